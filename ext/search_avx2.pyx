@@ -1,0 +1,3 @@
+"""The local search kernels, built for AVX2."""
+
+include "search.pxi"

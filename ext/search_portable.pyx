@@ -1,0 +1,3 @@
+"""The local search kernels, built for any CPU."""
+
+include "search.pxi"
