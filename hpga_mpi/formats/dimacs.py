@@ -1,0 +1,85 @@
+"""The DIMACS formats: text (`.col`) and binary (`.col.b`)."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from hpga_mpi import limits
+from hpga_mpi.config import Reading
+from hpga_mpi.errors import InputError
+from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
+from hpga_mpi.graph import Graph
+from hpga_mpi.labels import Labels
+from hpga_mpi.textfile import TextFile, quote
+
+SIGNATURE = re.compile(rb"(?im)^[ \t]*p[ \t]+(edges?|col)[ \t]+\d+[ \t]+\d")
+_PREAMBLE_LENGTH = re.compile(rb" *(\d{1,9}) *\n(?=[cp]\s)")
+
+
+def read(file: TextFile, options: Reading) -> Graph:
+    offset, num_vertices, stated = _read_header(file)
+    edges = read_pairs(file, file.next_line(offset), num_vertices, "e", lambda word: word[0] in "c#%" or word == "n")
+    graph = Graph(Labels.numbered(num_vertices), edges)
+    if not _is_complete(stated, len(edges), graph):
+        found = len(edges) if len(edges) < stated else graph.num_edges
+        raise file.error_at(
+            len(file.data),
+            f"the header states {stated} edges, but the file ends after {found}. "
+            "It seems cut short: download it again, or mend the header.",
+        )
+    return graph
+
+
+def _is_complete(stated: int, listed: int, graph: Graph) -> bool:
+    """Published headers count the lines, the distinct edges, or each of those twice."""
+    distinct, loops = graph.num_edges, graph._loops
+    if listed in (stated, 2 * stated) or distinct + loops >= stated:
+        return True
+    # A file that lists each edge twice and is cut in the middle has repeats; one that counts twice has none.
+    return listed == distinct + loops and stated - 2 * distinct in (0, loops, 2 * loops)
+
+
+def _read_header(file: TextFile) -> tuple[int, int, int]:
+    """Return the offset of the `p` line and its two counts."""
+    for offset, line in file.lines():
+        words = words_of(line.lower())
+        if words[:1] == ["p"]:
+            counts = whole_numbers(words[2:4])
+            if not counts or len(counts) < 2 or min(counts) < 0 or words[1] not in ("edge", "edges", "col"):
+                raise file.error_at(offset, f"expected `p edge VERTICES EDGES`, found {quote(line)}. Mend the line.")
+            limits.check_size(f"{file.path}, line {file.line_number(offset)}", vertices=counts[0])
+            return offset, counts[0], counts[1]
+        if words[:1] == ["e"]:
+            raise file.error_at(offset, "an edge comes before the `p edge VERTICES EDGES` line. Add that line above.")
+    raise file.error(1, "found no `p edge VERTICES EDGES` line. If this is not DIMACS, name its format with --format.")
+
+
+def is_binary(data: bytes) -> bool:
+    match = _PREAMBLE_LENGTH.match(data)
+    return bool(match and SIGNATURE.search(data, match.end(), match.end() + int(match[1])))
+
+
+def read_binary(path: Path, data: bytes) -> Graph:
+    """After the preamble, row i of the lower triangle takes i // 8 + 1 bytes, high bit first."""
+    start = data.index(b"\n") + 1
+    end = start + int(data[:start])
+    preamble = TextFile(path, data[:end])
+    _, n, _ = _read_header(preamble)
+    where = f"{path}, line {preamble.line_number(end) + 1}"
+    expected = n + 4 * (n // 8) * (n // 8 - 1) + (n % 8) * (n // 8)
+    if len(data) - end < expected or data[end + expected :].strip():
+        raise InputError(
+            f"{where}: {n} vertices take {expected} bytes of bits, but there are {max(0, len(data) - end)}. "
+            "The file seems cut short or damaged: download it again."
+        )
+    cells = np.frombuffer(data, np.uint8, expected, end)
+    bits = np.unpackbits(cells).view(np.bool_)
+    limits.check_size(where, edges=int(np.count_nonzero(bits)))
+    row_starts = 8 * np.concatenate([[0], np.cumsum(np.arange(n) // 8 + 1)])
+    positions = np.flatnonzero(bits)
+    rows = np.searchsorted(row_starts, positions, side="right") - 1
+    edges = np.column_stack([rows, positions - row_starts[rows]]).astype(np.int32)
+    return Graph(Labels.numbered(n), edges[edges[:, 1] <= edges[:, 0]])

@@ -1,0 +1,80 @@
+"""GraphML, streamed through expat. Nodes go by their ids; nested graphs are flattened."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from hpga_mpi.config import Reading
+from hpga_mpi.errors import InputError
+from hpga_mpi.graph import Graph
+from hpga_mpi.labels import Labels
+from hpga_mpi.textfile import TextFile, quote
+
+ROOT = re.compile(rb"<(\w+:)?graphml[\s>]")
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["'](?!(?i:utf|us-ascii))([\w.-]+)""")
+
+
+def recode(path: Path, data: bytes) -> bytes:
+    """Turn XML that declares a legacy encoding into UTF-8. Other data comes back as it is."""
+    if not (declared := _DECLARED_ENCODING.match(data)):
+        return data
+    try:
+        return data.decode(declared[1].decode()).encode()
+    except (LookupError, ValueError):
+        raise InputError(f"{path}, line 1: the text is not in its declared encoding. Save it as UTF-8.") from None
+
+
+def read(file: TextFile, options: Reading) -> Graph:
+    from xml.parsers import expat
+
+    if not ROOT.search(file.data):
+        raise file.error(1, "found no <graphml> element. If this is not GraphML, name its format with --format.")
+    parser = expat.ParserCreate("utf-8")
+    start = len(file.data) - len(file.data.lstrip())
+    vertices: dict[str, int] = {}
+    undeclared: dict[str, int] = {}  # The line that first names a node that no <node> has declared so far.
+    ends: list[int] = []
+    open_elements: list[str] = []
+
+    def line() -> int:
+        return parser.CurrentLineNumber + file.line_number(start) - 1
+
+    def vertex_named(attributes: dict[str, str], key: str) -> int:
+        if not (name := attributes.get(key)):
+            raise file.error(line(), f"this <{open_elements[-1]}> has no `{key}`. Add it.")
+        if key == "id":
+            undeclared.pop(name, None)
+        elif name not in vertices:
+            undeclared[name] = line()
+        return vertices.setdefault(name, len(vertices))
+
+    def open_element(tag: str, attributes: dict[str, str]) -> None:
+        is_in_graph = open_elements[-1:] == ["graph"]
+        open_elements.append(tag := tag.rpartition(":")[2])
+        if is_in_graph and tag == "node":
+            vertex_named(attributes, "id")
+        elif is_in_graph and tag == "edge":
+            ends.extend([vertex_named(attributes, "source"), vertex_named(attributes, "target")])
+        elif is_in_graph and tag == "hyperedge":
+            raise file.error(line(), "hyperedges are not read. Write them as lines for --format groups.")
+
+    def refuse_entity(*_: object) -> None:
+        raise file.error(
+            line(),
+            "the limit on XML entities is 0, since they can expand past memory (see docs/formats.md). Remove it.",
+        )
+
+    parser.StartElementHandler = open_element
+    parser.EndElementHandler = lambda tag: open_elements.pop()
+    parser.EntityDeclHandler = refuse_entity
+    try:
+        parser.Parse(file.data[start:], True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        raise file.error(line(), f"the XML is malformed or cut short ({cause}). Export it again.") from None
+    for name, first_line in undeclared.items():
+        raise file.error(first_line, f"the edge names {quote(name)}, which is not a node. Add the node.")
+    return Graph(Labels(list(vertices)), np.array(ends, np.int32).reshape(-1, 2))

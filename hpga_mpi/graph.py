@@ -1,0 +1,74 @@
+"""A graph under its user's labels."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.labels import Labels
+
+
+class Graph:
+    """An undirected graph with no loops or repeated edges. `read_graph` makes one.
+
+    Attributes:
+        name: The file's name without its extensions.
+        format: The format that it was read as.
+        notes: What reading skipped or merged.
+        warnings: What its user should check.
+    """
+
+    def __init__(self, labels: Labels, edges: Ints, *, loops_expected: bool = False) -> None:
+        self._labels = labels
+        self._adjacency = Adjacency.from_edges(len(labels), edges)
+        self._loops = int(np.count_nonzero(edges[:, 0] == edges[:, 1]))
+        self.name, self.format = "graph", "python"
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        if repeats := len(edges) - self._loops - self.num_edges:
+            self.notes.append(f"{count(repeats, 'repeated edge')} counted once")
+        if self._loops and not loops_expected:
+            self.notes.append(f"{count(self._loops, 'loop')} dropped")
+            self.warnings.append(f"dropped {count(self._loops, 'self-loop')}: no vertex can differ from itself")
+
+    @property
+    def num_vertices(self) -> int:
+        return self._adjacency.num_vertices
+
+    @property
+    def num_edges(self) -> int:
+        return self._adjacency.num_edges
+
+    @property
+    def labels(self) -> list[Any]:
+        """The label of every vertex."""
+        return self._labels.tolist()
+
+    def edges(self) -> Iterator[tuple[Any, Any]]:
+        """Each edge once, as a pair of labels."""
+        labels = self.labels
+        return ((labels[u], labels[v]) for u, v in self._adjacency.edges().tolist())
+
+    @cached_property
+    def sha256(self) -> str:
+        """A digest of the labels and edges, so it does not depend on how the file was saved."""
+        digest = hashlib.sha256(self._labels.fingerprint())
+        digest.update(self._adjacency.ends.data)
+        digest.update(self._adjacency.neighbors.data)
+        return digest.hexdigest()
+
+    def describe(self) -> str:
+        sizes = f"{self.format}, {self.num_vertices} vertices, {self.num_edges} edges"
+        return "; ".join([f"{self.name}: {sizes}", *self.notes])
+
+    def __repr__(self) -> str:
+        return f"<Graph {self.describe()}>"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
