@@ -1,0 +1,39 @@
+# Each target first creates .venv and installs what it needs.
+
+PYTHON ?= python3
+CONFIG ?= configs/run.yaml
+# One rank a core.
+RANKS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+BIN := .venv/bin
+SOURCES := setup.py pyproject.toml $(wildcard ext/*)
+
+.PHONY: run test lint install clean
+
+run: install
+	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m hpga_mpi "$(CONFIG)" $(ARGS)
+
+test: .venv/has-tools
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/has-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint ext/*.pyx ext/*.pxd ext/*.pxi
+	$(BIN)/mypy
+
+install: .venv/has-solver
+
+clean:
+	rm -rf .venv build dist *.egg-info hpga_mpi/_ext/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-solver: $(SOURCES) | $(BIN)/python
+	@echo "Installing hpga-mpi into .venv. Compiling its kernels takes about a minute."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report]"
+	touch $@
+
+.venv/has-tools: $(SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report,test,lint]"
+	touch .venv/has-solver $@

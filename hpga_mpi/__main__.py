@@ -1,0 +1,44 @@
+"""The `hpga-mpi` command. It imports little, so that its clock and signal handlers come first."""
+
+import os
+import sys
+import time
+
+from hpga_mpi.errors import InputError, MachineError
+from hpga_mpi.signals import StopRequest
+
+TOOLS = ("verify", "generate", "bench", "report")
+
+
+def main() -> int:
+    began = time.monotonic()
+    # Nothing here uses BLAS, whose threads would spin on the other ranks' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    arguments = sys.argv[1:]
+    try:
+        if arguments and arguments[0] in TOOLS:
+            from hpga_mpi.cli import tools
+
+            return tools.run(arguments)
+        stop = StopRequest()
+        stop.listen()
+        from hpga_mpi.cli import solve
+
+        return solve.run(arguments, began, stop)
+    except (InputError, MachineError, MemoryError) as error:
+        print(f"hpga-mpi: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 3
+    except KeyboardInterrupt:
+        return 130
+    except Exception:
+        import traceback
+
+        print(
+            f"hpga-mpi: error: this is a fault in hpga-mpi; please report it.\n{traceback.format_exc()}",
+            file=sys.stderr,
+        )
+        return 3
+
+
+if __name__ == "__main__":
+    sys.exit(main())

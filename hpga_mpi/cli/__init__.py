@@ -1,0 +1,1 @@
+"""The command line: solving, and the tools beside it."""

@@ -1,0 +1,65 @@
+"""What the commands share."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+from typing import Any, NoReturn
+
+from hpga_mpi.config import Given
+from hpga_mpi.errors import InputError
+from hpga_mpi.textfile import quote
+
+
+class Parser(argparse.ArgumentParser):
+    """Raises `InputError`, so that bad usage is reported like any other bad input."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+
+    def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized arguments: --"):
+            from difflib import get_close_matches
+
+            unknown = message.split()[2].partition("=")[0]
+            for option in get_close_matches(unknown, self._option_string_actions, 1):
+                message += f". Did you mean {option}"
+                raise InputError(f"{message}?")
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def add_reading_options(parser: Parser) -> None:
+    parser.add_argument("--format", metavar="NAME", help="dimacs, edgelist, mtx, metis, groups, enrollments or graphml")
+    parser.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a table starts with a header")
+    parser.add_argument("--delimiter", metavar="NAME", help="comma, semicolon, tab, pipe or space")
+
+
+def given_options(options: argparse.Namespace, keys: tuple[str, ...]) -> dict[str, Given]:
+    """The options that were used, under their YAML keys."""
+    return {
+        key: Given(value, f"--{key.replace('_', '-')}")
+        for key in keys
+        if (value := getattr(options, key, None)) is not None
+    }
+
+
+def parse_assignment(text: str) -> dict[str, Given]:
+    key, has_value, value = text.partition("=")
+    if not has_value:
+        raise InputError(f"--set {quote(text)}: expected KEY=VALUE, such as genetic.mutation_rate=0.3.")
+    return {
+        key.strip().lower().replace("-", "_"): Given(None if value.lower() in ("", "null", "~") else value, "--set")
+    }
+
+
+def warn(message: str) -> None:
+    with contextlib.suppress(OSError):
+        print(f"hpga-mpi: warning: {message}", file=sys.stderr, flush=True)
+
+
+def show(text: str) -> None:
+    """Print to standard output, whatever its encoding and whether or not anyone still reads it."""
+    encoding = sys.stdout.encoding or "utf-8"
+    with contextlib.suppress(BrokenPipeError):
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)

@@ -1,0 +1,1 @@
+"""The coordinator, masters and slaves, and the only code that knows MPI."""

@@ -1,0 +1,66 @@
+"""One rank's loop: it delivers the mail and gives each of its roles a step, until all are done."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+
+from hpga_mpi.cluster.master import Master
+from hpga_mpi.cluster.messages import COORDINATOR, Address, Message, Role, Send, decode, encode
+from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.cluster.slave import Slave
+from hpga_mpi.cluster.world import Backoff, World
+
+
+class Rank:
+    def __init__(self, world: World, setup: Setup) -> None:
+        self._world, self._layout = world, setup.layout
+        self._mailbox: deque[tuple[Address, Message]] = deque()
+        self.roles: dict[Address, Role] = {}
+        for index, island in enumerate(setup.layout):
+            if island.master == world.rank:
+                self.roles[Address(index)] = Master(index, setup, self.sender(Address(index)))
+            for slave, rank in enumerate(island.slaves):
+                if rank == world.rank:
+                    self.roles[Address(index, slave)] = Slave(
+                        Address(index, slave), setup, self.sender(Address(index, slave))
+                    )
+
+    def sender(self, origin: Address) -> Send:
+        def send(address: Address, message: Message) -> None:
+            if address in self.roles:
+                self._mailbox.append((address, message))
+            elif address == COORDINATOR:
+                self._world.send(0, encode((address, message)), within_island=False)
+            else:
+                island = self._layout[address.island]
+                rank = island.master if address.slave < 0 else island.slaves[address.slave]
+                self._world.send(rank, encode((address, message)), within_island=origin != COORDINATOR)
+
+        return send
+
+    def run(self, is_interrupted: Callable[[], bool]) -> None:
+        roles = [self.roles[address] for address in sorted(self.roles)]
+        backoff, has_told = Backoff(), False
+        while roles:
+            is_busy = False
+            for role in roles:
+                is_busy |= self._deliver()
+                if not role.is_done:
+                    if not has_told and is_interrupted():
+                        role.interrupt()
+                        has_told = True
+                    is_busy |= role.step()
+            roles = [role for role in roles if not role.is_done]
+            if is_busy or self._mailbox:
+                backoff.reset()
+            else:
+                backoff.sleep()
+
+    def _deliver(self) -> bool:
+        self._mailbox.extend(map(decode, self._world.receive()))
+        has_mail = bool(self._mailbox)
+        while self._mailbox:
+            address, message = self._mailbox.popleft()
+            self.roles[address].receive(message)
+        return has_mail

@@ -1,0 +1,160 @@
+"""What the roles tell each other. Messages are MessagePack, and individuals are raw int32 buffers in it.
+
+`Stop` is the last message down each link and `Farewell` the last one up, so none is left in flight.
+"""
+
+from typing import NamedTuple, Protocol
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from hpga_mpi.adjacency import Ints
+
+
+class Address(NamedTuple):
+    island: int  # -1 for the coordinator
+    slave: int = -1  # -1 for the master
+
+
+COORDINATOR = Address(-1)
+
+
+class Table(Struct, frozen=True):
+    """A two-dimensional int32 array."""
+
+    width: int = 3
+    data: bytes = b""
+
+    @classmethod
+    def of(cls, array: Ints) -> "Table":
+        return cls(array.shape[-1], array.astype("<i4", copy=False).tobytes())
+
+    def array(self) -> Ints:
+        return np.frombuffer(self.data, "<i4").astype(np.int32, copy=False).reshape(-1, self.width)
+
+
+class Task(Struct, frozen=True):
+    """What an island is to search for, and how. A probe aims far below the best coloring, from scratch."""
+
+    part: int
+    num_colors: int
+    method: str
+    form: int = 0
+    is_probe: bool = False
+
+
+class Saved(Struct, frozen=True):
+    """One slave's population in one method."""
+
+    task: Task
+    individuals: Table
+    memory: dict[str, int]
+
+
+class Effort(Struct):
+    generations: int = 0
+    iterations: int = 0
+    seconds: float = 0.0
+
+
+def add_efforts(totals: dict[str, Effort], more: dict[str, Effort]) -> None:
+    for method, effort in more.items():
+        total = totals.setdefault(method, Effort())
+        total.generations += effort.generations
+        total.iterations += effort.iterations
+        total.seconds += effort.seconds
+
+
+class Assignment(Struct, tag=True):
+    """Coordinator to master, and on to the slaves."""
+
+    number: int
+    task: Task
+    incumbent: Table | None = None  # The part's best coloring, when the island does not have it yet.
+    saved: list[Saved] = []  # Populations from a checkpoint.
+
+
+class Report(Struct, tag=True):
+    """Slave to master, at the end of a generation. The next one waits for the answer."""
+
+    number: int
+    slave: int
+    score: int
+    work: int
+    efforts: dict[str, Effort]
+    best: Table
+    travelers: Table
+    saved: list[Saved] | None
+
+
+class Elite(Struct, tag=True):
+    """Master to slave: the answer to a report."""
+
+    number: int
+    best: Table
+    visitors: Table
+    modified: Table
+
+
+class Found(Struct, tag=True):
+    """Slave to master to coordinator: a legal coloring of a part. A late one still counts."""
+
+    number: int
+    island: int
+    task: Task
+    colors: Table
+
+
+class Status(Struct, tag=True):
+    """Master to coordinator, after each slice of work."""
+
+    number: int
+    island: int
+    task: Task
+    score: int
+    work: int  # For each slave, on average.
+    stale_generations: int  # Since the island last heard of a better coloring.
+    incumbents: int  # How many better colorings it has heard of.
+    records: list[tuple[int, int]]  # Each new lowest score of the task, with the island's generation.
+    generation: int
+    efforts: dict[str, Effort]
+    saved: list[Saved] | None = None
+
+
+class Interrupted(Struct, tag=True):
+    """Up from any rank that got a signal."""
+
+
+class Stop(Struct, tag=True):
+    pass
+
+
+class Farewell(Struct, tag=True):
+    sender: int
+    efforts: dict[str, Effort]
+    saved: list[Saved]
+
+
+Message = Assignment | Report | Elite | Found | Status | Interrupted | Stop | Farewell
+
+encode = msgspec.msgpack.Encoder().encode
+decode = msgspec.msgpack.Decoder(tuple[Address, Message]).decode
+
+
+class Send(Protocol):
+    def __call__(self, address: Address, message: Message) -> None: ...
+
+
+class Role(Protocol):
+    """A coordinator, master or slave. No call blocks, so that roles can share a rank."""
+
+    is_done: bool
+
+    def receive(self, message: Message) -> None: ...
+
+    def step(self) -> bool:
+        """Do a bounded amount of work. False if there was none."""
+
+    def interrupt(self) -> None:
+        """This rank got a signal."""

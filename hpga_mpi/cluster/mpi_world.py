@@ -1,0 +1,145 @@
+"""The ranks of a run under MPI."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import sys
+import time
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from mpi4py import MPI
+from numpy.typing import NDArray
+
+from hpga_mpi.adjacency import Adjacency
+from hpga_mpi.cluster.layout import Island
+from hpga_mpi.cluster.world import Backoff, World
+from hpga_mpi.presolve.parts import Part
+
+T = TypeVar("T")
+
+MESSAGE_TAG, FAILURE_TAG = 1, 2
+LARGEST_TRANSFER = 2**30  # Counts are C ints.
+FAILURE_GRACE_SECONDS = 3.0
+
+
+class MpiWorld(World):
+    def __init__(self, comm: MPI.Intracomm) -> None:
+        self.rank, self.size = comm.rank, comm.size
+        # A copy keeps our messages apart from those of a program that calls us.
+        self._comm, request = comm.Idup()
+        self._wait(request, watches_failures=False)
+        self._node: Any = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
+        self._island: Any = MPI.COMM_NULL
+        self._island_start = 0
+        self._window: MPI.Win | None = None
+        self._sending: deque[MPI.Request] = deque()
+        self._arriving: dict[tuple[int, int], deque[tuple[MPI.Request, bytearray]]] = {}
+        self._status = MPI.Status()
+
+    def broadcast(self, value: T) -> T:
+        self._wait(self._comm.Ibarrier())
+        received: T = self._comm.bcast(value)
+        return received
+
+    def count_hosts(self) -> int:
+        leaders, hosts = np.array([self._node.rank == 0], np.int64), np.zeros(1, np.int64)
+        self._wait(self._comm.Iallreduce(leaders, hosts))
+        return int(hosts[0])
+
+    def connect(self, layout: list[Island], parts: list[Part]) -> list[Part]:
+        masters = [island.master for island in layout if self.rank == island.master or self.rank in island.slaves]
+        self._island_start = masters[0] if masters else 0
+        self._island = self._comm.Split(masters[0] if masters else MPI.UNDEFINED, self.rank)
+        arrays = [
+            array
+            for part in parts
+            for array in (np.append(part.graph.starts, part.graph.ends[-1]), part.graph.neighbors, part.cores)
+        ]
+        shared = self._share(arrays)
+        return [Part(Adjacency.from_offsets(*shared[at : at + 2]), shared[at + 2]) for at in range(0, len(shared), 3)]
+
+    def _share(self, arrays: list[NDArray[Any]]) -> list[NDArray[Any]]:
+        """Rank 0's arrays, stored once on each node."""
+        shapes = self._comm.bcast([(array.dtype.str, array.nbytes) for array in arrays])
+        offsets = np.cumsum([0, *((size + 63) // 64 * 64 for _, size in shapes)]).tolist()
+        # Containers often have a small /dev/shm, and writing past its end kills the process.
+        has_room = not os.path.isdir("/dev/shm") or shutil.disk_usage("/dev/shm").free > offsets[-1] + 2**24
+        if self._node.bcast(has_room):
+            is_holder = self._node.rank == 0
+            self._window = MPI.Win.Allocate_shared(offsets[-1] + 64 if is_holder else 0, 1, comm=self._node)
+            memory = np.asarray(self._window.Shared_query(0)[0], np.uint8)
+            memory = memory[-memory.ctypes.data % 64 :][: offsets[-1]]
+        else:
+            is_holder, memory = True, np.empty(offsets[-1], np.uint8)
+        views = [memory[at : at + size].view(kind) for at, (kind, size) in zip(offsets, shapes, strict=False)]
+        for view, array in zip(views, arrays, strict=False):
+            view[:] = array
+        holders: Any = self._comm.Split(0 if is_holder else MPI.UNDEFINED, self.rank)
+        if is_holder:
+            for start in range(0, len(memory), LARGEST_TRANSFER):
+                holders.Bcast(memory[start : start + LARGEST_TRANSFER])
+            holders.Free()
+        self._wait(self._comm.Ibarrier())
+        return views
+
+    def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
+        comm, target = (self._island, rank - self._island_start) if within_island else (self._comm, rank)
+        self._sending.append(comm.Isend(data, target, MESSAGE_TAG))
+
+    def receive(self) -> Iterator[bytearray]:
+        self._check_for_failure()
+        while self._sending and self._sending[0].Test():
+            self._sending.popleft()
+        for index, comm in enumerate((self._comm, self._island)):
+            # A probe that finds nothing may still have moved a message in, so each gets a second look.
+            while comm and (matched := self._probe(comm) or self._probe(comm)):
+                data = bytearray(self._status.Get_count())
+                self._arriving.setdefault((index, self._status.source), deque()).append((matched.Irecv(data), data))
+        # A queue for each sender, so that a stalled one's large message holds up nobody else's.
+        for sender, queue in list(self._arriving.items()):
+            while queue and queue[0][0].Test():
+                yield queue.popleft()[1]
+            if not queue:
+                del self._arriving[sender]
+
+    def _probe(self, comm: MPI.Comm) -> MPI.Message | None:
+        return comm.Improbe(MPI.ANY_SOURCE, MESSAGE_TAG, self._status)
+
+    def close(self) -> None:
+        while self._sending:
+            self._wait(self._sending.popleft())
+        self._wait(self._comm.Ibarrier())
+        for handle in (self._window, self._island, self._node, self._comm):
+            if handle:
+                handle.Free()
+
+    def abort(self, message: str, status: int) -> NoReturn:
+        """Rank 0 speaks for all, unless it is too busy to notice."""
+        if self.rank:
+            request = self._comm.isend((f"on rank {self.rank}: {message}"[-8000:], status), 0, FAILURE_TAG)
+            deadline = time.monotonic() + FAILURE_GRACE_SECONDS + 0.2 * min(self.rank, 50)
+            while time.monotonic() < deadline:
+                request.Test()
+                time.sleep(0.005)
+        with contextlib.suppress(OSError):
+            print(f"hpga-mpi: error: {message}", file=sys.stderr, flush=True)
+        time.sleep(0.2)  # The launcher forwards no more output once it hears of the abort.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # The library would add its own report.
+        MPI.COMM_WORLD.Abort(status)
+        os._exit(status)
+
+    def _check_for_failure(self) -> None:
+        if self.rank == 0 and self._comm.Iprobe(MPI.ANY_SOURCE, FAILURE_TAG):
+            self.abort(*self._comm.recv(source=MPI.ANY_SOURCE, tag=FAILURE_TAG))
+
+    def _wait(self, request: MPI.Request, *, watches_failures: bool = True) -> None:
+        backoff = Backoff()
+        while not request.Test():
+            if watches_failures:
+                self._check_for_failure()
+            backoff.sleep(0.002)

@@ -1,0 +1,157 @@
+"""A slave evolves one subpopulation, in whichever method its island is assigned."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from hpga_mpi._ext import greedy
+from hpga_mpi.adjacency import Ints
+from hpga_mpi.cluster.messages import (
+    Address,
+    Assignment,
+    Effort,
+    Elite,
+    Farewell,
+    Found,
+    Interrupted,
+    Message,
+    Report,
+    Saved,
+    Send,
+    Stop,
+    Table,
+    Task,
+)
+from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.methods import METHODS
+from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.individuals import COLORS, NOBODY
+from hpga_mpi.recolor import complete, count_colors, shrink
+
+SAVED_BYTES = 2**27  # The populations of all slaves together, so that rank 0 can hold and write them.
+SHRINK_WORK = 4_000_000
+STEPS_BETWEEN_COMPLETIONS = 8
+
+# A slave keeps one search for each of these, so that an island can come back to it.
+Line = tuple[str, int, bool]
+
+
+def line_of(task: Task) -> Line:
+    return task.method, task.form, task.is_probe
+
+
+class Slave:
+    def __init__(self, address: Address, setup: Setup, send: Send) -> None:
+        self.is_done = False
+        self._address, self._setup, self._send = address, setup, send
+        self._master = Address(address.island)
+        self._rng = setup.rng(address)
+        self._assignment: Assignment | None = None  # None while suspended.
+        self._incumbent: Ints = np.empty(0, np.int32)
+        self._searches: dict[Line, tuple[Task, Search]] = {}
+        self._restored: dict[Line, Saved] = {}
+        self._awaits_elite = False
+        self._efforts: dict[str, Effort] = {}
+        self._unreported_work = self._steps = 0
+        self._last_save = time.monotonic()
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, Assignment):
+            self._assignment, self._awaits_elite = message, False
+            self._unreported_work = 0
+            self._restored.update({line_of(saved.task): saved for saved in message.saved})
+            if message.incumbent is not None:
+                self._incumbent = message.incumbent.array()[0]
+        elif isinstance(message, Elite) and self._assignment and message.number == self._assignment.number:
+            self._awaits_elite = False
+            _, search = self._searches[line_of(self._assignment.task)]
+            search.welcome(message.best.array(), message.visitors.array(), message.modified.array())
+        elif isinstance(message, Stop):
+            self._send(self._master, Farewell(self._address.slave, self._efforts, self._save()))
+            self.is_done = True
+
+    def interrupt(self) -> None:
+        self._send(self._master, Interrupted())
+
+    def step(self) -> bool:
+        assignment = self._assignment
+        if assignment is None or (self._awaits_elite and METHODS[assignment.task.method].waits_for_elite):
+            return False
+        task = assignment.task
+        search = self._search_for(task)
+        began, work, iterations = time.perf_counter(), search.work, search.iterations
+        ends_generation = search.step(self._setup.step_work(search.graph))
+        effort = self._efforts.setdefault(task.method, Effort())
+        effort.seconds += time.perf_counter() - began
+        effort.iterations += search.iterations - iterations
+        effort.generations += ends_generation
+        self._unreported_work += search.work - work
+        self._steps += 1
+        if search.solution is not None:
+            self._offer(assignment, search.solution)
+            self._assignment = None
+        elif ends_generation:
+            if task.is_probe and self._steps % STEPS_BETWEEN_COMPLETIONS == 0:
+                # A probe that fails may still have found most of a much better coloring.
+                self._offer(assignment, greedy.uncolor_conflicts(search.graph, search.emigrants()[0, COLORS:]))
+            if not self._awaits_elite:
+                self._report(assignment, search)
+        return True
+
+    def _search_for(self, task: Task) -> Search:
+        old_task, old = self._searches.get(line_of(task), (None, None))
+        if old and old_task == task and old.solution is None:
+            return old
+        method = METHODS[task.method]
+        core = self._setup.parts[task.part].core(task.num_colors)
+        search = method(core, task.num_colors, task.form, self._setup.settings, self._rng)
+        individuals, restored = NOBODY, self._restored.pop(line_of(task), None)
+        if restored and restored.task.part == task.part:
+            individuals, search.memory = restored.individuals.array(), dict(restored.memory)
+        elif old and old_task and old_task.part == task.part and method.inherits:
+            individuals, search.memory = old.population(), old.memory
+        is_warm = self._setup.settings.preset == "auto" and not task.is_probe
+        search.begin(self._incumbent if is_warm else None, individuals)
+        self._searches[line_of(task)] = task, search
+        return search
+
+    def _offer(self, assignment: Assignment, core_colors: Ints) -> None:
+        graph = self._setup.parts[assignment.task.part].graph
+        colors = complete(graph, core_colors)
+        if count_colors(colors) < count_colors(self._incumbent):
+            if self._setup.settings.preset == "auto":
+                colors = shrink(graph, colors, self._rng, SHRINK_WORK * (10 if assignment.task.is_probe else 1))
+            self._send(self._master, Found(assignment.number, self._address.island, assignment.task, Table.of(colors)))
+
+    def _report(self, assignment: Assignment, search: Search) -> None:
+        saved = None
+        if time.monotonic() - self._last_save > self._setup.settings.checkpoint_interval / 2:
+            saved, self._last_save = self._save(), time.monotonic()
+        report = Report(
+            number=assignment.number,
+            slave=self._address.slave,
+            score=search.score,
+            work=self._unreported_work,
+            efforts=self._efforts,
+            best=Table.of(search.emigrants()),
+            travelers=Table.of(search.travelers()),
+            saved=saved,
+        )
+        self._efforts, self._awaits_elite = {}, True
+        self._unreported_work = 0
+        self._send(self._master, report)
+
+    def _save(self) -> list[Saved]:
+        if not self._setup.settings.output:
+            return []
+        room = SAVED_BYTES // self._setup.num_slaves
+        saved = list(self._restored.values())
+        for task, search in sorted(self._searches.values(), key=lambda entry: -entry[1].prior):
+            individuals = NOBODY if task.is_probe else search.population()
+            individuals = individuals[: room // (4 * individuals.shape[1])]
+            if len(individuals):
+                room -= individuals.nbytes
+                saved.append(Saved(task, Table.of(individuals), dict(search.memory)))
+        return saved

@@ -1,0 +1,54 @@
+"""The ranks of a run. `World` is one process, and needs no MPI library."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from typing import TypeVar
+
+from hpga_mpi.cluster.layout import Island
+from hpga_mpi.presolve.parts import Part
+
+T = TypeVar("T")
+
+
+class Backoff:
+    """Waiting by a growing sleep. MPI's blocking calls would spin on a core that others need."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._seconds = 0.0
+
+    def sleep(self, longest: float = 0.001) -> None:
+        self._seconds = min(longest, 1.5 * self._seconds + 0.00001)
+        time.sleep(self._seconds)
+
+
+class World:
+    rank, size = 0, 1
+
+    def broadcast(self, value: T) -> T:
+        """Rank 0's value."""
+        return value
+
+    def count_hosts(self) -> int:
+        return 1
+
+    def connect(self, layout: list[Island], parts: list[Part]) -> list[Part]:
+        """Form the islands, and return rank 0's parts on every rank."""
+        return parts
+
+    def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
+        raise AssertionError("there is no other rank")
+
+    def receive(self) -> Iterator[bytearray]:
+        """The messages that have arrived, in the order that each rank sent them."""
+        return iter(())
+
+    def close(self) -> None:
+        """Wait for all ranks, and free what `connect` made."""
+
+    def abort(self, message: str, status: int) -> None:
+        """End every rank's process with one message. Returns only if there are no others."""

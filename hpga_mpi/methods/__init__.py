@@ -1,0 +1,17 @@
+"""The search methods. To add one, subclass `Search` in a new module and list it here."""
+
+from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.genetic import Genetic
+from hpga_mpi.methods.memetic import Memetic
+from hpga_mpi.methods.partial import Partial
+from hpga_mpi.methods.tabu import Tabu
+from hpga_mpi.methods.weighting import Weighting
+
+# The portfolio fills the first islands from the top, so methods that need unbroken time come first.
+METHODS: dict[str, type[Search]] = {
+    "memetic": Memetic,
+    "tabu": Tabu,
+    "partial": Partial,
+    "weighting": Weighting,
+    "genetic": Genetic,
+}

@@ -1,0 +1,81 @@
+"""The interface between a slave and its search method."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from hpga_mpi._ext import greedy
+from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.config import Settings
+from hpga_mpi.methods.individuals import NOBODY
+from hpga_mpi.recolor import keep_largest_classes, pad
+
+
+class Search(ABC):
+    """One slave's search for a coloring of `graph` with `num_colors` colors.
+
+    Budgets are in work, which models nanoseconds. With all chance drawn from `rng`, a run repeats.
+
+    Attributes:
+        solution: A legal coloring, once one is found.
+        score: How far this search is from one, in conflicts or uncolored vertices. The portfolio
+            compares methods by it.
+        iterations: Moves made or individuals bred.
+        work: The work spent so far.
+        memory: What the search has learned, to be saved with its population.
+    """
+
+    forms: ClassVar[int] = 1  # Variants, which the portfolio judges apart.
+    prior: ClassVar[float] = 1.0  # Its share of time beside methods that do equally well.
+    waits_for_elite: ClassVar[bool] = False  # Whether a generation needs the master's answer to the last.
+    inherits: ClassVar[bool] = False  # Whether its population carries over to another number of colors.
+
+    def __init__(
+        self, graph: Adjacency, num_colors: int, form: int, settings: Settings, rng: np.random.Generator
+    ) -> None:
+        self.graph, self.num_colors, self.form, self.settings, self.rng = graph, num_colors, form, settings, rng
+        self.solution: Ints | None = None
+        self.score = self.iterations = self.work = 0
+        self.memory: dict[str, int] = {}
+
+    @abstractmethod
+    def begin(self, incumbent: Ints | None, saved: Ints) -> None:
+        """Get ready, from the best legal coloring known and any saved individuals. Pass them through `fit`."""
+
+    @abstractmethod
+    def step(self, work: int) -> bool:
+        """Search for about this much work. True when that ends a generation."""
+
+    @abstractmethod
+    def emigrants(self) -> Ints:
+        """The best individuals, for the master."""
+
+    @abstractmethod
+    def welcome(self, elite: Ints, visitors: Ints, modified: Ints) -> None:
+        """Take the master's answer: the best of the other slaves, their `travelers`, and GM's individuals."""
+
+    def travelers(self) -> Ints:
+        """Individuals for the master to shuffle among the slaves, whatever their score."""
+        return NOBODY
+
+    def population(self) -> Ints:
+        """What to save, the most valuable first."""
+        return self.emigrants()
+
+    @classmethod
+    def modified_per_generation(cls, graph: Adjacency, settings: Settings) -> int:
+        """How many individuals the master's Genetic Modification should make."""
+        return 0
+
+    def seed(self) -> int:
+        return int(self.rng.bit_generator.random_raw())
+
+    def fit(self, colors: Ints, *, partial: bool = False) -> Ints:
+        """Adapt a coloring from another core or number of colors: with no conflict if `partial`, else with no gap."""
+        colors = keep_largest_classes(pad(colors, self.graph.num_vertices), self.num_colors)
+        colors = greedy.fill_least_conflicts(self.graph, colors, self.num_colors, self.seed())
+        self.work += self.graph.pass_work
+        return greedy.uncolor_conflicts(self.graph, colors) if partial else colors

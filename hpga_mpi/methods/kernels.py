@@ -1,0 +1,71 @@
+"""Choosing the instruction set and the form of a local search kernel."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hpga_mpi._ext import cpu
+from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.errors import InputError
+
+if TYPE_CHECKING:
+    from hpga_mpi._ext.search_portable import LocalSearch
+
+VARIABLE = "HPGA_MPI_KERNEL"
+FOREVER = 2**60
+
+
+def forced_form() -> str:
+    forced, available = os.environ.get(VARIABLE, "").lower(), [*cpu.instruction_sets(), "wide"]
+    if forced and forced not in available:
+        raise InputError(f"{VARIABLE}={forced} cannot run on this CPU. Unset it, or use one of {', '.join(available)}.")
+    return forced
+
+
+def _kernel_class(name: str) -> Any:
+    forced = forced_form()
+    return getattr(_module(cpu.instruction_sets()[0] if forced in ("", "wide") else forced), name)
+
+
+@cache
+def _module(instruction_set: str) -> Any:
+    return import_module(f"hpga_mpi._ext.search_{instruction_set}")
+
+
+class Kernel:
+    """A local search that runs in its dense form where it has one, until the counts outgrow it."""
+
+    def __init__(self, graph: Adjacency, num_colors: int, seed: int, *, wide: str, dense: str | None = None) -> None:
+        self._arguments, self._wide = (graph, num_colors, seed), wide
+        fits = forced_form() != "wide" and num_colors <= graph.num_vertices and dense and graph.bits is not None
+        self.state: LocalSearch = _kernel_class(dense if dense and fits else wide)(*self._arguments)
+
+    def load(self, colors: Ints) -> int:
+        """Start from these colors; return the work it took."""
+        before = self.state.work
+        self.state.load(colors)
+        return self.state.work - before + self._widen_if_needed()
+
+    def run(self, work: int, iterations: int = FOREVER) -> tuple[int, int]:
+        """Return the work and the iterations that were spent."""
+        state = self.state
+        work_before, iterations_before = state.work, state.iterations
+        state.run(iterations, work)
+        return state.work - work_before + self._widen_if_needed(), state.iterations - iterations_before
+
+    def set_tenure(self, spread: int, percent: int) -> None:
+        """A mark lasts a random number of moves below `spread`, plus `percent` of the active vertices."""
+        self.state.tenure_spread, self.state.tenure_percent = spread, percent
+
+    def _widen_if_needed(self) -> int:
+        dense = self.state
+        if not dense.overflowed:
+            return 0
+        wide: LocalSearch = _kernel_class(self._wide)(*self._arguments)
+        self.state = wide
+        self.set_tenure(dense.tenure_spread, dense.tenure_percent)
+        wide.load(dense.best)
+        return wide.work

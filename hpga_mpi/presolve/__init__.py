@@ -1,0 +1,1 @@
+"""What happens before the search: first colorings, the lower bound, and reductions."""

@@ -1,0 +1,43 @@
+"""The pieces of a graph that need searching."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hpga_mpi._ext import structure
+from hpga_mpi.adjacency import Adjacency, Ints
+
+MAX_PARTS = 32  # The smallest components beyond this many are searched as one.
+
+
+class Part:
+    """One or more components, numbered from the innermost core outward.
+
+    A vertex with fewer than k neighbors can always be colored last, so k colors are sought on the
+    k-core alone. In this numbering it is a prefix, and shares the part's lists.
+    """
+
+    def __init__(self, graph: Adjacency, cores: Ints) -> None:
+        self.graph = graph
+        self.cores = cores  # Each vertex's core number; they never rise.
+        self._latest = graph
+
+    @classmethod
+    def unreduced(cls, graph: Adjacency) -> Part:
+        return cls(graph, np.full(graph.num_vertices, np.iinfo(np.int32).max, np.int32))
+
+    def core(self, num_colors: int) -> Adjacency:
+        size = max(1, int(np.count_nonzero(self.cores >= num_colors)))
+        if size != self._latest.num_vertices:
+            self._latest = self.graph.prefix(size)
+        return self._latest
+
+
+def split(core: Adjacency) -> list[Ints]:
+    """The vertices of each part, in rising order."""
+    components, _ = structure.breadth_first(core)
+    sizes = np.bincount(components)
+    rank = np.empty(len(sizes), np.int32)
+    rank[np.argsort(-sizes, kind="stable")] = np.minimum(np.arange(len(sizes)), MAX_PARTS - 1)
+    part_of = rank[components]
+    return [np.flatnonzero(part_of == part).astype(np.int32) for part in range(min(len(sizes), MAX_PARTS))]

@@ -1,0 +1,156 @@
+"""From a graph to the parts that need searching, and from their colorings back."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from hpga_mpi._ext import clique, greedy, structure
+from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.config import Settings
+from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.presolve.parts import Part, split
+from hpga_mpi.recolor import compact, count_colors
+
+# The first look for a clique is short, and only among the innermost vertices. The coordinator goes on with it.
+CLIQUE_VERTICES = 4000
+CLIQUE_WORK = 4_000_000
+
+T = TypeVar("T")
+
+
+class Problem:
+    """Runs presolve, then holds the best coloring of each part. It lives on rank 0.
+
+    Attributes:
+        estimate: The paper's estimator on the whole input graph.
+        start_method: What gave the best coloring so far.
+        start_seconds: The time that each first coloring took.
+    """
+
+    def __init__(
+        self, bounds: Bounds, settings: Settings, seed: int, should_stop: Callable[[], bool], *, is_resumed: bool
+    ) -> None:
+        self.bounds = bounds
+        self.parts: list[Part] = []
+        self.part_colors: list[Ints] = []
+        self.start_method = "none"
+        self.start_seconds: dict[str, float] = {}
+        self._members: list[Ints] = []  # Each part's vertices, as `bounds.graph` numbers them.
+        self._order = bounds.graph.vertices()
+        self._should_stop = should_stop
+        self._goal = settings.colors or 0
+        self._starts = [bounds.contraction.contract(bounds.colors)] if is_resumed else []
+        start = settings.start or ("estimator" if settings.preset == "paper" else "best")
+
+        estimated = self._timed("estimator", lambda: greedy.estimator(bounds.original))
+        self.estimate = count_colors(estimated)
+        if not bounds.contraction.is_identity:
+            estimated = greedy.estimator(bounds.graph)
+        if start == "dsatur":
+            self._offer_start("dsatur", self._timed("dsatur", lambda: greedy.dsatur(bounds.graph, should_stop)))
+        if start == "none":
+            self._starts.append(bounds.graph.vertices())
+        elif start != "dsatur" or self.start_method == "none":
+            self._offer_start("estimator", estimated)
+
+        if settings.preset == "auto":
+            self._reduce(seed, tries_all_starts=start == "best")
+        elif not self._is_over():
+            self._add_part(Part.unreduced(bounds.graph), self._order)
+
+    def offer(self, part: int, colors: Ints) -> bool:
+        """Keep a part's coloring if it is better, and say so. The whole follows when the worst part falls."""
+        if count_colors(colors) >= count_colors(self.part_colors[part]):
+            return False
+        if self.parts[part].graph.count_conflicts(colors):
+            raise AssertionError("an illegal coloring was found and refused")
+        self.part_colors[part] = colors
+        if max(map(count_colors, self.part_colors)) < self.bounds.num_colors:
+            self.bounds.offer_coloring(self._join())
+        return True
+
+    def offer_clique(self, part: int, vertices: Ints) -> None:
+        self.bounds.offer_clique(self._members[part][vertices])
+
+    def hardest_part(self) -> int:
+        return int(np.argmax([count_colors(colors) for colors in self.part_colors]))
+
+    def _reduce(self, seed: int, *, tries_all_starts: bool) -> None:
+        bounds, graph = self.bounds, self.bounds.graph
+        if not graph.num_vertices or self._should_stop():
+            return
+        self._order, cores = structure.smallest_last(graph)
+        if tries_all_starts and not self._should_stop():
+            self._offer_start(
+                "smallest_last", self._timed("smallest_last", lambda: greedy.first_fit(graph, self._order))
+            )
+        bounds.offer_clique(find_clique(graph, self._order, seed, bounds.num_colors))
+        if not bounds.contraction.is_identity:
+            order, _ = structure.smallest_last(bounds.original)
+            bounds.offer_original_clique(find_clique(bounds.original, order, seed, bounds.num_colors))
+        if bounds.lower == 2 and not self._is_over():
+            _, sides = structure.breadth_first(graph)
+            if graph.count_conflicts(sides):
+                bounds.lower = 3  # There is an odd cycle.
+            elif tries_all_starts:
+                self._offer_start("bipartite", sides)
+        if self._is_over():
+            return
+
+        inner = self._order[: max(1, np.count_nonzero(cores >= max(bounds.lower, self._goal)))]
+        core = graph.subgraph(inner)
+        if self._should_stop():
+            return
+        pieces = split(core)
+        for piece in pieces:
+            self._add_part(Part(core if len(pieces) == 1 else core.subgraph(piece), cores[piece]), inner[piece])
+        if bounds.offer_coloring(self._join()):
+            self.start_method = "components"
+        if tries_all_starts:
+            before = bounds.num_colors
+            self._timed("dsatur", self._offer_dsatur)
+            self.start_method = "dsatur" if bounds.num_colors < before else self.start_method
+
+    def _offer_dsatur(self) -> None:
+        for index, part in enumerate(self.parts):
+            if (colors := greedy.dsatur(part.graph, self._should_stop)) is not None:
+                self.offer(index, colors)
+
+    def _add_part(self, part: Part, members: Ints) -> None:
+        self.parts.append(part)
+        self._members.append(members)
+        self.part_colors.append(min((compact(start[members]) for start in self._starts), key=count_colors))
+
+    def _join(self) -> Ints:
+        """The vertices that were set aside each have fewer neighbors before them than the lower bound or goal."""
+        colors = np.full(self.bounds.graph.num_vertices, -1, np.int32)
+        for members, part_colors in zip(self._members, self.part_colors, strict=True):
+            colors[members] = part_colors
+        return greedy.first_fit(self.bounds.graph, self._order, colors)
+
+    def _is_over(self) -> bool:
+        lower = self.bounds.lower
+        return self.bounds.num_colors <= max(lower, self._goal) or 0 < self._goal < lower or self._should_stop()
+
+    def _offer_start(self, method: str, colors: Ints | None) -> None:
+        if colors is not None:
+            self._starts.append(colors)
+            if self.bounds.offer_coloring(colors) or self.start_method == "none":
+                self.start_method = method
+
+    def _timed(self, name: str, task: Callable[[], T]) -> T:
+        began = time.perf_counter()
+        outcome = task()
+        self.start_seconds[name] = time.perf_counter() - began
+        return outcome
+
+
+def find_clique(graph: Adjacency, order: Ints, seed: int, enough: int) -> Ints:
+    innermost = order[:CLIQUE_VERTICES]
+    search = clique.CliqueSearch(graph.subgraph(innermost), seed)
+    search.run(CLIQUE_WORK, enough)
+    return innermost[search.best]
