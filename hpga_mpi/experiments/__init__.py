@@ -1,0 +1,1 @@
+"""Generating graphs, and running grids of runs."""

@@ -1,0 +1,115 @@
+"""One run of an experiment, through the real launcher."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import msgspec
+import yaml
+
+from hpga_mpi.errors import InputError
+from hpga_mpi.experiments.experiment import Run, launch_words
+from hpga_mpi.experiments.table import Row
+from hpga_mpi.output.folder import make_folder, write_atomically
+from hpga_mpi.output.records import RunRecord, decode_run
+from hpga_mpi.output.store import RESULT
+
+GRACE_SECONDS = 120  # Past its time limit, a run counts as hung.
+
+
+def launcher_for(run: Run) -> list[str]:
+    """One rank needs no launcher. The one beside this Python matches its MPI library, so it comes first."""
+    if run.ranks == 1:
+        return []
+    program, *arguments = launch_words(run.study, run.ranks)
+    found = shutil.which(program, path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")]))
+    if not found:
+        raise InputError(f"cannot find the launcher `{program}`. Name one with --launcher, or `pip install mpich`.")
+    return [found, *arguments]
+
+
+def folder_name(run: Run) -> str:
+    words = re.sub(r"[^\w.+-]+", "_", f"{run.subject.name[:40]}-{run.variant[:30]}", flags=re.ASCII).lstrip(".+-")
+    return f"runs/{words}-n{run.ranks}-s{run.seed}-{run.key}"
+
+
+def execute(run: Run, graph: Path, output: Path) -> Row:
+    """Raises `KeyboardInterrupt` if a signal cut the run short, since its figures would mislead."""
+    folder = output / folder_name(run)
+    make_folder(folder)
+    settings = msgspec.structs.replace(run.settings, graph=str(graph), output=str(folder), seed=run.seed)
+    write_atomically(folder / "config.yaml", yaml.safe_dump(msgspec.to_builtins(settings), sort_keys=False).encode())
+    (folder / RESULT).unlink(missing_ok=True)
+    command = [*launcher_for(run), sys.executable, "-m", "hpga_mpi", str(folder / "config.yaml"), "--overwrite"]
+    began = time.monotonic()
+    status = _wait_for(command, folder / "log.txt", settings.time_limit and settings.time_limit + GRACE_SECONDS)
+    row = Row(
+        study=run.study.name,
+        graph=run.subject.name,
+        variant=run.variant,
+        ranks=run.ranks,
+        seed=run.seed,
+        status="failed",
+        target=settings.colors or settings.stop_at,
+        wall_seconds=round(time.monotonic() - began, 4),
+        folder=folder_name(run),
+        key=run.key,
+    )
+    record = decode_run((folder / RESULT).read_bytes()) if (folder / RESULT).exists() else None
+    if record and record.stop_reason == "signal" and status is not None:
+        raise KeyboardInterrupt
+    if status in (0, 1) and record and record.stop_reason:
+        _fill(row, record)
+    else:
+        row.reached = False if row.target else None
+        row.error = (
+            "it overran its time limit" if status is None else f"exit {status}: {_complaint(folder / 'log.txt')}"
+        )
+    return row
+
+
+def _wait_for(command: list[str], log: Path, timeout: float | None) -> int | None:
+    """The exit status, or None on a timeout."""
+    with open(log, "wb") as file:
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=file, stderr=file, start_new_session=True)
+    try:
+        return process.wait(timeout)
+    except subprocess.TimeoutExpired:
+        return None
+    finally:
+        for number in (signal.SIGTERM, signal.SIGKILL):
+            if process.poll() is None:
+                os.killpg(process.pid, number)
+                try:
+                    process.wait(5)
+                except subprocess.TimeoutExpired:
+                    continue
+
+
+def _complaint(log: Path) -> str:
+    lines = [line.strip() for line in log.read_text(errors="replace").splitlines() if line.strip(" -=")]
+    return next((line for line in lines if "error:" in line), lines[-1] if lines else "no output")[:500]
+
+
+def _fill(row: Row, record: RunRecord) -> None:
+    row.status, row.stop_reason = "ok", record.stop_reason or ""
+    row.num_colors, row.lower_bound, row.optimal = record.num_colors, record.lower_bound, record.optimal
+    row.estimate, row.seconds, row.seconds_to_best = record.estimate, record.seconds, record.seconds_to_best
+    if row.target:
+        row.reached = record.num_colors <= row.target
+        row.seconds_to_target = next(
+            (entry.seconds for entry in record.history if entry.num_colors <= row.target), None
+        )
+    if record.history[0].method in record.start_seconds:
+        row.start_seconds = round(record.start_seconds[record.history[0].method], 7)
+    row.generations = sum(effort.generations for effort in record.methods.values())
+    row.iterations = sum(effort.iterations for effort in record.methods.values())
+    row.vertices, row.edges = record.graph.vertices, record.graph.edges
+    row.cores = record.layout.cores * record.layout.hosts

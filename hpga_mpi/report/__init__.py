@@ -1,0 +1,19 @@
+"""One self-contained report.html for a run or an experiment. Needs the `report` extra."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from hpga_mpi.errors import InputError
+from hpga_mpi.experiments.table import RUNS
+from hpga_mpi.output.store import RESULT
+from hpga_mpi.report import experiment, run
+from hpga_mpi.report.page import write_page
+from hpga_mpi.report.plots import plot_style
+
+
+def write_report(folder: Path) -> Path:
+    if not (folder / RUNS).is_file() and not (folder / RESULT).is_file():
+        raise InputError(f"{folder} has no {RESULT} or {RUNS}. Name the --output folder of a run or an experiment.")
+    with plot_style():
+        return write_page(folder, (experiment if (folder / RUNS).is_file() else run).describe(folder))

@@ -1,0 +1,68 @@
+"""A report's content, and writing it as a page. Jinja escapes all text, and plots are images."""
+
+from __future__ import annotations
+
+import base64
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+from matplotlib.figure import Figure
+
+from hpga_mpi import __version__
+from hpga_mpi.output.folder import make_folder, write_atomically
+
+
+@dataclass
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    note: str = ""
+
+
+@dataclass
+class Plot:
+    title: str
+    figure: Figure
+    note: str = ""
+
+
+@dataclass
+class Section:
+    title: str = ""
+    text: str = ""
+    tables: list[Table] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+
+
+@dataclass
+class Page:
+    title: str
+    text: str
+    sections: list[Section]
+
+
+def write_page(folder: Path, page: Page) -> Path:
+    """Each plot is also saved in plots/, as PNG and PDF."""
+    make_folder(folder / "plots")
+    names: set[str] = set()
+
+    def embed(section: Section, plot: Plot) -> str:
+        name = re.sub(r"[^a-z0-9]+", "-", f"{section.title[:60]} {plot.title}".lower()).strip("-")
+        names.add(name := f"{name}-{len(names)}" if name in names else name)
+        for suffix in ("pdf", "png"):
+            plot.figure.savefig(image := io.BytesIO(), format=suffix, dpi=130)
+            write_atomically(folder / "plots" / f"{name}.{suffix}", image.getvalue())
+        return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+
+    template = jinja2.Environment(autoescape=True).from_string(
+        files(__package__).joinpath("page.html").read_text("utf-8")
+    )
+    html = template.render(page=page, embed=embed, version=__version__)
+    write_atomically(folder / "report.html", html.encode(errors="replace"))
+    return folder / "report.html"

@@ -1,0 +1,179 @@
+"""The report of one run."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection
+from numpy.typing import NDArray
+
+from hpga_mpi.errors import InputError
+from hpga_mpi.methods import METHODS
+from hpga_mpi.output.records import NewerFormat, RunRecord, Trace, decode_run
+from hpga_mpi.output.store import COLORING, RESULT, TRACE
+from hpga_mpi.report.page import Page, Plot, Section, Table
+from hpga_mpi.report.plots import add_legend, color_at, log_axis, panels, whole_ticks
+from hpga_mpi.tables import read_rows, restore
+from hpga_mpi.textfile import TextFile, read_bytes
+
+MOST_LABELED_VERTICES = 60
+
+
+def describe(folder: Path) -> Page:
+    try:
+        record = decode_run(read_bytes(folder / RESULT))
+    except NewerFormat:
+        raise InputError(f"{folder} was written by a newer hpga-mpi. Upgrade to open it.") from None
+    if record is None:
+        raise InputError(f"{folder / RESULT} is damaged. Run again with --resume to write it anew.")
+    trace = read_trace(folder)
+    labels, colors = _read_coloring(folder / COLORING)
+    plots = [_colors_by_time(record, trace)]
+    if trace.tasks:
+        plots.append(_tasks_by_time(record, trace))
+    if record.methods:
+        plots.append(_time_by_method(record))
+    if colors:
+        plots.append(_class_sizes(colors))
+    if trace.edges is not None and 0 < len(colors) == record.graph.vertices:
+        plots.append(_drawing(labels, colors, trace.edges))
+    quality = "This is optimal." if record.optimal else f"No coloring has fewer than {record.lower_bound}."
+    return Page(
+        f"{record.graph.name}: {record.num_colors} colors",
+        f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {quality}",
+        [Section(tables=[_summary(record)], plots=plots), Section(tables=[_history(record)])],
+    )
+
+
+def read_trace(folder: Path) -> Trace:
+    """Empty if there is none, as for a run that was killed before its first checkpoint."""
+    try:
+        return msgspec.json.decode((folder / TRACE).read_bytes(), type=Trace)
+    except (OSError, msgspec.MsgspecError):
+        return Trace()
+
+
+def _read_coloring(path: Path) -> tuple[list[str], list[int]]:
+    rows = [row.fields for row in read_rows(TextFile(path), ",") if re.fullmatch(r"[0-9]{1,10}", row.fields[-1])]
+    return [restore(fields[0]) for fields in rows], [int(fields[-1]) for fields in rows]
+
+
+def _summary(record: RunRecord) -> Table:
+    layout = record.layout
+    is_oversubscribed = 0 < layout.cores * layout.hosts < layout.ranks
+    cells = {
+        "Colors": record.num_colors,
+        "Lower bound": record.lower_bound,
+        "Estimate": record.estimate,
+        "Found after": f"{record.seconds_to_best:.2f} s",
+        "Ran for": f"{record.seconds:.2f} s",
+        "Stopped by": record.stop_reason or "not stopped",
+        "Preset": record.config.get("preset"),
+        "Ranks": f"{layout.ranks}{' (oversubscribed)' * is_oversubscribed}",
+        "Islands": len(layout.islands),
+        "Seed": record.seed,
+    }
+    clique = f"Largest clique: {', '.join(map(str, record.clique))}" if record.clique else ""
+    return Table("Summary", list(cells), [list(cells.values())], clique)
+
+
+def _history(record: RunRecord) -> Table:
+    rows = [
+        (f"{entry.seconds:.3f}", entry.num_colors, "presolve" if entry.island is None else entry.island, entry.method)
+        for entry in record.history
+    ]
+    return Table("Improvements", ("Seconds", "Colors", "Island", "Method"), rows)
+
+
+def _method_color(method: str) -> str:
+    return color_at(list(METHODS).index(method)) if method in METHODS else "#777777"
+
+
+def _colors_by_time(record: RunRecord, trace: Trace) -> Plot:
+    figure, (panel,) = panels(1, "seconds", "colors")
+    best = [(entry.seconds, entry.num_colors) for entry in record.history]
+    bounds = trace.lower_bounds or [(best[0][0], record.lower_bound)]
+    for points, name, style in ((best, "best coloring", "-"), (bounds, "lower bound", "--")):
+        seconds, values = zip(*points, (record.seconds, points[-1][1]), strict=True)
+        panel.step(seconds, values, style, where="post", color="#333333", label=name)
+    for method in dict.fromkeys(entry.method for entry in record.history):
+        found = [(entry.seconds, entry.num_colors) for entry in record.history if entry.method == method]
+        panel.plot(*zip(*found, strict=True), "o", color=_method_color(method), label=method)
+    log_axis(panel, "x")
+    whole_ticks(panel.yaxis)
+    add_legend(figure)
+    return Plot("Colors against time", figure, "Each dot is an improvement, colored by the method that found it.")
+
+
+def _tasks_by_time(record: RunRecord, trace: Trace) -> Plot:
+    islands = sorted({island for _, island, _, _ in trace.tasks})[:12]
+    figure, axes = panels(len(islands), "seconds", "k")
+    ks = [k for _, _, k, _ in trace.tasks]
+    for island, panel in zip(islands, axes, strict=True):
+        tasks = [task for task in trace.tasks if task[1] == island]
+        ends = [*(task[0] for task in tasks[1:]), record.seconds]
+        for method in dict.fromkeys(task[3] for task in tasks):
+            spans = [(task[2], task[0], end) for task, end in zip(tasks, ends, strict=True) if task[3] == method]
+            panel.hlines(*zip(*spans, strict=True), color=_method_color(method), linewidth=5, label=method)
+        panel.set(title=f"island {island}", xlim=(0, record.seconds), ylim=(min(ks) - 1, max(ks) + 1))
+        whole_ticks(panel.yaxis)
+    add_legend(figure)
+    note = f"The first {len(islands)} islands. " if len(islands) < len(record.layout.islands) else ""
+    note += f"Sampled every {trace.task_spacing:.2g} s." if trace.task_spacing else ""
+    return Plot("Which island worked on which k", figure, note)
+
+
+def _time_by_method(record: RunRecord) -> Plot:
+    figure, (panel,) = panels(1, "seconds in kernels, summed over ranks", "", height=0.9 + 0.3 * len(record.methods))
+    methods = sorted(record.methods, key=lambda name: record.methods[name].seconds)
+    bars = panel.barh(
+        methods, [record.methods[name].seconds for name in methods], color=list(map(_method_color, methods))
+    )
+    panel.bar_label(bars, [f" {record.methods[name].iterations:,} iterations" for name in methods])
+    panel.margins(x=0.3)
+    return Plot("Time by method", figure)
+
+
+def _class_sizes(colors: list[int]) -> Plot:
+    figure, (panel,) = panels(1, "color", "vertices", height=2.4)
+    panel.bar(*np.unique(colors, return_counts=True), color=color_at(0))
+    whole_ticks(panel.xaxis)
+    whole_ticks(panel.yaxis)
+    return Plot("Sizes of the color classes", figure)
+
+
+def _drawing(labels: list[str], colors: list[int], edges: list[tuple[int, int]]) -> Plot:
+    figure, (panel,) = panels(1, "", "", height=6.5)
+    pairs = np.array(edges, np.int64).reshape(-1, 2)
+    points = _spring_layout(len(colors), pairs)
+    classes = np.unique(colors, return_inverse=True)[1]
+    fills = (
+        colormaps["tab20"]((2 * classes + classes // 10) % 20)
+        if classes.max() < 20
+        else colormaps["turbo"](classes / classes.max())
+    )
+    is_labeled = len(colors) <= MOST_LABELED_VERTICES
+    panel.add_collection(LineCollection(list(points[pairs]), colors="#8a94a0", linewidths=0.5, alpha=0.6))
+    panel.scatter(points[:, 0], points[:, 1], s=200 if is_labeled else 70, c=fills, edgecolors="white", zorder=2)
+    if is_labeled:
+        for label, point in zip(labels, points, strict=True):
+            panel.annotate(label[:20], point, xytext=(0, 8), textcoords="offset points", ha="center", fontsize=8)
+    panel.set_axis_off()
+    return Plot("The colored graph", figure)
+
+
+def _spring_layout(n: int, edges: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Fruchterman and Reingold's, with a pull to the middle that keeps components in view."""
+    adjacent = np.zeros((n, n))
+    adjacent[edges[:, 0], edges[:, 1]] = adjacent[edges[:, 1], edges[:, 0]] = 1
+    points: NDArray[np.float64] = np.random.default_rng(0).normal(size=(n, 2)) * np.sqrt(n) / 3
+    for reach in np.linspace(np.sqrt(n) / 5, 0.01, 200):
+        offsets = points[:, None] - points[None]
+        distances = np.maximum(np.linalg.norm(offsets, axis=2), 0.01)
+        forces = np.einsum("ijk,ij->ik", offsets, 1 / distances**2 - adjacent * distances) - 0.5 * points
+        points += reach * forces / np.maximum(np.linalg.norm(forces, axis=1, keepdims=True), 1e-9)
+    return points
