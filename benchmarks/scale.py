@@ -1,0 +1,116 @@
+"""Throughput over rank counts, memory, large graphs and the cost of recording. Linux only."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from common import command, solve, timed, write_power_law
+
+from hpga_mpi.cluster.messages import Status, Task
+from hpga_mpi.cluster.setup import SHORTEST_SLICE
+from hpga_mpi.output.records import Trace, encode_json
+from hpga_mpi.output.trace import Tracer
+
+
+def throughput(folder: Path, scratch: Path) -> None:
+    rates = {}
+    for ranks, seconds in ((1, 20), (2, 20), (56, 40)):
+        result = solve(ranks, folder / "DSJC1000.5.col", "--method", "memetic", "--colors", 82, "--time-limit", seconds)
+        rates[ranks] = result["iterations"] / result["seconds"]
+        print(f"{ranks:2} ranks: {rates[ranks] / 1e6:.2f}M iterations a second, {result['wall']:.1f} s of wall time")
+    print(f"2 ranks: {rates[2] / rates[1]:.2f} times one process; 56 ranks: {rates[56] / rates[2]:.0%} of 2 ranks")
+
+
+def watch(ranks: int, scratch: Path, *arguments: object) -> tuple[float, list[float], float]:
+    """Run, and return in MB the highest peak RSS of a rank, each rank's last PSS, and their shared memory."""
+    output = scratch / f"watched-{time.time_ns()}"
+    process = subprocess.Popen(command(ranks, *arguments, "--output", output), stdout=subprocess.DEVNULL)
+    peak, steady, shared = 0.0, [0.0], 0.0
+    while process.poll() is None:
+        texts = []
+        for path in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                words = (path / "cmdline").read_text().split("\0")
+                if words[0] == sys.executable and str(output) in words:
+                    texts.append((path / "status").read_text() + (path / "smaps_rollup").read_text())
+        sizes = [{key: int(kb) / 1024 for key, kb in re.findall(r"(\w+):\s+(\d+) kB", text)} for text in texts]
+        peak = max([peak, *(size.get("VmHWM", 0) for size in sizes)])
+        with suppress(OSError, KeyError):
+            if len(sizes) == ranks and json.loads((output / "result.json").read_text())["stop_reason"] is None:
+                steady, shared = [size["Pss"] for size in sizes], sum(size["Pss_Shmem"] for size in sizes)
+        time.sleep(0.25)
+    return peak, steady, shared
+
+
+def memory(folder: Path, scratch: Path) -> None:
+    print(f"DSJC1000.5, peak of one rank: {watch(2, scratch, folder / 'DSJC1000.5.col', '--time-limit', 5)[0]:.0f} MB")
+    # Uniform degrees leave nothing for presolve to set aside, so the whole graph is shared.
+    write_power_law(path := scratch / "uniform.col", 100_000, 10_000_000, exponent=0)
+    for name, graph, seconds in (("DSJC250.5", folder / "DSJC250.5.col", 5), ("10M edges (81 MB of lists)", path, 15)):
+        _, sizes, shared = watch(8, scratch, graph, "--time-limit", seconds)
+        each = ", ".join(f"{size:.0f}" for size in sizes)
+        print(f"{name}, 8 ranks: PSS {sum(sizes):.0f} MB ({each}), of which shared {shared:.0f} MB")
+
+
+def large(folder: Path, scratch: Path) -> None:
+    write_power_law(path := scratch / "power.col", 1_000_000, 10_000_000)
+    result = solve(1, path, "--time-limit", 12)
+    steps = ", ".join(f"{entry['num_colors']} at {entry['seconds']:.1f} s" for entry in result["history"])
+    print(f"colors: {steps}; lower bound {result['lower_bound']}; {result['wall']:.1f} s of wall time")
+    print(f"peak memory {watch(1, scratch, path, '--time-limit', 12)[0]:.0f} MB")
+
+
+def reading(folder: Path, scratch: Path) -> None:
+    program = """import re, sys, time
+from hpga_mpi import read_graph
+def peak(): return int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]) / 1024
+before, began = peak(), time.perf_counter()
+read_graph(sys.argv[1])
+print(time.perf_counter() - began, peak() - before)"""
+    for suffix in (".col", ".mtx", ".edges"):
+        costs = []
+        for edges in (10**6, 10**7):
+            write_power_law(path := scratch / f"graph{suffix}", edges // 10, edges)
+            costs.append(
+                min(list(map(float, timed([sys.executable, "-c", program, str(path)])[1].split())) for _ in range(3))
+            )
+        (seconds1, size1), (seconds10, size10) = costs
+        print(
+            f"{suffix:7} 1M edges: {seconds1:.2f} s, {size1:.0f} MB; 10M: {seconds10:.2f} s, {size10:.0f} MB; "
+            f"{seconds10 / seconds1:.1f} times the time, {size10 / size1:.1f} times the memory"
+        )
+
+
+def recording(folder: Path, scratch: Path) -> None:
+    """The worst case: every status brings a new task and a new record."""
+    tracer, statuses, days = Tracer(Trace()), 300_000, 7
+    began = time.perf_counter()
+    for number in range(statuses):
+        task, seconds = Task(0, 50 + number % 7, "tabu"), number * days * 86400 / statuses
+        tracer.note_task(seconds, number % 5, task)
+        tracer.note_status(seconds, Status(0, number % 5, task, 1, 1, 0, 0, [(number, 1)], number, {}))
+    cost = (time.perf_counter() - began) / statuses
+    print(f"{cost * 1e6:.1f} us a status, which is {cost * 1e9 / SHORTEST_SLICE:.3%} of the shortest slice")
+    print(f"trace.json after {days} simulated days: {len(encode_json(tracer.data, indent=-1)) / 1000:.0f} kB")
+
+
+def main() -> None:
+    benchmarks = {benchmark.__name__: benchmark for benchmark in (throughput, memory, large, reading, recording)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("benchmark", choices=benchmarks)
+    parser.add_argument("folder", type=Path, nargs="?", default=Path(), help="the folder of DIMACS files")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmarks[options.benchmark](options.folder, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
