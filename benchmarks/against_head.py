@@ -49,7 +49,8 @@ def kernel(head: str, folder: Path, seeds: int) -> list[float]:
                 theirs.append(ITERATIONS / (seconds - timed([*words, "1"])[0]))  # Less its time to read the graph.
         ratios.append(median(ours) / median(theirs))
         print(
-            f"{name:13} k={k:<4} HEAD {median(theirs) / 1e6:5.2f}M/s  ours {median(ours) / 1e6:5.2f}M/s  {ratios[-1]:5.1f}x"
+            f"{name:13} k={k:<4} HEAD {median(theirs) / 1e6:5.2f}M/s  "
+            f"ours {median(ours) / 1e6:5.2f}M/s  {ratios[-1]:5.1f}x"
         )
     return ratios
 

@@ -16,7 +16,7 @@ from hpga_mpi.tables import choose_delimiter, format_rows, read_rows, restore
 from hpga_mpi.textfile import TextFile, quote
 
 MAX_COLOR = 2**30
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,18})([.,]0*)?")
+_NUMBER = re.compile(r"(?i)\+?[0-9]{1,18}(\.[0-9]*|,0{1,2})?(e\+?[0-9]{1,2})?")
 _VERTEX_NAMES = ("vertex", "node", "label", "exam", "course")
 _COLOR_NAMES = ("color", "colour", "period", "slot")
 
@@ -40,8 +40,8 @@ def read_entries(path: Path, labels: Labels) -> Iterator[Entry]:
     for line, fields in read_rows(file, choose_delimiter(file, None)):
         label, color = ([*fields, *[""] * (1 + max(vertex_column, color_column))][at]
                         for at in (vertex_column, color_column))  # fmt: skip
-        label, number = restore(label), _WHOLE_NUMBER.fullmatch(color)
-        if not has_begun and not number:
+        label, number = restore(label), _whole_number(color)
+        if not has_begun and number is None:
             names = [field.lower() for field in fields]
             if named := [at for at, name in enumerate(names) if name in _COLOR_NAMES]:
                 color_column, has_begun = named[0], True
@@ -53,15 +53,21 @@ def read_entries(path: Path, labels: Labels) -> Iterator[Entry]:
         has_begun = True
         if not color and len(fields) > color_column:
             continue
-        if not number or int(number[1]) >= MAX_COLOR:
+        if number is None or number >= MAX_COLOR:
             raise file.error(
                 line,
                 f"expected a vertex and its color, a whole number from 0 to {MAX_COLOR - 1}, "
                 f"found {quote(','.join(fields))}. Mend the row.",
             )
-        yield Entry(f"{path}, line {line}", label, int(number[1]))
+        yield Entry(f"{path}, line {line}", label, number)
     if not has_begun and file.data.strip():
         raise file.error(1, "found no `vertex,color` table. Check that it is the right file.")
+
+
+def _whole_number(text: str) -> int | None:
+    """Spreadsheets may write 3 as `3.0`, `3,00` or `3E+00`."""
+    value = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+    return int(value) if value is not None and value.is_integer() else None
 
 
 class Placed(NamedTuple):

@@ -93,6 +93,8 @@ class Job:
         faults += [f"{self.settings.fixed or 'fixed'}: {describe_clash(graph, colors, edge)}" for edge in clashes[:1]]
         if faults:
             raise InputError(f"{faults[0]}. Mend the fixed colors.")
+        if self.settings.fixed and not count_colors(colors):
+            self.warn(f"{self.settings.fixed} fixes no colors")
         return colors
 
     def _fixed_entries(self) -> Iterable[Entry]:

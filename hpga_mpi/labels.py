@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Hashable, Iterable
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -39,7 +42,7 @@ class Labels:
     def find(self, label: Hashable) -> int | None:
         """The vertex with this label, or else the one whose label is written the same way."""
         vertex = self._by_label.get(label)
-        return self._by_text.get(str(label).strip()) if vertex is None else vertex
+        return self._by_text.get(_written(label)) if vertex is None else vertex
 
     @cached_property
     def _by_label(self) -> dict[Hashable, int]:
@@ -47,12 +50,28 @@ class Labels:
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        return {str(label).strip(): vertex for label, vertex in self._by_label.items()}
+        return {_written(label): vertex for label, vertex in self._by_label.items()}
 
     def fingerprint(self) -> bytes:
         if isinstance(self.values, list):
             return "\0".join(map(str, self.values)).encode(errors="backslashreplace")
         return self.values.tobytes()
+
+
+def _written(label: object) -> str:
+    return unicodedata.normalize("NFC", str(label).strip())
+
+
+def find_lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:
+    """Two labels that differ only in case, width, accent encoding, a last period or a number's notation."""
+    seen: dict[str, str] = {}
+    for label in islice(labels, 200_000):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if re.fullmatch(r"[0-9]{1,9}(\.0+|(\.[0-9]+)?e\+[0-9]{2})", plain):
+            plain = f"{float(plain):.15g}"
+        if seen.setdefault(plain, label) != label:
+            return seen[plain], label
+    return None
 
 
 def number_ids(ids: NDArray[np.integer]) -> tuple[Longs, Ints]:

@@ -88,11 +88,22 @@ class TextFile:
             if encoding:
                 line = data[: error.start].decode(encoding, "replace").count("\n") + 1
                 raise self.error(line, f"the {encoding} text is damaged or cut short. Save it again.") from None
-            # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so that labels stay distinct.
-            table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-            text = data.decode("latin-1").translate(table)
-            self.notes.append("read as Windows-1252 (if accents look wrong, save it as UTF-8)")
+            text = self._decode_legacy(data, data.count(b"\n", 0, error.start) + 1)
         return text.replace("\ufeff", "").encode()
+
+    def _decode_legacy(self, data: bytes, line: int) -> str:
+        """Read as Windows-1252 whatever is not UTF-8, since a file may be pasted together from both."""
+        escaped = data.decode("utf-8", "surrogateescape")
+        self.notes.append("read as Windows-1252")
+        # Western text has no long runs of accents.
+        if re.search("[\udc80-\udcff]{3}|[\x80-\udc7f\udd00-\U0010ffff]", escaped):
+            self.warnings.append(
+                f"{self.path}, line {line}: the encoding is unclear, so labels may look wrong. Save the file as UTF-8."
+            )
+        # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so that labels stay distinct.
+        return escaped.translate(
+            {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+        )
 
     def lines(self, offset: int = 0) -> Iterator[tuple[int, str]]:
         """Each line from this offset on, with its own offset."""

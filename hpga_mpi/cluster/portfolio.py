@@ -47,7 +47,7 @@ class Arm:
         freshness = (self.work_to_lowest + TRIAL_WORK) / (self.work + TRIAL_WORK)
         trial = TRIAL_WEIGHT * TRIAL_WORK / (TRIAL_WORK + self.work)
         prior = METHODS[self.method].prior
-        merit = prior * closeness**3 * max(0.2, freshness) + self.wins / all_wins
+        merit = max(1.0, prior) * closeness**3 * max(0.2, freshness) + self.wins / all_wins
         return merit + min(1.0, prior) * trial + FLOOR_WEIGHT
 
 

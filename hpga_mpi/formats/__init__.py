@@ -11,7 +11,8 @@ from hpga_mpi.config import Reading, build
 from hpga_mpi.errors import InputError
 from hpga_mpi.formats import dimacs, edgelist, graphml, groups, metis, mtx
 from hpga_mpi.graph import Graph
-from hpga_mpi.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes
+from hpga_mpi.labels import find_lookalikes
+from hpga_mpi.textfile import COMPRESSED_SUFFIXES, TextFile, quote, read_bytes
 
 READERS: dict[str, Callable[[TextFile, Reading], Graph]] = {
     "dimacs": dimacs.read,
@@ -71,6 +72,10 @@ def read(path: Path, options: Reading) -> Graph:
         name = options.format or _detect(file)
         graph = READERS[name](file, options)
         graph.format = name
+        if isinstance(labels := graph._labels.values, list) and (pair := find_lookalikes(labels)):
+            file.warnings.append(
+                f"{path}: {quote(pair[0])} and {quote(pair[1])} are different vertices. If they are one, write them alike."
+            )
         graph.notes[:0] = file.notes
         graph.warnings[:0] = file.warnings
     graph.name = graph_name(path)

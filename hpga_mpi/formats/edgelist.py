@@ -29,6 +29,8 @@ def read(file: TextFile, options: Reading) -> Graph:
         raise file.error(1, "the file holds no edges. Check that it is the right file.")
     heading = find_heading(file, sample, options.header)
     body, columns = sample[heading.rows :], edge_columns(heading.names)
+    if any(heading.names[column : column + 1] == ["weight"] for column in columns):
+        raise file.error(sample[heading.rows - 1].line, "an edge needs two label columns before `weight`. Add one.")
     if options.format is None:
         _refuse_other_tables(file, sample, heading)
     if body and columns == (0, 1) and (graph := _read_numbers(file, body[0].line, delimiter)):
@@ -69,15 +71,23 @@ def pairs_of(file: TextFile, rows: Iterable[Row], columns: tuple[int, int]) -> I
     first, second = columns
     needed = max(columns) + 1
     last_line = -1 if file.has_final_newline else file.data.count(b"\n")
+    has_lone_labels = False
     for line, fields in rows:
-        if line == last_line and (len(fields) < needed or not fields[second]):
-            raise file.error(line, f"the last row, {quote(' '.join(fields))}, seems cut short. Export the file again.")
+        if line == last_line and (len(fields) < needed or not (fields[second] or has_lone_labels)):
+            raise file.error(
+                line,
+                f"the last row, {quote(' '.join(fields))}, seems cut short. Export the file again; "
+                "or, if the row is whole, end it with a line break.",
+            )
         if len(fields) < needed:
             raise file.error(
                 line,
                 f"expected two labels, found {quote(' '.join(fields))}. Mend the row, or name the separator with "
                 "--delimiter. For rows of any length, use --format groups.",
             )
+        if not (has_lone_labels or (fields[first] and fields[second])):
+            has_lone_labels = True
+            file.warnings.append(f"{file.path}, line {line}: rows with an empty field, like this one, add no edge")
         yield fields[first], fields[second]
 
 

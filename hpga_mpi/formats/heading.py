@@ -38,7 +38,8 @@ def find_heading(file: TextFile, sample: list[Row], stated: bool | None) -> Head
         skipped = ", ".join(quote(" ".join(row.fields)) for row in sample[: at + 1])
         file.notes.append(f"skipped {skipped} as the header")
         return Heading(at + 1, [_plain(field) for field in sample[at].fields])
-    if first and all(len(row.fields) == 1 for row in sample[:first]):
+    is_above_numbers = all(_is_number(row.fields[0]) == (at >= first) for at, row in enumerate(sample))
+    if first and (is_above_numbers or all(len(row.fields) == 1 for row in sample[:first])):
         file.warnings.append(f"{file.path}: skipped {quote(sample[0].fields[0])} on line {sample[0].line} as a title")
         return Heading(first, [])
     return Heading(0, [])

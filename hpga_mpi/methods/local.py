@@ -8,8 +8,9 @@ from typing import ClassVar
 from hpga_mpi.adjacency import Ints
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, SCORE, tabulate
-from hpga_mpi.methods.kernels import Kernel
+from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
+from hpga_mpi.methods.tenure import ClimbingTenure, Tenure
 
 FIRST_PATIENCE = 40_000_000  # Work without a better score before the first restart.
 
@@ -21,12 +22,17 @@ class Trajectory(Search):
     """
 
     is_partial: ClassVar[bool]
-    tenures: ClassVar[tuple[tuple[int, int], ...]] = ((10, 60),)  # For `Kernel.set_tenure`, one a restart.
 
+    _tenure: Tenure
+    _spell_left: int
+    _spell_score: int
     _record: int  # The lowest score since the last restart.
 
     @abstractmethod
     def make_kernel(self) -> Kernel: ...
+
+    def make_tenure(self) -> Tenure:
+        return ClimbingTenure(self.rng)
 
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
         self._kernel = self.make_kernel()
@@ -35,11 +41,19 @@ class Trajectory(Search):
         self._start()
 
     def step(self, work: int) -> bool:
-        spent, iterations = self._kernel.run(work)
-        self.work += spent
-        self.iterations += iterations
+        last_work, self.score = self.work + work, FOREVER
+        while self.work < last_work and self.score:
+            self._kernel.set_tenure(*self._tenure.value)
+            spent, iterations = self._kernel.run(last_work - self.work, self._spell_left)
+            self.work += spent
+            self.iterations += iterations
+            self._spell_left -= iterations
+            self.score = min(self.score, self._kernel.state.recent_score)
+            self._spell_score = min(self._spell_score, self._kernel.state.recent_score)
+            if not self._spell_left:
+                self._tenure.update(self._spell_score)
+                self._begin_spell()
         state = self._kernel.state
-        self.score = state.recent_score
         if state.score == 0:
             self.solution = state.current
         elif state.best_score < self._record:
@@ -56,12 +70,16 @@ class Trajectory(Search):
         if len(elite) and elite[0, SCORE] < self._record:
             self._elite = elite[0, COLORS:]
 
+    def _begin_spell(self) -> None:
+        self._spell_left, self._spell_score = self._tenure.iterations, FOREVER
+
     def _start(self) -> None:
         if self._elite is None or self._restarts % 2:
             colors = modified_colorings(self.graph, self.num_colors, 1, self.seed())[0]
             self.work += work_per_coloring(self.graph, self.num_colors)
         else:
             colors = self._elite
-        self._kernel.set_tenure(*self.tenures[self._restarts % len(self.tenures)])
+        self._tenure = self.make_tenure()
+        self._begin_spell()
         self.work += self._kernel.load(self.fit(colors, partial=self.is_partial))
         self._record, self._record_work = self._kernel.state.best_score, self.work

@@ -15,15 +15,15 @@ from typing import NamedTuple
 from hpga_mpi._ext import partition
 from hpga_mpi.adjacency import Ints
 from hpga_mpi.methods.base import Search
-from hpga_mpi.methods.individuals import COLORS, SCORE, tabulate
+from hpga_mpi.methods.individuals import COLORS, MATINGS, SCORE, tabulate
 from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 
 CYCLE = 10  # Matings.
-TENURE = (10, 90)
-FIRST_LENGTH, SHORTEST_LENGTH, LONGEST_LENGTH = 1000, 400, 20_000  # Tabu iterations, for up to 1000 vertices.
-FIRST_SIMILARITY = 0.6
-FIRST_HORIZON = 400  # The matings after which the line is halfway to 1. Each restart stretches it.
+TENURE = (10, 100)
+FIRST_LENGTH, SHORTEST_LENGTH, LONGEST_LENGTH = 4000, 400, 8000  # Tabu iterations, for up to 1000 vertices.
+FIRST_SIMILARITY = 0.35
+FIRST_HORIZON = 350  # The matings after which the line is halfway to 1. Each restart stretches it.
 CONVERGED = 0.99
 
 
@@ -72,13 +72,16 @@ class Memetic(Search):
         return True
 
     def emigrants(self) -> Ints:
-        return tabulate([self._elite.colors], self._elite.score)
+        table = tabulate([self._elite.colors], self._elite.score)
+        table[:, MATINGS] = self.memory["matings"]
+        return table
 
     def population(self) -> Ints:
         return tabulate([*self._parents, self._elite.colors])
 
     def welcome(self, elite: Ints, visitors: Ints, modified: Ints) -> None:
-        if len(elite):
+        # The elite of a much older pair would take over, and undo every restart.
+        if len(elite) and elite[0, MATINGS] <= 1.3 * self.memory["matings"] + 2 * CYCLE:
             self._immigrant = Scored(int(elite[0, SCORE]), elite[0, COLORS:])
 
     def _conceive(self) -> None:
@@ -114,7 +117,7 @@ class Memetic(Search):
         )
         self._elite, self._cycle_best = self._cycle_best, self._cycle_best._replace(score=FOREVER)
 
-        is_stuck = memory["matings"] > 2 * self._record_mating + memory["horizon"]
+        is_stuck = memory["matings"] > self._record_mating + memory["horizon"]
         if is_stuck or self._similarity(*parents) > CONVERGED:
             memory["horizon"] = min(memory["horizon"] * 5 // 4, 10**6)
             self._restart()

@@ -2,10 +2,17 @@
 
 from hpga_mpi.methods.kernels import Kernel
 from hpga_mpi.methods.local import Trajectory
+from hpga_mpi.methods.tenure import ClimbingTenure, CyclingTenure, Tenure
+
+TENURES = (ClimbingTenure, CyclingTenure)
 
 
 class Tabu(Trajectory):
+    forms = len(TENURES)
     is_partial = False
+
+    def make_tenure(self) -> Tenure:
+        return TENURES[self.form](self.rng)
 
     def make_kernel(self) -> Kernel:
         return Kernel(self.graph, self.num_colors, self.seed(), dense="DenseTabu", wide="WideTabu")

@@ -57,14 +57,16 @@ class Store:
             raise InputError(f"{self.path} was written by a newer hpga-mpi. Upgrade to resume it.") from None
         if past.checkpoint:
             past.colorings.append(np.frombuffer(past.checkpoint.colors.data, "<i4").astype(np.int32))
-            if past.record is None or past.checkpoint.record.seconds > past.record.seconds:
-                past.record = past.checkpoint.record
-        for record in (past.record, past.checkpoint and past.checkpoint.record):
-            if record and record.graph.sha256 != graph.sha256:
-                raise InputError(
-                    f"{self.path} holds a run on a different graph ({record.graph.name}: {record.graph.vertices} "
-                    f"vertices, {record.graph.edges} edges). Choose another --output, or replace it with --overwrite."
-                )
+            # result.json is usually newer, but only the checkpoint has a digest to vouch for it.
+            vouched = past.checkpoint.record
+            if past.record is None or past.record.graph.sha256 != vouched.graph.sha256:
+                past.record = vouched
+            past.record = max(past.record, vouched, key=lambda record: record.seconds)
+        if past.record and (stored := past.record.graph).sha256 != graph.sha256:
+            raise InputError(
+                f"{self.path} holds a run on a different graph ({stored.name}: {stored.vertices} vertices, "
+                f"{stored.edges} edges). Choose another --output, or replace it with --overwrite."
+            )
         past.colorings += self._read_colorings(graph)
         return past
 

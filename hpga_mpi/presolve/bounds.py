@@ -24,18 +24,20 @@ class Bounds:
         self.graph = self.contraction.graph
         self.colors = self.contraction.expand(self.graph.vertices())
         self.num_colors = count_colors(self.colors)
+        self._classes = self.graph.num_vertices
         self.clique = np.empty(0, np.int32)
         trivial = 2 if self.graph.num_edges else min(1, self.graph.num_vertices)
         self.lower = max(trivial, self.contraction.fewest_colors)
 
     def offer_coloring(self, colors: Ints) -> bool:
         """Keep the coloring if it is better, and say so."""
-        colors = self.contraction.expand(colors)
-        if count_colors(colors) >= self.num_colors:
+        classes, colors = count_colors(colors), self.contraction.expand(colors)
+        # Below a high fixed color, fewer classes are better too.
+        if (count_colors(colors), classes) >= (self.num_colors, self._classes):
             return False
         if not (self.is_proper(colors) and self.contraction.keeps_fixed(colors)):
             raise AssertionError("an illegal coloring was found and refused")
-        self.colors, self.num_colors = colors, count_colors(colors)
+        self.colors, self.num_colors, self._classes = colors, count_colors(colors), classes
         return True
 
     def is_proper(self, colors: Ints) -> bool:

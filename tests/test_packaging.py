@@ -1,0 +1,49 @@
+"""The package as users install it, outside the checkout."""
+
+import shutil
+import sys
+
+import pytest
+from support import EXAMPLE, ROOT, assert_refused, check_run, run
+
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")]
+
+
+def succeed(*words, **options):
+    outcome = run(words, timeout=280, **options)
+    assert outcome.returncode == 0, outcome.stdout + outcome.stderr
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The working tree's files in a repository of their own, with nothing built."""
+    for name in run(["git", "ls-files", "--cached", "--others", "--exclude-standard"], cwd=ROOT).stdout.splitlines():
+        if (ROOT / name).exists():
+            (tmp_path / "checkout" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, tmp_path / "checkout" / name)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
+        succeed("git", *words, cwd=tmp_path / "checkout")
+    return tmp_path / "checkout"
+
+
+def test_a_wheel_built_from_the_sdist(checkout, tmp_path):
+    succeed(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", checkout)
+    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    succeed(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", wheel)
+    program = "import sys, hpga_mpi.__main__ as m; assert 'site' in m.__file__.split('/'); sys.exit(m.main())"
+    for arguments in ([EXAMPLE, "--output", "out", "--stop-at", 31], ["report", "out"]):
+        succeed(sys.executable, "-c", program, *arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site")})
+    check_run(tmp_path / "out", EXAMPLE)
+
+
+def test_an_install_from_a_git_url(checkout, tmp_path):
+    tools = tmp_path / "venv/bin"
+    succeed(sys.executable, "-m", "venv", tools.parent)
+    assert_refused(run([tools / "python", "-m", "hpga_mpi", EXAMPLE], cwd=checkout), "pip install", status=3)
+    succeed(tools / "pip", "install", f"hpga-mpi[mpich] @ git+{checkout.as_uri()}")
+    succeed(tools / "mpirun", "-n", 2, tools / "hpga-mpi", EXAMPLE, "--output", "out", "--stop-at", 31, cwd=tmp_path)
+    assert check_run(tmp_path / "out", EXAMPLE)["layout"]["ranks"] == 2
+    assert_refused(run([tools / "hpga-mpi", "report", tmp_path / "out"]), ".[report]", status=3)
+    # In the checkout's root its sources shadow the installed package.
+    succeed(tools / "python", "-m", "hpga_mpi", "configs/run.yaml", "--stop-at", 31, cwd=checkout)

@@ -1,0 +1,126 @@
+"""Each local search kernel, in each build that this CPU runs, against a plain recount."""
+
+from importlib import import_module
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import adjacency, conflicts, graphs, neighbor_sets, random_colors, random_edges, seeds
+
+from hpga_mpi import InputError
+from hpga_mpi._ext import cpu, greedy
+from hpga_mpi.methods.kernels import FOREVER, Kernel
+
+BUILDS = {name: import_module(f"hpga_mpi._ext.search_{name}") for name in cpu.instruction_sets()}
+COMPLETE = ["DenseTabu", "WideTabu"]
+PARTIAL = ["DensePartial", "WidePartial", "RandomWeighting", "GreedyWeighting"]
+
+
+def loaded(build, name, n, edges, k, seed):
+    graph = adjacency(n, edges)
+    kernel = getattr(BUILDS[build], name)(graph, k, seed)
+    colors = random_colors(n, k, seed)
+    kernel.load(greedy.uncolor_conflicts(graph, colors) if name in PARTIAL else colors)
+    return kernel
+
+
+def recount(name, edges, colors):
+    colors = colors.tolist()
+    if name in COMPLETE:
+        assert min(colors) >= 0
+        return conflicts(edges, colors)
+    assert conflicts(edges, colors) == 0
+    return colors.count(-1)
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize("name", COMPLETE + PARTIAL)
+@settings(max_examples=25)
+@given(graphs(max_vertices=150), st.integers(1, 20), seeds)
+def test_scores_match_a_recount(build, name, graph, k, seed):
+    n, edges = graph
+    kernel = loaded(build, name, n, edges, k, seed)
+    for iterations in (0, 1, 7, 300, 3000):
+        kernel.run(iterations, FOREVER)
+        if kernel.overflowed:
+            return
+        assert kernel.score == recount(name, edges, kernel.current)
+        assert kernel.best_score == recount(name, edges, kernel.best) <= kernel.score
+        assert kernel.current.max() < k
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize("name", ["DenseTabu", "WideTabu", "DensePartial", "WidePartial"])
+@settings(max_examples=15)
+@given(graphs(min_vertices=10, max_vertices=60), st.integers(2, 11), seeds)
+def test_each_move_is_the_best_that_is_allowed(build, name, graph, k, seed):
+    """With a tenure of one move, only the pairs that the last move left are tabu."""
+    n, edges = graph
+    neighbors = neighbor_sets(n, edges)
+    kernel = loaded(build, name, n, edges, k, seed)
+    kernel.tenure_spread, kernel.tenure_percent = 1, 0
+    tabu = set()
+    for _ in range(40):
+        colors, score, best = kernel.current.tolist(), kernel.score, kernel.best_score
+        counts = [[sum(colors[u] == c for u in neighbors[v]) for c in range(k)] for v in range(n)]
+        gains = [1 if colors[v] < 0 else counts[v][colors[v]] for v in range(n)]
+        changes = {(v, c): counts[v][c] - gains[v] for v in range(n) if gains[v] for c in range(k) if c != colors[v]}
+        allowed = [change for move, change in changes.items() if move not in tabu or score + change < best]
+        if not allowed or len(tabu) > 3:  # More marks than a tick holds last a little longer.
+            return
+        kernel.run(1, FOREVER)
+        assert kernel.score - score == min(allowed)
+        tabu = {(v, colors[v]) for v in range(n) if kernel.current[v] != colors[v] and colors[v] >= 0}
+
+
+@pytest.mark.parametrize("name", COMPLETE + PARTIAL)
+def test_all_builds_take_the_same_path(name):
+    edges = random_edges(600, 0.2)
+    kernels = [loaded(build, name, 600, edges, 22, 5) for build in BUILDS]
+    for kernel in kernels:
+        kernel.run(5000, FOREVER)
+        assert kernel.score == recount(name, edges, kernel.current) > 0
+    assert len({(kernel.current.tobytes(), kernel.work) for kernel in kernels}) == 1
+
+
+@pytest.mark.parametrize("name", COMPLETE + PARTIAL)
+def test_a_planted_coloring_is_found(name):
+    edges = [(u, v) for u, v in random_edges(90, 0.5) if u % 5 != v % 5]
+    kernel = loaded("portable", name, 90, edges, 5, 1)
+    kernel.run(200_000, FOREVER)
+    assert kernel.score == recount(name, edges, kernel.current) == 0
+
+
+@pytest.mark.parametrize(("dense", "wide"), [("DenseTabu", "WideTabu"), ("DensePartial", "WidePartial")])
+@pytest.mark.parametrize("leaves_per_color", [62, 200])
+def test_high_degrees_continue_in_the_wide_form(dense, wide, leaves_per_color):
+    """The counts overflow at loading, or only once the search moves leaves together."""
+    n = 3 * leaves_per_color + 4
+    edges = [(hub, v) for hub in range(4) for v in range(hub + 1, n) if hub < 2 or v < 4]
+    graph, colors = adjacency(n, edges), np.arange(n, dtype=np.int32) % 3
+    kernel = Kernel(graph, 3, 1, dense=dense, wide=wide)
+    kernel.load(greedy.uncolor_conflicts(graph, colors) if wide in PARTIAL else colors)
+    for _ in range(3):
+        kernel.run(FOREVER, 5000)
+    assert type(kernel.state).__name__ == wide
+    assert kernel.state.best_score == recount(wide, edges, kernel.state.best)
+
+
+@pytest.mark.parametrize("form", [*BUILDS, "wide"])
+def test_the_environment_forces_a_form(monkeypatch, form):
+    monkeypatch.setenv("HPGA_MPI_KERNEL", form)
+    kind = type(Kernel(adjacency(3, [(0, 1)]), 2, 1, dense="DenseTabu", wide="WideTabu").state)
+    assert kind.__name__ == "WideTabu" if form == "wide" else kind is BUILDS[form].DenseTabu
+
+
+def test_an_unknown_form_is_refused(monkeypatch):
+    monkeypatch.setenv("HPGA_MPI_KERNEL", "sse9")
+    with pytest.raises(InputError, match="portable"):
+        Kernel(adjacency(3, [(0, 1)]), 2, 1, wide="WideTabu")
+
+
+@pytest.mark.parametrize("colors", [[0, 1], [0, 1, 2], [0, -1, 1]])
+def test_colors_out_of_bounds_never_reach_the_loops(colors):
+    with pytest.raises(ValueError, match="expected"):
+        BUILDS["portable"].DenseTabu(adjacency(3, [(0, 1)]), 2, 1).load(np.array(colors, np.int32))

@@ -1,0 +1,97 @@
+"""The launchers and job scripts on real SLURM, in a private cluster of two nodes."""
+
+import csv
+import os
+import shlex
+import shutil
+import sys
+
+import pytest
+from support import EXAMPLE, ROOT, SHARED, check_run, run
+
+SANDBOX = SHARED / "tools/slurm-sandbox"
+MISSING = [program for program in ("slurmctld", "slurmd", "munged", "ip") if not shutil.which(program)]
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not SANDBOX.exists(), reason="../shared/tools/slurm-sandbox is absent"),
+    pytest.mark.skipif(bool(MISSING) or os.geteuid() != 0, reason="a private cluster needs root, slurm-wlm and munge"),
+]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Runs a shell script beside the cluster. Every path in reach has a space in it."""
+    shutil.copytree(ROOT / "jobs", tmp_path / "my jobs")
+    shutil.copy(EXAMPLE, tmp_path / "my graph.col")
+    (tmp_path / "my grid.yaml").write_text("graphs: [my graph.col]\nseeds: 2\nconfig: {stop_at: 32}\n")
+
+    def cluster(script):
+        prelude = f'solver=({shlex.quote(sys.executable)} -m hpga_mpi "my graph.col"); submit="my jobs/submit"\n'
+        environment = {"HPGA_MPI_PYTHON": sys.executable}
+        outcome = run(["bash", SANDBOX, 2, "bash", "-ec", prelude + script], cwd=tmp_path, env=environment, timeout=280)
+        logs = "".join(path.read_text() for path in tmp_path.glob("slurm-*.out"))
+        assert outcome.returncode == 0, outcome.stdout + outcome.stderr + logs
+        return outcome
+
+    return cluster
+
+
+def rows_of(folder):
+    with open(folder / "runs.csv") as file:
+        rows = list(csv.DictReader(file))
+    return [(row, check_run(folder / row["folder"], EXAMPLE)) for row in rows]
+
+
+@pytest.mark.parametrize("protocol", ["pmi2", "pmix"])
+def test_srun_across_two_nodes(cluster, tmp_path, protocol):
+    if protocol == "pmix" and not shutil.which("mpirun.openmpi"):
+        pytest.skip("Debian's openmpi-bin is not installed")
+    cluster(f'srun --mpi={protocol} -N2 --ntasks-per-node=4 "${{solver[@]}}" --output out --stop-at 30')
+    layout = check_run(tmp_path / "out", EXAMPLE)["layout"]
+    assert (layout["ranks"], layout["hosts"]) == (8, 2)
+
+
+def test_tasks_that_are_each_alone_are_refused_unless_deliberate(cluster, tmp_path):
+    outcome = cluster("""
+        srun -n 3 "${solver[@]}" --output refused || echo "status $?"
+        srun -n 1 "${solver[@]}" --output one --stop-at 33
+        salloc -n 3 "${solver[@]}" --output inside --stop-at 33
+        HPGA_MPI_ALONE=1 srun -n 2 "${solver[@]}" --stop-at 33
+    """)
+    assert "status 2" in outcome.stdout and outcome.stderr.count("--mpi=pmi2") == 1
+    assert not (tmp_path / "refused").exists()
+    folders = [tmp_path / "one", tmp_path / "inside", *(tmp_path / "results").iterdir()]
+    assert [check_run(folder, EXAMPLE)["layout"]["ranks"] for folder in folders] == [1] * 4
+
+
+def test_run_array_and_scaling_scripts(cluster, tmp_path):
+    cluster("""
+        "$submit" --wait --ntasks=6 "my jobs/run.sbatch" "my graph.col" --output "my run" --stop-at 30 & one=$!
+        "$submit" --wait --array=3,4 --ntasks=2 "my jobs/array.sbatch" "my grid.yaml" --output "my array" & two=$!
+        "$submit" --wait --ntasks-per-node=2 "my jobs/scaling.sbatch" "my grid.yaml" --output "my sweep" --seeds 1
+        wait $one; wait $two
+    """)
+    assert check_run(tmp_path / "my run", EXAMPLE)["layout"]["hosts"] == 2
+    assert sorted((row["seed"], row["ranks"]) for row, _ in rows_of(tmp_path / "my array")) == [("1", "2"), ("2", "2")]
+    assert [(row["ranks"], result["layout"]["hosts"]) for row, result in rows_of(tmp_path / "my sweep")] == [
+        ("2", 1),
+        ("4", 2),
+    ]
+
+
+def test_the_long_script_saves_requeues_and_resumes(cluster, tmp_path):
+    cluster("""
+        arguments=("my graph.col" --output "my run" --set total_time_limit=8)
+        job=$("$submit" --parsable --ntasks=4 "my jobs/long.sbatch" "${arguments[@]}")
+        until grep -qs '"island": [0-9]' "my run/result.json"; do sleep 0.1; done
+        scancel --batch --signal=USR1 "$job"
+        until [[ $(squeue -h -j "$job" -o %T) == PENDING ]]; do sleep 0.2; done
+        cp -r "my run" first
+        sleep 3  # SLURM would wait two minutes. Within a second, the nodes still refuse the job's credential.
+        scontrol update JobId="$job" StartTime=now
+        while [[ $(squeue -h -j "$job") ]]; do sleep 0.2; done
+    """)
+    first, last = check_run(tmp_path / "first", EXAMPLE), check_run(tmp_path / "my run", EXAMPLE)
+    assert (first["stop_reason"], last["stop_reason"], last["launches"]) == ("signal", "time_limit", 2)
+    assert last["num_colors"] <= first["num_colors"] and last["seconds"] >= 8
