@@ -98,7 +98,7 @@ class Journal:
         self.trace.note_status(self.seconds(), status)
         if status.saved is not None:
             self.populations[status.island] = status.saved
-        if not status.task.is_probe:
+        if not status.task.probe:
             self._latest = status
 
     def note_stop(self, reason: str, lessons: Lessons) -> None:

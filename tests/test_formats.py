@@ -180,8 +180,8 @@ def test_edge_lists(read, text, edges):
     [
         ("é,a\n".encode() + "a,é\n".encode("cp1252"), ["é", "a"], "line 2: the encoding is unclear"),
         ("Виго,a\n".encode("cp1251"), ["Âèãî", "a"], "line 1: the encoding is unclear"),
-        ("Art,b\nb,ART\n", ["Art", "b", "ART"], "'Art' and 'ART' are different"),
-        ("1,2\n2,1E+00\n", ["1", "2", "1E+00"], "'1' and '1E+00' are different"),
+        ("Art,b\nb,ART\n", ["Art", "b", "ART"], "'Art' and 'ART' are two"),
+        ("1,2\n2,1E+00\n", ["1", "2", "1E+00"], "'1' and '1E+00' are two"),
         ("a,b,2\nb,a,1\nTotal,,3\n", ["a", "b", "Total"], "line 3: rows with an empty field"),
         ("My report,\n1,2\n2,3\n", ["1", "2", "3"], "as a title"),
     ],

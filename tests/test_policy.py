@@ -70,7 +70,7 @@ def test_the_method_that_comes_closest_gets_the_most_time(islands, good):
     seen = simulate(
         Portfolio(Settings(), islands, {}), lambda task: 1 if task.method == good else 60, Target(0, 50, 10)
     )
-    counts = Counter(task.method for task in seen if not task.is_probe)
+    counts = Counter(task.method for task in seen if not task.probe)
     assert counts.most_common(1)[0][0] == good and set(counts) == set(METHODS)
 
 
@@ -93,7 +93,7 @@ def test_the_descent_strides_while_it_is_easy():
         (task,) = portfolio.retarget(Target(0, task.num_colors, 10), task)
     assert ks == [199, 197, 193, 185]
     later = simulate(portfolio, lambda task: 9, Target(0, 185, 10), 20)
-    assert {task.num_colors for task in later[1:] if not task.is_probe} == {184}
+    assert {task.num_colors for task in later[1:] if not task.probe} == {184}
 
 
 def test_lessons_outlive_a_checkpoint():

@@ -35,13 +35,13 @@ class Table(Struct, frozen=True):
 
 
 class Task(Struct, frozen=True):
-    """What an island is to search for, and how. A probe aims far below the best coloring, from scratch."""
+    """What an island is to search for, and how. A probe aims well below the best coloring."""
 
     part: int
     num_colors: int
     method: str
     form: int = 0
-    is_probe: bool = False
+    probe: str = ""  # The kind, if it is one.
 
 
 class Saved(Struct, frozen=True):

@@ -24,6 +24,7 @@ from hpga_mpi.cluster.messages import (
     Table,
     Task,
 )
+from hpga_mpi.cluster.probes import FarProbes
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Search
@@ -32,14 +33,13 @@ from hpga_mpi.recolor import complete, count_colors, shrink
 
 SAVED_BYTES = 2**27  # The populations of all slaves together, so that rank 0 can hold and write them.
 SHRINK_WORK = 4_000_000
-STEPS_BETWEEN_COMPLETIONS = 8
 
 # A slave keeps one search for each of these, so that an island can come back to it.
-Line = tuple[str, int, bool]
+Line = tuple[str, int, str]
 
 
 def line_of(task: Task) -> Line:
-    return task.method, task.form, task.is_probe
+    return task.method, task.form, task.probe
 
 
 class Slave:
@@ -54,7 +54,7 @@ class Slave:
         self._restored: dict[Line, Saved] = {}
         self._awaits_elite = False
         self._efforts: dict[str, Effort] = {}
-        self._unreported_work = self._steps = 0
+        self._unreported_work = self._work_since_completion = 0
         self._last_save = time.monotonic()
 
     def receive(self, message: Message) -> None:
@@ -88,12 +88,13 @@ class Slave:
         effort.iterations += search.iterations - iterations
         effort.generations += ends_generation
         self._unreported_work += search.work - work
-        self._steps += 1
+        self._work_since_completion += search.work - work
         if search.solution is not None:
             self._offer(assignment, search.solution)
             self._assignment = None
         elif ends_generation:
-            if task.is_probe and self._steps % STEPS_BETWEEN_COMPLETIONS == 0:
+            if task.probe and self._work_since_completion > 50 * self._setup.parts[task.part].graph.pass_work:
+                self._work_since_completion = 0
                 # A probe that fails may still have found most of a much better coloring.
                 self._offer(assignment, greedy.uncolor_conflicts(search.graph, search.emigrants()[0, COLORS:]))
             if not self._awaits_elite:
@@ -112,7 +113,7 @@ class Slave:
             individuals, search.memory = restored.individuals.array(), dict(restored.memory)
         elif old and old_task and old_task.part == task.part and method.inherits:
             individuals, search.memory = old.population(), old.memory
-        is_warm = self._setup.settings.preset == "auto" and not task.is_probe
+        is_warm = self._setup.settings.preset == "auto" and task.probe != FarProbes.name
         search.begin(self._incumbent if is_warm else None, individuals)
         self._searches[line_of(task)] = task, search
         return search
@@ -122,7 +123,7 @@ class Slave:
         colors = complete(graph, core_colors)
         if count_colors(colors) < count_colors(self._incumbent):
             if self._setup.settings.preset == "auto":
-                colors = shrink(graph, colors, self._rng, SHRINK_WORK * (10 if assignment.task.is_probe else 1))
+                colors = shrink(graph, colors, self._rng, SHRINK_WORK * (10 if assignment.task.probe else 1))
             self._send(self._master, Found(assignment.number, self._address.island, assignment.task, Table.of(colors)))
 
     def _report(self, assignment: Assignment, search: Search) -> None:
@@ -149,7 +150,7 @@ class Slave:
         room = SAVED_BYTES // self._setup.num_slaves
         saved = list(self._restored.values())
         for task, search in sorted(self._searches.values(), key=lambda entry: -entry[1].prior):
-            individuals = NOBODY if task.is_probe else search.population()
+            individuals = NOBODY if task.probe else search.population()
             individuals = individuals[: room // (4 * individuals.shape[1])]
             if len(individuals):
                 room -= individuals.nbytes

@@ -74,7 +74,7 @@ def read(path: Path, options: Reading) -> Graph:
         graph.format = name
         if isinstance(labels := graph._labels.values, list) and (pair := find_lookalikes(labels)):
             file.warnings.append(
-                f"{path}: {quote(pair[0])} and {quote(pair[1])} are different vertices. If they are one, write them alike."
+                f"{path}: {quote(pair[0])} and {quote(pair[1])} are two vertices. If they are one, write them alike."
             )
         graph.notes[:0] = file.notes
         graph.warnings[:0] = file.warnings

@@ -31,6 +31,7 @@ class Search(ABC):
     forms: ClassVar[int] = 1  # Variants, which the portfolio judges apart.
     prior: ClassVar[float] = 1.0  # Above 1: more time than methods that do as well. Below 1: a shorter trial.
     waits_for_elite: ClassVar[bool] = False  # Whether a generation needs the master's answer to the last.
+    can_probe: ClassVar[bool] = False  # Whether a short run from scratch can get somewhere.
     inherits: ClassVar[bool] = False  # Whether its population carries over to another number of colors.
 
     def __init__(

@@ -12,7 +12,7 @@ from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 from hpga_mpi.methods.tenure import ClimbingTenure, Tenure
 
-FIRST_PATIENCE = 40_000_000  # Work without a better score before the first restart.
+FIRST_PATIENCE = 300_000_000  # Work without a better score before the first restart.
 
 
 class Trajectory(Search):
@@ -21,9 +21,11 @@ class Trajectory(Search):
     Each restart doubles the patience, so a search that needs a long run gets one.
     """
 
+    can_probe = True
     is_partial: ClassVar[bool]
 
     _tenure: Tenure
+    _patience: int
     _spell_left: int
     _spell_score: int
     _record: int  # The lowest score since the last restart.
@@ -39,6 +41,7 @@ class Trajectory(Search):
         self._elite = saved[0, COLORS:] if len(saved) else incumbent
         self._restarts = 0
         self._start()
+        self._patience = self._tenure.patience
 
     def step(self, work: int) -> bool:
         last_work, self.score = self.work + work, FOREVER
@@ -58,8 +61,9 @@ class Trajectory(Search):
             self.solution = state.current
         elif state.best_score < self._record:
             self._record, self._record_work = state.best_score, self.work
-        elif self.work - self._record_work > max(FIRST_PATIENCE, 50 * self.graph.pass_work) << self._restarts:
+        elif self.work - self._record_work > max(FIRST_PATIENCE, 50 * self.graph.pass_work) * self._patience:
             self._restarts += 1
+            self._patience *= 2
             self._start()
         return True
 

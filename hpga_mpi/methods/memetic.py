@@ -20,7 +20,7 @@ from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 
 CYCLE = 10  # Matings.
-TENURE = (10, 100)
+TENURE = (10, 60)
 FIRST_LENGTH, SHORTEST_LENGTH, LONGEST_LENGTH = 4000, 400, 8000  # Tabu iterations, for up to 1000 vertices.
 FIRST_SIMILARITY = 0.35
 FIRST_HORIZON = 350  # The matings after which the line is halfway to 1. Each restart stretches it.

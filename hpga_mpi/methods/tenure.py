@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 # From cold to hot, as arguments of `Kernel.set_tenure`.
-LADDER = ((8, 0), (10, 20), (10, 40), (10, 70), (20, 100), (50, 100), (100, 100), (250, 100))
+LADDER = ((8, 0), (10, 20), (10, 40), (10, 70), (20, 100), (50, 100), (120, 100), (350, 100))
 
 
 class Tenure:
     """A fixed tenure. The subclasses change it after each spell of `iterations`."""
 
     iterations = 2**60
+    patience = 1  # How much longer than usual the search may go on without progress before it restarts.
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
@@ -43,6 +44,7 @@ class CyclingTenure(Tenure):
     """Any rung, for short spells: the hot ones leave a deep basin, and the cold ones descend into the next."""
 
     iterations = 3000
+    patience = 10
 
     def update(self, score: int) -> None:
         self.value = LADDER[self._rng.integers(len(LADDER))]

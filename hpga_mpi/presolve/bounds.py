@@ -10,7 +10,7 @@ from hpga_mpi.recolor import count_colors
 
 
 def is_clique(graph: Adjacency, vertices: Ints) -> bool:
-    if len(np.unique(vertices)) != len(vertices) or not np.all((vertices >= 0) & (vertices < graph.num_vertices)):
+    if len(set(vertices.tolist())) != len(vertices) or not np.all((vertices >= 0) & (vertices < graph.num_vertices)):
         return False
     return graph.subgraph(vertices).num_edges == len(vertices) * (len(vertices) - 1) // 2
 
