@@ -56,5 +56,6 @@ cdef class DensePartial(DenseSearch):
                 for i in range(evicted):
                     activate(&s, s.found[i])
                     forbid(&s, s.found[i], move.color, self.iterations, draw_tenure(self, self.score))
+                color_changed(&s, move.color)
             finish_iteration(self, &s)
         self.slots = s

@@ -67,5 +67,7 @@ cdef class DenseTabu(DenseSearch):
                     self.overflowed = True
                     break
                 forbid(&s, v, old, self.iterations, draw_tenure(self, active))
+                color_changed(&s, old)
+                color_changed(&s, move.color)
             active = finish_iteration(self, &s)
         self.slots = s

@@ -4,8 +4,9 @@
 # so a move adds an adjacency mask to one row and takes it from another.
 #
 # Only vertices that may move (the active ones) need scanning. Each has a slot: one lane in a block
-# of 64, where its cells are repeated. The best move of 64 vertices then costs one vector minimum a
-# color. A vertex keeps its slot until another needs it, since most soon become active again.
+# of 64, where its cells are repeated. A move touches two colors at most, so the lowest cell of each
+# group of 8 colors is kept, and the best move of 64 vertices costs one vector minimum a group.
+# A vertex keeps its slot until another needs it, since most soon become active again.
 
 cdef enum:
     COUNT = 63  # The bits of a cell that count, and so the largest count.
@@ -15,6 +16,7 @@ cdef enum:
     NO_CHANGE = 64  # The rating of a move that leaves the score as it is.
     WHEEL_TICKS = 1024
     BUCKET_SIZE = 3
+    FEW_GROUPS = 18  # Keeping the groups pays once it spares rating more than this many an iteration.
 
 
 cdef struct Bucket:
@@ -35,6 +37,7 @@ cdef struct Slots:
     int64_t blocks, max_blocks  # Block `max_blocks` takes the writes for vertices with no slot.
     int64_t cursor  # The slot that was last given away.
     int64_t fills  # How many slots were given away; it feeds the work model.
+    bint keeps_groups  # Whether every change of a cell is carried into `allowed.of_group`.
     const uint64_t* adjacent  # [vertex][word]
     uint64_t* members  # [color][word]
     uint64_t* slotted  # [word]
@@ -53,6 +56,10 @@ cdef struct Slots:
 
 cdef inline uint8_t* slot_cell(Slots* s, int64_t slot, int64_t color) noexcept nogil:
     return s.slot_cells + (slot >> 6) * s.block_stride + color * 64 + (slot & 63)
+
+
+cdef inline uint8_t* group_lowest(Slots* s, int64_t slot, int64_t group) noexcept nogil:
+    return s.allowed.of_group + ((slot >> 6) * s.groups + group) * 64 + (slot & 63)
 
 
 cdef inline void add_where(uint8_t* row, uint64_t mask, uint8_t amount) noexcept nogil:
@@ -121,6 +128,17 @@ cdef inline int64_t free_slot(Slots* s) noexcept nogil:
     return s.cursor
 
 
+cdef inline uint8_t copy_group(const uint8_t* source, int64_t stride, uint8_t* target) noexcept nogil:
+    """Copy one vertex's cells of 8 colors into a lane; return the lowest."""
+    cdef uint8_t cell, lowest = BARRED
+    cdef int64_t i
+    for i in range(8):
+        cell = source[i * stride]
+        target[64 * i] = cell
+        lowest = min(lowest, cell)
+    return lowest
+
+
 cdef inline void give_slot(Slots* s, int64_t v, uint8_t gain) noexcept nogil:
     cdef int64_t slot = free_slot(s), previous = s.vertex_in[slot], c, w
     cdef const uint64_t* adjacent = s.adjacent + v * s.bit_stride
@@ -134,9 +152,12 @@ cdef inline void give_slot(Slots* s, int64_t v, uint8_t gain) noexcept nogil:
     s.vertex_in[slot], s.slot_of[v] = v, slot
     s.slotted[v >> 6] |= bit(v)
     add_where(s.gain + (slot & ~63), bit(slot), gain)
-    for c in range(s.groups):
-        for w in range(8):
-            target[(8 * c + w) * 64] = source[(8 * c + w) * stride]
+    if s.keeps_groups:
+        for c in range(s.groups):
+            group_lowest(s, slot, c)[0] = copy_group(source + 8 * c * stride, stride, target + 512 * c)
+    else:
+        for c in range(s.groups):
+            copy_group(source + 8 * c * stride, stride, target + 512 * c)
     for w in range(s.words):
         lanes_store(plane + 64 * w, lanes_add_where(lanes_and(lanes_load(plane + 64 * w), ~flag), adjacent[w], flag))
     s.fills += 1
@@ -181,10 +202,16 @@ cdef inline void expire_marks(Slots* s, int64_t now) noexcept nogil:
     # Clearing the unused marks too is cheaper than a loop whose length the CPU cannot predict.
     cdef Bucket* bucket = s.wheel + (now & (WHEEL_TICKS - 1))
     cdef int64_t i, v, color
+    cdef uint8_t* cell
+    cdef uint8_t* lowest
     for i in range(BUCKET_SIZE):
         v, color = bucket.marks[i] >> 16, bucket.marks[i] & 0xFFFF
         s.cells[color * s.row_stride + v] &= ~TABU
-        slot_cell(s, s.slot_of[v], color)[0] &= ~TABU
+        cell = slot_cell(s, s.slot_of[v], color)
+        cell[0] &= ~TABU
+        if s.keeps_groups:
+            lowest = group_lowest(s, s.slot_of[v], color >> 3)
+            lowest[0] = min(lowest[0], cell[0])
         bucket.marks[i] = s.n << 16
     bucket.size = 0
 
@@ -193,28 +220,60 @@ cdef inline lanes lowest_of_two(const uint8_t* rows, uint8_t flag) noexcept nogi
     return lanes_min(lanes_xor(lanes_load(rows), flag), lanes_xor(lanes_load(rows + 64), flag))
 
 
-cdef inline int64_t rate_moves(Slots* s, Ratings* ratings, uint8_t flag) noexcept nogil:
-    """Rate each slot by its best move among cells whose flags are exactly `flag`; return the best."""
-    cdef const uint8_t* rows = s.slot_cells
-    cdef uint8_t* of_group = ratings.of_group
-    cdef lanes best = lanes_fill(BARRED), lowest, group, gain, rating
-    cdef int64_t block, _
+cdef inline lanes rate_group(Slots* s, Ratings* ratings, int64_t index, uint8_t flag) noexcept nogil:
+    """The lowest cell of each lane in one block's group, with `flag` turned over."""
+    cdef const uint8_t* rows = s.slot_cells + 512 * index
+    cdef lanes lowest = lanes_min(
+        lanes_min(lowest_of_two(rows, flag), lowest_of_two(rows + 128, flag)),
+        lanes_min(lowest_of_two(rows + 256, flag), lowest_of_two(rows + 384, flag)),
+    )
+    lanes_store(ratings.of_group + 64 * index, lowest)
+    return lowest
+
+
+cdef inline void color_changed(Slots* s, int64_t color) noexcept nogil:
+    """Call this after a move, for each color whose cells it touched."""
+    cdef int64_t block
+    if s.keeps_groups:
+        for block in range(s.blocks):
+            rate_group(s, &s.allowed, block * s.groups + (color >> 3), 0)
+
+
+cdef inline lanes rate_slots(Slots* s, Ratings* ratings, int64_t block, lanes lowest) noexcept nogil:
+    cdef lanes gain = lanes_load(s.gain + 64 * block)
+    cdef lanes rating = lanes_bar_from(lanes_sub(lanes_xor(lowest, NO_CHANGE), gain), lowest, OWN)
+    rating = lanes_bar_from(rating, lanes_xor(gain, 255), 255)
+    lanes_store(ratings.of_slot + 64 * block, rating)
+    return rating
+
+
+cdef inline int64_t rate_allowed_moves(Slots* s) noexcept nogil:
+    """Rate each slot by its best move that is not tabu; return the best rating."""
+    cdef lanes best = lanes_fill(BARRED), lowest
+    cdef int64_t block, index
     for block in range(s.blocks):
         lowest = lanes_fill(BARRED)
-        for _ in range(s.groups):
-            group = lanes_min(
-                lanes_min(lowest_of_two(rows, flag), lowest_of_two(rows + 128, flag)),
-                lanes_min(lowest_of_two(rows + 256, flag), lowest_of_two(rows + 384, flag)),
-            )
-            lanes_store(of_group, group)
-            lowest = lanes_min(lowest, group)
-            rows += 512
-            of_group += 64
-        gain = lanes_load(s.gain + 64 * block)
-        rating = lanes_bar_from(lanes_sub(lanes_xor(lowest, NO_CHANGE), gain), lowest, OWN)
-        rating = lanes_bar_from(rating, lanes_xor(gain, 255), 255)
-        lanes_store(ratings.of_slot + 64 * block, rating)
-        best = lanes_min(best, rating)
+        if s.keeps_groups:
+            for index in range(block * s.groups, (block + 1) * s.groups):
+                lowest = lanes_min(lowest, lanes_load(s.allowed.of_group + 64 * index))
+        else:
+            for index in range(block * s.groups, (block + 1) * s.groups):
+                lowest = lanes_min(lowest, rate_group(s, &s.allowed, index, 0))
+        best = lanes_min(best, rate_slots(s, &s.allowed, block, lowest))
+    s.keeps_groups = s.blocks * (s.groups - 2) > FEW_GROUPS
+    return lanes_lowest(best)
+
+
+cdef inline int64_t rate_tabu_moves(Slots* s, uint8_t gain_to_beat) noexcept nogil:
+    """The same for tabu moves, which are rated afresh, and only in blocks with a higher gain than this."""
+    cdef lanes best = lanes_fill(BARRED), lowest
+    cdef int64_t block, group
+    for block in range(s.blocks):
+        lowest = lanes_fill(BARRED)
+        if lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat):
+            for group in range(s.groups):
+                lowest = lanes_min(lowest, rate_group(s, &s.forbidden, block * s.groups + group, TABU))
+        best = lanes_min(best, rate_slots(s, &s.forbidden, block, lowest))
     return lanes_lowest(best)
 
 
@@ -250,14 +309,15 @@ cdef struct Move:
 cdef inline Move choose_move(Slots* s, int64_t above_best, uint64_t* random) noexcept nogil:
     """The best move, ties at random. A tabu one is allowed when it beats the best score."""
     cdef Ratings ratings = s.allowed
-    cdef int64_t rating = rate_moves(s, &ratings, 0), tabu_rating, block, group
+    cdef int64_t rating = rate_allowed_moves(s), tabu_rating, block, group
+    cdef uint8_t gain_to_beat = min(max(above_best, NO_CHANGE - rating), COUNT)
     cdef uint64_t could_aspire = 0
     cdef uint8_t flag = 0, count
     cdef Move move = Move(-1, 0, 0)
     for block in range(s.blocks):
-        could_aspire |= lanes_above(lanes_load(s.gain + 64 * block), min(above_best, COUNT))
+        could_aspire |= lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat)
     if could_aspire:
-        tabu_rating = rate_moves(s, &s.forbidden, TABU)
+        tabu_rating = rate_tabu_moves(s, gain_to_beat)
         if tabu_rating < min(rating, NO_CHANGE - above_best):
             ratings, rating, flag = s.forbidden, tabu_rating, TABU
     if rating != BARRED:
@@ -297,7 +357,7 @@ cdef class DenseSearch(LocalSearch):
         s.found = <int32_t*>self.zeros(4 * (s.n + s.groups + 8))
         s.wheel = <Bucket*>self.zeros(WHEEL_TICKS * sizeof(Bucket))
         s.allowed.of_slot = <uint8_t*>self.zeros(64 * s.max_blocks)
-        s.allowed.of_group = <uint8_t*>self.zeros(64 * s.max_blocks * s.groups)
+        s.allowed.of_group = <uint8_t*>self.zeros(64 * (s.max_blocks + 1) * s.groups)
         s.forbidden.of_slot = <uint8_t*>self.zeros(64 * s.max_blocks)
         s.forbidden.of_group = <uint8_t*>self.zeros(64 * s.max_blocks * s.groups)
         return 0
@@ -321,6 +381,7 @@ cdef class DenseSearch(LocalSearch):
             for j in range(BUCKET_SIZE):
                 s.wheel[i].marks[j] = s.n << 16
         s.blocks = s.cursor = 0
+        s.keeps_groups = False
         open_block(s)
         for v in range(s.n):
             if self.colors[v] >= 0:

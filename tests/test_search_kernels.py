@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import adjacency, conflicts, graphs, neighbor_sets, random_colors, random_edges, seeds
+from support import adjacency, conflicts, graphs, random_colors, random_edges, seeds
 
 from hpga_mpi import InputError
 from hpga_mpi._ext import cpu, greedy
@@ -55,23 +55,37 @@ def test_scores_match_a_recount(build, name, graph, k, seed):
 @settings(max_examples=15)
 @given(graphs(min_vertices=10, max_vertices=60), st.integers(2, 11), seeds)
 def test_each_move_is_the_best_that_is_allowed(build, name, graph, k, seed):
-    """With a tenure of one move, only the pairs that the last move left are tabu."""
-    n, edges = graph
-    neighbors = neighbor_sets(n, edges)
+    follow_moves(build, name, *graph, k, seed, moves=40)
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize(("name", "k"), [("DenseTabu", 70), ("DensePartial", 90)])
+def test_moves_stay_the_best_with_many_colors_and_conflicts(build, name, k):
+    """Here the kernels keep the lowest cell of each group of colors from move to move."""
+    assert follow_moves(build, name, 450, random_edges(450, 0.9), k, 1, moves=600) > 300
+
+
+def follow_moves(build, name, n, edges, k, seed, moves):
+    """With a tenure of one move, only the pairs that the last move left are tabu. Returns how many were checked."""
+    matrix = np.zeros((n, n), np.float32)
+    for u, v in edges:
+        matrix[u, v] = matrix[v, u] = u != v
     kernel = loaded(build, name, n, edges, k, seed)
     kernel.tenure_spread, kernel.tenure_percent = 1, 0
-    tabu = set()
-    for _ in range(40):
-        colors, score, best = kernel.current.tolist(), kernel.score, kernel.best_score
-        counts = [[sum(colors[u] == c for u in neighbors[v]) for c in range(k)] for v in range(n)]
-        gains = [1 if colors[v] < 0 else counts[v][colors[v]] for v in range(n)]
-        changes = {(v, c): counts[v][c] - gains[v] for v in range(n) if gains[v] for c in range(k) if c != colors[v]}
-        allowed = [change for move, change in changes.items() if move not in tabu or score + change < best]
-        if not allowed or len(tabu) > 3:  # More marks than a tick holds last a little longer.
-            return
+    tabu = np.zeros((n, k), bool)
+    for move in range(moves):
+        colors, score, best = kernel.current.copy(), kernel.score, kernel.best_score
+        own = colors[:, None] == np.arange(k)
+        counts = matrix @ own
+        gains = np.where(colors < 0, 1, (counts * own).sum(axis=1))[:, None]
+        changes = counts - gains
+        allowed = changes[(gains > 0) & ~own & (~tabu | (score + changes < best))]
+        if not len(allowed) or tabu.sum() > 3:  # More marks than a tick holds last a little longer.
+            return move
         kernel.run(1, FOREVER)
-        assert kernel.score - score == min(allowed)
-        tabu = {(v, colors[v]) for v in range(n) if kernel.current[v] != colors[v] and colors[v] >= 0}
+        assert kernel.score - score == allowed.min()
+        tabu = own & (kernel.current != colors)[:, None]
+    return moves
 
 
 @pytest.mark.parametrize("name", COMPLETE + PARTIAL)
