@@ -32,8 +32,10 @@ $(BIN)/python:
 .venv/has-solver: $(SOURCES) | $(BIN)/python
 	@echo "Installing hpga-mpi into .venv. Compiling its kernels takes about a minute."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report]"
+	$(BIN)/python -m compileall -q hpga_mpi
 	touch $@
 
 .venv/has-tools: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report,test,lint]"
+	$(BIN)/python -m compileall -q hpga_mpi
 	touch .venv/has-solver $@

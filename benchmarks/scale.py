@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import mean
 
 from common import command, solve, timed, write_power_law
 
@@ -21,12 +22,16 @@ from hpga_mpi.output.trace import Tracer
 
 
 def throughput(folder: Path, scratch: Path) -> None:
-    rates = {}
-    for ranks, seconds in ((1, 20), (2, 20), (56, 40)):
-        result = solve(ranks, folder / "DSJC1000.5.col", "--method", "memetic", "--colors", 82, "--time-limit", seconds)
-        rates[ranks] = result["iterations"] / result["seconds"]
-        print(f"{ranks:2} ranks: {rates[ranks] / 1e6:.2f}M iterations a second, {result['wall']:.1f} s of wall time")
-    print(f"2 ranks: {rates[2] / rates[1]:.2f} times one process; 56 ranks: {rates[56] / rates[2]:.0%} of 2 ranks")
+    """Iterations over the whole run's seconds, start-up included. The rank counts take turns, as machines drift."""
+    rates: dict[int, list[float]] = {1: [], 2: [], 56: []}
+    for seed in (1, 2, 3):
+        for ranks, seconds in ((1, 20), (2, 20), (56, 40)):
+            options = "--method", "memetic", "--colors", 82, "--time-limit", seconds, "--seed", seed
+            result = solve(ranks, folder / "DSJC1000.5.col", *options)
+            rates[ranks].append(result["iterations"] / result["seconds"])
+            print(f"seed {seed}, {ranks:2} ranks: {rates[ranks][-1] / 1e6:.2f}M iterations a second", flush=True)
+    one, two, many = map(mean, rates.values())
+    print(f"2 ranks: {two / one:.2f} times one process; 56 ranks: {many / two:.0%} of 2 ranks")
 
 
 def watch(ranks: int, scratch: Path, *arguments: object) -> tuple[float, list[float], float]:

@@ -1,5 +1,6 @@
 """The `hpga-mpi` command. It imports little, so that its clock and signal handlers come first."""
 
+import gc
 import os
 import sys
 import time
@@ -22,8 +23,11 @@ def main() -> int:
             return tools.run(arguments)
         stop = StopRequest()
         stop.listen()
+        gc.disable()  # Imports make no garbage, and looking for it would take a fifth of their time.
         from hpga_mpi.cli import solve
 
+        gc.freeze()
+        gc.enable()
         return solve.run(arguments, began, stop)
     except (InputError, MachineError, MemoryError) as error:
         print(f"hpga-mpi: error: {str(error) or 'out of memory'}", file=sys.stderr)

@@ -5,16 +5,18 @@ from __future__ import annotations
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
-from hpga_mpi.cluster.coordinator import Coordinator
 from hpga_mpi.cluster.layout import plan
 from hpga_mpi.cluster.loop import Rank
 from hpga_mpi.cluster.messages import COORDINATOR
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.world import World
 from hpga_mpi.errors import InputError, MachineError
-from hpga_mpi.job import Job
-from hpga_mpi.journal import Journal, describe_layout
+
+if TYPE_CHECKING:
+    from hpga_mpi.job import Job
+    from hpga_mpi.journal import Journal
 
 FAILURE_STATUS = 3
 
@@ -51,6 +53,10 @@ def _run(
     hosts = world.count_hosts()
     problem = journal = refusal = brief = None
     if world.rank == 0:
+        # The other ranks start sooner without these.
+        from hpga_mpi.cluster.coordinator import Coordinator
+        from hpga_mpi.journal import describe_layout
+
         try:
             job = make_job()
             layout = plan(world.size, job.settings.islands, job.settings.slaves_per_island)
@@ -63,7 +69,8 @@ def _run(
     refusal, brief = world.broadcast((refusal, brief))
     if brief:
         settings, layout, launches = brief
-        setup = Setup(settings, world.connect(layout, problem.parts if problem else []), layout, launches)
+        parts = world.connect(layout, problem.parts if problem else [])
+        setup = Setup(settings, parts, layout, launches)
         rank = Rank(world, setup)
         if problem and journal:
             problem.parts = setup.parts

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hpga_mpi import __version__
 from hpga_mpi.cli.common import Parser, add_reading_options, given_options, parse_assignment, show, warn
@@ -13,11 +14,13 @@ from hpga_mpi.cluster import launcher
 from hpga_mpi.cluster.world import World
 from hpga_mpi.config import Given, Settings, build, merge
 from hpga_mpi.errors import InputError, MachineError
-from hpga_mpi.job import Job
-from hpga_mpi.journal import Journal
 from hpga_mpi.methods import METHODS
 from hpga_mpi.signals import StopRequest
 from hpga_mpi.solver import FAILURE_STATUS, solve
+
+if TYPE_CHECKING:
+    from hpga_mpi.job import Job
+    from hpga_mpi.journal import Journal
 
 OTHER_COMMANDS = """other commands, each with its own --help:
   verify GRAPH COLORING.csv   check a coloring
@@ -64,6 +67,8 @@ def make_parser() -> Parser:
 
 
 def make_job(arguments: list[str]) -> Job:
+    from hpga_mpi.job import Job  # Only rank 0 needs the readers and writers.
+
     parser = make_parser()
     options = parser.parse_args(arguments)
     values: dict[str, Given] = {}
@@ -131,6 +136,8 @@ def _join_launcher() -> World:
     if tasks == 1:
         return World()
     launcher.prefer_matching_library()
+    # MPICH then sleeps in its blocking calls, where it would spin on the cores of ranks that are still starting.
+    os.environ.setdefault("MPIR_CVAR_ENABLE_HEAVY_YIELD", "1")
     try:
         import mpi4py
 

@@ -41,7 +41,7 @@ class Rank:
 
     def run(self, is_interrupted: Callable[[], bool]) -> None:
         roles = [self.roles[address] for address in sorted(self.roles)]
-        backoff, has_told = Backoff(), False
+        backoff, has_told = Backoff(self._world.crowding), False
         while roles:
             is_busy = False
             for role in roles:

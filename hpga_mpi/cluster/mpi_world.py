@@ -27,6 +27,10 @@ LARGEST_TRANSFER = 2**30  # Counts are C ints.
 FAILURE_GRACE_SECONDS = 3.0
 
 
+def _usable_cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
+
+
 class MpiWorld(World):
     def __init__(self, comm: MPI.Intracomm) -> None:
         self.rank, self.size = comm.rank, comm.size
@@ -34,6 +38,8 @@ class MpiWorld(World):
         self._comm, request = comm.Idup()
         self._wait(request, watches_failures=False)
         self._node: Any = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
+        cores = set().union(*self._node.allgather(_usable_cores()))
+        self.crowding = max(1.0, self._node.size / len(cores))
         self._island: Any = MPI.COMM_NULL
         self._island_start = 0
         self._window: MPI.Win | None = None
@@ -138,8 +144,8 @@ class MpiWorld(World):
             self.abort(*self._comm.recv(source=MPI.ANY_SOURCE, tag=FAILURE_TAG))
 
     def _wait(self, request: MPI.Request, *, watches_failures: bool = True) -> None:
-        backoff = Backoff()
+        backoff = Backoff(self.crowding)
         while not request.Test():
             if watches_failures:
                 self._check_for_failure()
-            backoff.sleep(0.002)
+            backoff.sleep()

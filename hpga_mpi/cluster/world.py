@@ -15,19 +15,22 @@ T = TypeVar("T")
 class Backoff:
     """Waiting by a growing sleep. MPI's blocking calls would spin on a core that others need."""
 
-    def __init__(self) -> None:
+    def __init__(self, crowding: float = 1.0) -> None:
+        # Ranks that share a core answer late anyway, and each poll takes time from one that searches.
+        self._longest = min(0.001 * crowding, 0.02)
         self.reset()
 
     def reset(self) -> None:
         self._seconds = 0.0
 
-    def sleep(self, longest: float = 0.001) -> None:
-        self._seconds = min(longest, 1.5 * self._seconds + 0.00001)
+    def sleep(self) -> None:
+        self._seconds = min(self._longest, 1.5 * self._seconds + 0.00001)
         time.sleep(self._seconds)
 
 
 class World:
     rank, size = 0, 1
+    crowding = 1.0  # Ranks to a core on this node, if more than one.
 
     def broadcast(self, value: T) -> T:
         """Rank 0's value."""
