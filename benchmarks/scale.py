@@ -1,22 +1,28 @@
-"""Throughput over rank counts, memory, large graphs and the cost of recording. Linux only."""
+"""Throughput over rank counts, memory, large graphs and the costs of recording and coordinating. Linux only."""
 
 from __future__ import annotations
 
 import argparse
 import json
+import random
 import re
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from statistics import mean
 
 from common import command, solve, timed, write_power_law
 
-from hpga_mpi.cluster.messages import Status, Task
-from hpga_mpi.cluster.setup import SHORTEST_SLICE
+from hpga_mpi.cluster.coordinator import Coordinator
+from hpga_mpi.cluster.layout import plan
+from hpga_mpi.cluster.messages import COORDINATOR, Address, Assignment, Message, Status, Task, decode, encode
+from hpga_mpi.cluster.setup import SHORTEST_SLICE, Setup, slice_work
+from hpga_mpi.config import Settings
+from hpga_mpi.job import Job
+from hpga_mpi.journal import describe_layout
 from hpga_mpi.output.records import Trace, encode_json
 from hpga_mpi.output.trace import Tracer
 
@@ -59,8 +65,13 @@ def memory(folder: Path, scratch: Path) -> None:
     print(f"DSJC1000.5, peak of one rank: {watch(2, scratch, folder / 'DSJC1000.5.col', '--time-limit', 5)[0]:.0f} MB")
     # Uniform degrees leave nothing for presolve to set aside, so the whole graph is shared.
     write_power_law(path := scratch / "uniform.col", 100_000, 10_000_000, exponent=0)
-    for name, graph, seconds in (("DSJC250.5", folder / "DSJC250.5.col", 5), ("10M edges (81 MB of lists)", path, 15)):
-        _, sizes, shared = watch(8, scratch, graph, "--time-limit", seconds)
+    cases: dict[str, list[object]] = {
+        "DSJC250.5": [folder / "DSJC250.5.col", "--time-limit", "5"],
+        "10M edges (81 MB of lists), weighting": [path, "--time-limit", "15", "--method", "weighting"],
+        "10M edges, all methods": [path, "--time-limit", "15"],
+    }
+    for name, arguments in cases.items():
+        _, sizes, shared = watch(8, scratch, *arguments)
         each = ", ".join(f"{size:.0f}" for size in sizes)
         print(f"{name}, 8 ranks: PSS {sum(sizes):.0f} MB ({each}), of which shared {shared:.0f} MB")
 
@@ -107,8 +118,36 @@ def recording(folder: Path, scratch: Path) -> None:
     print(f"trace.json after {days} simulated days: {len(encode_json(tracer.data, indent=-1)) / 1000:.0f} kB")
 
 
+def coordinator(folder: Path, scratch: Path) -> None:
+    """The real coordinator, decoding and answering the statuses of 1000 simulated islands. No MPI is involved."""
+    layout, rng = plan(11_001), random.Random(1)
+    held: dict[int, Assignment] = {}
+
+    def send(address: Address, message: Message) -> None:
+        encode((address, message))
+        if isinstance(message, Assignment):
+            held[address.island] = message
+
+    job = Job(Settings(graph=str(folder / "DSJC1000.5.col"), seed=1, time_limit=None), print)
+    problem, journal = job.prepare(describe_layout(11_001, 1, layout), time.monotonic(), bool, ExitStack())
+    role = Coordinator(problem, journal, Setup(journal.settings, problem.parts, layout, 1), send)
+    role.step()
+    work, rounds, busy = slice_work(0, len(layout)), 60, 0.0
+    for generation in range(rounds):
+        for island, task in list(held.items()):
+            status = Status(task.number, island, task.task, rng.randint(5, 20), work, 0, 1, [], generation, {})
+            data = encode((COORDINATOR, status))
+            began = time.perf_counter()
+            role.receive(decode(data)[1])
+            busy += time.perf_counter() - began
+    print(f"{len(layout)} islands send {len(layout) * 1e9 / work:.0f} statuses a second; ", end="")
+    print(f"rank 0 can answer {rounds * len(layout) / busy:.0f}")
+    tasks = {assignment.task for assignment in held.values()}
+    print(f"they hold {len(tasks)} different tasks, at {len({task.num_colors for task in tasks})} values of k")
+
+
 def main() -> None:
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (throughput, memory, large, reading, recording)}
+    benchmarks = {each.__name__: each for each in (throughput, memory, large, reading, recording, coordinator)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("folder", type=Path, nargs="?", default=Path(), help="the folder of DIMACS files")

@@ -11,7 +11,21 @@ from lanes cimport (
 )
 from rng cimport below
 
+import mmap
+from contextlib import suppress
+
 import numpy as np
+
+
+def untouched_pages(size):
+    """Zeros that take no memory until they are written, and give it back when freed. malloc promises neither."""
+    try:
+        pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+    except OSError as error:
+        raise MemoryError from error
+    with suppress(AttributeError, OSError):
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, np.uint8)
 
 
 cdef class LocalSearch:
@@ -69,7 +83,7 @@ cdef class LocalSearch:
 
     cdef void* zeros(self, int64_t size) except NULL:
         """Bytes that start on a cache line and live as long as this object."""
-        self.buffers.append(np.zeros(size + 64, np.uint8))
+        self.buffers.append(np.zeros(size + 64, np.uint8) if size < 1 << 20 else untouched_pages(size))
         return <void*>((<size_t>address(self.buffers[len(self.buffers) - 1]) + 63) & ~<size_t>63)
 
     cdef int allocate(self) except -1:

@@ -264,15 +264,14 @@ cdef inline int64_t rate_allowed_moves(Slots* s) noexcept nogil:
     return lanes_lowest(best)
 
 
-cdef inline int64_t rate_tabu_moves(Slots* s, uint8_t gain_to_beat) noexcept nogil:
-    """The same for tabu moves, which are rated afresh, and only in blocks with a higher gain than this."""
+cdef inline int64_t rate_tabu_moves(Slots* s) noexcept nogil:
+    """The same for tabu moves, whose groups are never kept."""
     cdef lanes best = lanes_fill(BARRED), lowest
     cdef int64_t block, group
     for block in range(s.blocks):
         lowest = lanes_fill(BARRED)
-        if lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat):
-            for group in range(s.groups):
-                lowest = lanes_min(lowest, rate_group(s, &s.forbidden, block * s.groups + group, TABU))
+        for group in range(s.groups):
+            lowest = lanes_min(lowest, rate_group(s, &s.forbidden, block * s.groups + group, TABU))
         best = lanes_min(best, rate_slots(s, &s.forbidden, block, lowest))
     return lanes_lowest(best)
 
@@ -307,7 +306,10 @@ cdef struct Move:
 
 
 cdef inline Move choose_move(Slots* s, int64_t above_best, uint64_t* random) noexcept nogil:
-    """The best move, ties at random. A tabu one is allowed when it beats the best score."""
+    """The best move, ties at random. A tabu one is allowed when it beats the best score.
+
+    Looking for one takes a second pass, which does not pay while more than two blocks are active.
+    """
     cdef Ratings ratings = s.allowed
     cdef int64_t rating = rate_allowed_moves(s), tabu_rating, block, group
     cdef uint8_t gain_to_beat = min(max(above_best, NO_CHANGE - rating), COUNT)
@@ -316,8 +318,8 @@ cdef inline Move choose_move(Slots* s, int64_t above_best, uint64_t* random) noe
     cdef Move move = Move(-1, 0, 0)
     for block in range(s.blocks):
         could_aspire |= lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat)
-    if could_aspire:
-        tabu_rating = rate_tabu_moves(s, gain_to_beat)
+    if could_aspire and s.blocks <= 2:
+        tabu_rating = rate_tabu_moves(s)
         if tabu_rating < min(rating, NO_CHANGE - above_best):
             ratings, rating, flag = s.forbidden, tabu_rating, TABU
     if rating != BARRED:

@@ -32,6 +32,10 @@ def main() -> int:
     except (InputError, MachineError, MemoryError) as error:
         print(f"hpga-mpi: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3
+    except ModuleNotFoundError as error:
+        advice = "Run `make install` in the checkout and use .venv/bin/python, or run `pip install -e .` there."
+        print(f"hpga-mpi: error: {sys.executable} has no module {error.name}. {advice}", file=sys.stderr)
+        return 3
     except KeyboardInterrupt:
         return 130
     except Exception:

@@ -70,7 +70,7 @@ def _run(
     if brief:
         settings, layout, launches = brief
         parts = world.connect(layout, problem.parts if problem else [])
-        setup = Setup(settings, parts, layout, launches)
+        setup = Setup(settings, parts, layout, launches, world.crowding)
         rank = Rank(world, setup)
         if problem and journal:
             problem.parts = setup.parts

@@ -31,6 +31,7 @@ class Setup:
     parts: list[Part]
     layout: list[Island]
     launches: int  # 1, plus the times that the run was resumed.
+    crowding: float = 1.0  # Ranks to a core on this node, if more than one.
 
     def rng(self, address: Address) -> np.random.Generator:
         """A stream of its own for each role and launch."""
@@ -41,7 +42,7 @@ class Setup:
     def num_slaves(self) -> int:
         return sum(len(island.slaves) for island in self.layout)
 
-    @staticmethod
-    def step_work(graph: Adjacency) -> int:
-        """Longer on large graphs, where each generation's individuals cost more to send."""
-        return min(max(STEP_WORK, 100 * graph.num_vertices), 10 * STEP_WORK)
+    def step_work(self, graph: Adjacency) -> int:
+        """Longer where a generation costs more: with large individuals, or caches that other ranks have emptied."""
+        shortest = 2 * STEP_WORK if self.crowding > 4 else STEP_WORK
+        return min(max(shortest, 100 * graph.num_vertices), 10 * STEP_WORK)

@@ -13,11 +13,13 @@ from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, NOBODY, SCORE, stack
 
 MAX_ALLELES = 2**22  # A subpopulation shrinks to fit in this many, which is 70 MB with its tables.
+MAX_ALLELES_IN_PORTFOLIO = 2**18  # There it shares each rank's memory with the other methods.
 _NO_ROWS: Longs = np.empty(0, np.int64)
 
 
 def population_size(graph: Adjacency, settings: Settings) -> int:
-    return max(4, min(settings.genetic.population_per_slave, MAX_ALLELES // graph.num_vertices))
+    alleles = MAX_ALLELES if settings.method or settings.preset == "paper" else MAX_ALLELES_IN_PORTFOLIO
+    return max(4, min(settings.genetic.population_per_slave, alleles // graph.num_vertices))
 
 
 class Genetic(Search):
