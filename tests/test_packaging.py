@@ -41,7 +41,7 @@ def test_an_install_from_a_git_url(checkout, tmp_path):
     tools = tmp_path / "venv/bin"
     succeed(sys.executable, "-m", "venv", tools.parent)
     assert_refused(run([tools / "python", "-m", "hpga_mpi", EXAMPLE], cwd=checkout), "pip install", status=3)
-    succeed(tools / "pip", "install", f"hpga-mpi[mpich] @ git+{checkout.as_uri()}")
+    succeed(tools / "pip", "install", f"hpga-mpi[mpich] @ git+file://localhost{checkout}")
     succeed(tools / "mpirun", "-n", 2, tools / "hpga-mpi", EXAMPLE, "--output", "out", "--stop-at", 31, cwd=tmp_path)
     assert check_run(tmp_path / "out", EXAMPLE)["layout"]["ranks"] == 2
     assert_refused(run([tools / "hpga-mpi", "report", tmp_path / "out"]), ".[report]", status=3)
