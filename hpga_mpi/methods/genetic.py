@@ -13,13 +13,15 @@ from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, NOBODY, SCORE, stack
 
 MAX_ALLELES = 2**22  # A subpopulation shrinks to fit in this many, which is 70 MB with its tables.
-MAX_ALLELES_IN_PORTFOLIO = 2**18  # There it shares each rank's memory with the other methods.
+PORTFOLIO_GENERATION_WORK = 4_000_000  # And in the portfolio to this, so that a short trial sees it evolve.
 _NO_ROWS: Longs = np.empty(0, np.int64)
 
 
 def population_size(graph: Adjacency, settings: Settings) -> int:
-    alleles = MAX_ALLELES if settings.method or settings.preset == "paper" else MAX_ALLELES_IN_PORTFOLIO
-    return max(4, min(settings.genetic.population_per_slave, alleles // graph.num_vertices))
+    size = min(settings.genetic.population_per_slave, MAX_ALLELES // graph.num_vertices)
+    if settings.preset == "auto" and not settings.method:
+        size = min(size, PORTFOLIO_GENERATION_WORK // graph.pass_work)
+    return max(4, size)
 
 
 class Genetic(Search):

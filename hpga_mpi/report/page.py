@@ -24,6 +24,12 @@ class Table:
     rows: Sequence[Sequence[object]]
     note: str = ""
 
+    def __post_init__(self) -> None:
+        """Columns that are empty in every row are left out."""
+        used = [at for at in range(len(self.header)) if not self.rows or any(row[at] != "" for row in self.rows)]
+        self.header = [self.header[at] for at in used]
+        self.rows = [[row[at] for at in used] for row in self.rows]
+
 
 @dataclass
 class Plot:
@@ -53,7 +59,8 @@ def write_page(folder: Path, page: Page) -> Path:
     names: set[str] = set()
 
     def embed(section: Section, plot: Plot) -> str:
-        name = re.sub(r"[^a-z0-9]+", "-", f"{section.title[:60]} {plot.title}".lower()).strip("-")
+        titles = dict.fromkeys((section.title[:60], plot.title))
+        name = re.sub(r"[^a-z0-9]+", "-", " ".join(titles).lower()).strip("-")
         names.add(name := f"{name}-{len(names)}" if name in names else name)
         for suffix in ("pdf", "png"):
             plot.figure.savefig(image := io.BytesIO(), format=suffix, dpi=130)

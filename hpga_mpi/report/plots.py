@@ -60,8 +60,9 @@ def log_axis(panel: Axes, which: str, **options: Any) -> None:
     axis = getattr(panel, f"{which}axis")
     axis.set_major_formatter("{x:g}")
     low, high = axis.get_view_interval()
-    is_narrow = low > 0 and high < 12 * low
-    axis.set_minor_formatter(lambda x, _: f"{x:g}" if is_narrow and f"{x:e}"[0] in "235" else "")
+    span = high / low if low > 0 else math.inf
+    digits = "23456789" if span < 4 else "25" if span < 100 else ""
+    axis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in digits else "")
 
 
 def add_legend(figure: Figure) -> None:
