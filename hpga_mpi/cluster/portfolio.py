@@ -65,7 +65,7 @@ class Portfolio:
         self._probes: list[Probes] = []
         if not self._goal and any(METHODS[name].can_probe for name in names):
             shares = lessons.get("probes", {})
-            far = FarProbes(islands, shares.get(FarProbes.name), settings.method or "partial")
+            far = FarProbes(islands, shares.get(FarProbes.name), settings.method)
             self._probes = [NearProbes(islands, shares.get(NearProbes.name)), far]
         self._target = Target(0, 0, 0)
         self._stride = 1

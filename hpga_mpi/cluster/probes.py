@@ -21,12 +21,17 @@ class Leader(NamedTuple):
     score: float
 
 
+class Plan(NamedTuple):
+    method: str
+    form: int
+    work: int  # Later probes get more.
+
+
 class Probes(ABC):
     """One kind of probe. Its share grows with each success, and shrinks with each failure."""
 
     name: ClassVar[str]
     first_share: ClassVar[float]
-    first_work: ClassVar[int]
     fractions: ClassVar[tuple[float, float]]  # The range of k, relative to the best.
 
     def __init__(self, islands: int, share: float | None) -> None:
@@ -39,15 +44,16 @@ class Probes(ABC):
     def is_promising(self, leader: Leader) -> bool: ...
 
     @abstractmethod
-    def arm(self, leader: Leader) -> tuple[str, int]: ...
+    def next_plan(self, leader: Leader) -> Plan: ...
 
     def task_for(self, island: int, target: Target, leader: Leader) -> Task:
         if island not in self._running:
             low, high = self.fractions
             fraction = high - (high - low) * ((0.5 + self._begun * GOLDEN_RATIO) % 1)
             num_colors = min(max(round(fraction * target.best), target.lower), target.best - 2)
-            work = self.first_work * (4 + self._begun // self._islands) // 4
-            self._running[island] = Task(target.part, num_colors, *self.arm(leader), probe=self.name), work
+            method, form, work = self.next_plan(leader)
+            task = Task(target.part, num_colors, method, form, probe=self.name)
+            self._running[island] = task, work * (4 + self._begun // self._islands) // 4
             self._begun += 1
         return self._running[island][0]
 
@@ -73,26 +79,30 @@ class Probes(ABC):
 class FarProbes(Probes):
     """A hidden coloring can be far easier to find near its own k than just below the best. These start from scratch."""
 
-    name, first_share, first_work, fractions = "far", 0.12, 120_000_000, (0.55, 0.95)
+    name, first_share, fractions = "far", 0.12, (0.55, 0.95)
+    # Partial search is the quickest near the hidden k. Tabu search takes longer, but succeeds well above it too.
+    plans = (Plan("partial", 0, 120_000_000), Plan("tabu", 1, 800_000_000))
 
-    def __init__(self, islands: int, share: float | None, method: str) -> None:
+    def __init__(self, islands: int, share: float | None, method: str | None) -> None:
         super().__init__(islands, share)
-        self._method = method
+        self._plans = [plan for plan in self.plans if method in (None, plan.method)]
+        if method and not self._plans:
+            self._plans = [self.plans[0]._replace(method=method)]
 
     def is_promising(self, leader: Leader) -> bool:
         return True
 
-    def arm(self, leader: Leader) -> tuple[str, int]:
-        return self._method, 0
+    def next_plan(self, leader: Leader) -> Plan:
+        return self._plans[self._begun % len(self._plans)]
 
 
 class NearProbes(Probes):
     """Where the last few conflicts are the hard ones, a lower k may leave hardly more. One more color mends them."""
 
-    name, first_share, first_work, fractions = "near", 0.2, 2_000_000_000, (0.95, 0.98)
+    name, first_share, fractions = "near", 0.2, (0.95, 0.98)
 
     def is_promising(self, leader: Leader) -> bool:
         return leader.score <= 4
 
-    def arm(self, leader: Leader) -> tuple[str, int]:
-        return leader.method, leader.form
+    def next_plan(self, leader: Leader) -> Plan:
+        return Plan(leader.method, leader.form, 2_000_000_000)
