@@ -18,7 +18,7 @@ test: .venv/has-tools
 lint: .venv/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ext/*.pyx ext/*.pxd ext/*.pxi
+	PATH="$(BIN):$$PATH" cython-lint ext/*.pyx ext/*.pxd ext/*.pxi
 	$(BIN)/mypy
 
 install: .venv/has-solver
