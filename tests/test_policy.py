@@ -75,7 +75,9 @@ def test_the_method_that_comes_closest_gets_the_most_time(islands, good):
 
 
 def test_most_effort_goes_one_below_the_best_and_some_far_below():
-    ks = [task.num_colors for task in simulate(Portfolio(Settings(), 2, {}), lambda task: 5, Target(0, 50, 30))]
+    tasks = simulate(Portfolio(Settings(), 2, {}), lambda task: 5, Target(0, 50, 30), 3000)
+    ks = [task.num_colors for task in tasks]
+    assert {task.method for task in tasks if task.probe == "far"} == {"partial", "tabu"}
     assert ks.count(49) > 0.75 * len(ks)
     assert 30 <= min(ks) < 40 and len(set(ks)) > 3
 

@@ -18,13 +18,14 @@ class Backoff:
     def __init__(self, crowding: float = 1.0) -> None:
         # Ranks that share a core answer late anyway, and each poll takes time from one that searches.
         self._longest = min(0.001 * crowding, 0.02)
+        self._shortest = 0.00001 * crowding**2
         self.reset()
 
     def reset(self) -> None:
         self._seconds = 0.0
 
     def sleep(self) -> None:
-        self._seconds = min(self._longest, 1.5 * self._seconds + 0.00001)
+        self._seconds = min(self._longest, 1.5 * self._seconds + self._shortest)
         time.sleep(self._seconds)
 
 

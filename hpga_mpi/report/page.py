@@ -28,7 +28,7 @@ class Table:
         """Columns that are empty in every row are left out."""
         used = [at for at in range(len(self.header)) if not self.rows or any(row[at] != "" for row in self.rows)]
         self.header = [self.header[at] for at in used]
-        self.rows = [[row[at] for at in used] for row in self.rows]
+        self.rows = [tuple(row[at] for at in used) for row in self.rows]
 
 
 @dataclass
