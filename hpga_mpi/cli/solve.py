@@ -136,8 +136,7 @@ def _join_launcher() -> World:
     if tasks == 1:
         return World()
     launcher.prefer_matching_library()
-    # MPICH then sleeps in its blocking calls, where it would spin on the cores of ranks that are still starting.
-    os.environ.setdefault("MPIR_CVAR_ENABLE_HEAVY_YIELD", "1")
+    launcher.spare_shared_cores()
     try:
         import mpi4py
 
