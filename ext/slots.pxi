@@ -316,9 +316,10 @@ cdef inline Move choose_move(Slots* s, int64_t above_best, uint64_t* random) noe
     cdef uint64_t could_aspire = 0
     cdef uint8_t flag = 0, count
     cdef Move move = Move(-1, 0, 0)
-    for block in range(s.blocks):
-        could_aspire |= lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat)
-    if could_aspire and s.blocks <= 2:
+    if s.blocks <= 2:
+        for block in range(s.blocks):
+            could_aspire |= lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat)
+    if could_aspire:
         tabu_rating = rate_tabu_moves(s)
         if tabu_rating < min(rating, NO_CHANGE - above_best):
             ratings, rating, flag = s.forbidden, tabu_rating, TABU

@@ -2,11 +2,10 @@
 
 import re
 import shlex
-import subprocess
 import sys
 
 import pytest
-from support import ROOT, read_result
+from support import ROOT, read_result, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -39,5 +38,6 @@ def test_the_enrollment_example(cli, tmp_path):
 
 def test_the_python_examples():
     program = "".join(blocks("python.md", "python")) + "print(result.num_colors)"
-    outcome = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60, check=True)
+    outcome = run([sys.executable, "-c", program], timeout=60)
+    assert outcome.returncode == 0, outcome.stderr
     assert outcome.stdout.splitlines()[-1] == "6"

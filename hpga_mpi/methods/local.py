@@ -25,7 +25,6 @@ class Trajectory(Search):
     is_partial: ClassVar[bool]
 
     _tenure: Tenure
-    _patience: int
     _spell_left: int
     _spell_score: int
     _record: int  # The lowest score since the last restart.
@@ -41,7 +40,6 @@ class Trajectory(Search):
         self._elite = saved[0, COLORS:] if len(saved) else incumbent
         self._restarts = 0
         self._start()
-        self._patience = self._tenure.patience
 
     def step(self, work: int) -> bool:
         last_work, self.score = self.work + work, FOREVER
@@ -61,9 +59,8 @@ class Trajectory(Search):
             self.solution = state.current
         elif state.best_score < self._record:
             self._record, self._record_work = state.best_score, self.work
-        elif self.work - self._record_work > max(FIRST_PATIENCE, 50 * self.graph.pass_work) * self._patience:
+        elif self.work - self._record_work > self._patience():
             self._restarts += 1
-            self._patience *= 2
             self._start()
         return True
 
@@ -73,6 +70,9 @@ class Trajectory(Search):
     def welcome(self, elite: Ints, visitors: Ints, modified: Ints) -> None:
         if len(elite) and elite[0, SCORE] < self._record:
             self._elite = elite[0, COLORS:]
+
+    def _patience(self) -> int:
+        return (max(FIRST_PATIENCE, 50 * self.graph.pass_work) * self._tenure.patience) << self._restarts
 
     def _begin_spell(self) -> None:
         self._spell_left, self._spell_score = self._tenure.iterations, FOREVER
