@@ -5,7 +5,7 @@ CONFIG ?= configs/run.yaml
 # One rank a core.
 RANKS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
-SOURCES := setup.py pyproject.toml $(wildcard ext/*)
+SOURCES := setup.py pyproject.toml $(wildcard ext/*/*)
 
 .PHONY: run test lint install clean
 
@@ -18,7 +18,8 @@ test: .venv/has-tools
 lint: .venv/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint ext/*.pyx ext/*.pxd ext/*.pxi
+	PATH="$(BIN):$$PATH" cython-lint ext/*/*.pyx ext/*/*.pxd ext/*/*.pxi
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 install: .venv/has-solver

@@ -19,17 +19,17 @@ def extension(source: Path) -> Extension:
     return Extension(
         f"hpga_mpi._ext.{source.stem}",
         [str(source)],
-        include_dirs=["ext"],
-        depends=["ext/lanes.h"],
+        include_dirs=["ext/common"],
+        depends=["ext/common/lanes.h"],
         extra_compile_args=[*tuning, "-g" if CHECKED else "-g0", *X86_FLAGS.get(source.stem, [])],
     )
 
 
 setup(
     ext_modules=cythonize(
-        [extension(path) for path in sorted(Path("ext").glob("*.pyx")) if IS_X86 or path.stem not in X86_FLAGS],
+        [extension(path) for path in sorted(Path("ext").glob("*/*.pyx")) if IS_X86 or path.stem not in X86_FLAGS],
         build_dir="build/checked" if CHECKED else "build",
-        include_path=["ext"],
+        include_path=["ext/common"],
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

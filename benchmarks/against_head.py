@@ -35,7 +35,7 @@ def kernel(head: str, folder: Path, seeds: int) -> list[float]:
     ratios = []
     for name, k in KERNEL_CASES:
         path = folder / f"{name}.col"
-        graph = read_graph(path)._adjacency
+        graph = read_graph(path).adjacency
         ours, theirs = [], []
         for seed in range(1, seeds + 1):
             search = Kernel(graph, k, seed, dense="DenseTabu", wide="WideTabu")

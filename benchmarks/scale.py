@@ -10,21 +10,20 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from statistics import mean
 
 from common import command, solve, timed, write_power_law
+from simulated_islands import SimulatedIslands
 
-from hpga_mpi.cluster.coordinator import Coordinator
-from hpga_mpi.cluster.layout import plan
-from hpga_mpi.cluster.messages import COORDINATOR, Address, Assignment, Message, Status, Task, decode, encode
-from hpga_mpi.cluster.setup import SHORTEST_SLICE, Setup, slice_work
-from hpga_mpi.config import Settings
-from hpga_mpi.job import Job
-from hpga_mpi.journal import describe_layout
-from hpga_mpi.output.records import Trace, encode_json
-from hpga_mpi.output.trace import Tracer
+from hpga_mpi.cluster.messages import Status
+from hpga_mpi.run.settings import Settings
+from hpga_mpi.store.codec import encode_json
+from hpga_mpi.store.records import Trace
+from hpga_mpi.store.trace import Tracer
+from hpga_mpi.strategy.pace import SHORTEST_SLICE
+from hpga_mpi.strategy.tasks import Task
 
 
 def throughput(folder: Path, scratch: Path) -> None:
@@ -120,29 +119,14 @@ def recording(folder: Path, scratch: Path) -> None:
 
 def coordinator(folder: Path, scratch: Path) -> None:
     """The real coordinator, decoding and answering the statuses of 1000 simulated islands. No MPI is involved."""
-    layout, rng = plan(11_001), random.Random(1)
-    held: dict[int, Assignment] = {}
-
-    def send(address: Address, message: Message) -> None:
-        encode((address, message))
-        if isinstance(message, Assignment):
-            held[address.island] = message
-
-    job = Job(Settings(graph=str(folder / "DSJC1000.5.col"), seed=1, time_limit=None), print)
-    problem, journal = job.prepare(describe_layout(11_001, 1, layout), time.monotonic(), bool, ExitStack())
-    role = Coordinator(problem, journal, Setup(journal.settings, problem.parts, layout, 1), send)
-    role.step()
-    work, rounds, busy = slice_work(0, len(layout)), 60, 0.0
+    islands = SimulatedIslands(Settings(graph=str(folder / "DSJC1000.5.col"), seed=1, time_limit=None))
+    count, rounds, rng = len(islands.layout), 60, random.Random(1)
     for generation in range(rounds):
-        for island, task in list(held.items()):
-            status = Status(task.number, island, task.task, rng.randint(5, 20), work, 0, 1, [], generation, {})
-            data = encode((COORDINATOR, status))
-            began = time.perf_counter()
-            role.receive(decode(data)[1])
-            busy += time.perf_counter() - began
-    print(f"{len(layout)} islands send {len(layout) * 1e9 / work:.0f} statuses a second; ", end="")
-    print(f"rank 0 can answer {rounds * len(layout) / busy:.0f}")
-    tasks = {assignment.task for assignment in held.values()}
+        for island in range(count):
+            islands.report(island, rng.randint(5, 20), generation)
+    print(f"{count} islands send {count * 1e9 / islands.work:.0f} statuses a second; ", end="")
+    print(f"rank 0 can answer {rounds * count / islands.busy_seconds:.0f}")
+    tasks = {assignment.task for assignment in islands.held.values()}
     print(f"they hold {len(tasks)} different tasks, at {len({task.num_colors for task in tasks})} values of k")
 
 

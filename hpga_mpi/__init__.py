@@ -3,19 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hpga_mpi.errors import InputError
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.version import VERSION
 
 if TYPE_CHECKING:
     from hpga_mpi.api import color
-    from hpga_mpi.formats import read_graph
-    from hpga_mpi.graph import Graph
-    from hpga_mpi.result import Result
+    from hpga_mpi.formats.reading import read_graph
+    from hpga_mpi.model.graph import Graph
+    from hpga_mpi.model.result import Result
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["Graph", "InputError", "Result", "__version__", "color", "read_graph"]
 
 # Loaded on first use, so that the command can catch signals and set up NumPy before importing it.
-_HOMES = {"color": "api", "read_graph": "formats", "Graph": "graph", "Result": "result"}
+_HOMES = {"color": "api", "read_graph": "formats.reading", "Graph": "model.graph", "Result": "model.result"}
 
 
 def __getattr__(name: str) -> Any:

@@ -5,8 +5,8 @@ import os
 import sys
 import time
 
-from hpga_mpi.errors import InputError, MachineError
-from hpga_mpi.signals import StopRequest
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.run.signals import StopRequest
 
 TOOLS = ("verify", "generate", "bench", "report")
 
@@ -34,7 +34,8 @@ def main() -> int:
         return 2 if isinstance(error, InputError) else 3
     except ModuleNotFoundError as error:
         advice = "Run `make install` in the checkout and use .venv/bin/python, or run `pip install -e .` there."
-        print(f"hpga-mpi: error: {sys.executable} has no module {error.name}. {advice}", file=sys.stderr)
+        message = f"{sys.executable} has no module {error.name}. {advice}" if error.name else error
+        print(f"hpga-mpi: error: {message}", file=sys.stderr)
         return 3
     except KeyboardInterrupt:
         return 130

@@ -14,14 +14,15 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from hpga_mpi.cluster.world import World
-from hpga_mpi.config import Settings, build, merge
-from hpga_mpi.errors import InputError, MachineError
 from hpga_mpi.formats.objects import to_graph
-from hpga_mpi.job import Job
-from hpga_mpi.journal import Journal
-from hpga_mpi.result import Result
-from hpga_mpi.signals import StopRequest
-from hpga_mpi.solver import solve
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.model.result import Result
+from hpga_mpi.model.schema import build, merge
+from hpga_mpi.run.job import Job
+from hpga_mpi.run.journal import Journal
+from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.signals import StopRequest
+from hpga_mpi.run.solver import solve
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -107,7 +108,7 @@ def _join(comm: MPI.Intracomm | None) -> World:
 
 
 def _result_of(journal: Journal) -> Result:
-    bounds, labels = journal.bounds, journal.graph._labels
+    bounds, labels = journal.bounds, journal.graph.names
     return Result(
         coloring=dict(zip(labels.tolist(), bounds.colors.tolist(), strict=True)),
         num_colors=bounds.num_colors,

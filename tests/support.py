@@ -12,11 +12,12 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from hpga_mpi.adjacency import Adjacency
+from hpga_mpi.model.adjacency import Adjacency
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -148,3 +149,9 @@ def assert_refused(outcome, *phrases, status=2):
     assert outcome.stderr.count("hpga-mpi: error:") == 1 and "Traceback" not in outcome.stderr, outcome.stderr
     for phrase in phrases:
         assert phrase in outcome.stderr
+
+
+def networkx_graph(n, edges):
+    graph = nx.empty_graph(n)
+    graph.add_edges_from(edges)
+    return graph

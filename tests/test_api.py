@@ -129,7 +129,9 @@ def test_nothing_is_printed_or_written(tmp_path, monkeypatch, capfd):
 def test_one_process_needs_no_mpi_nor_any_optional_package():
     program = f"import sys, hpga_mpi; hpga_mpi.color({str(EXAMPLE)!r}, max_generations=2); print(*sys.modules)"
     modules = set(run([sys.executable, "-c", program]).stdout.split())
-    assert "hpga_mpi.solver" in modules and modules.isdisjoint({"mpi4py", "networkx", "scipy", "matplotlib", "yaml"})
+    assert "hpga_mpi.run.solver" in modules and modules.isdisjoint(
+        {"mpi4py", "networkx", "scipy", "matplotlib", "yaml"}
+    )
 
 
 def test_ctrl_c_interrupts_the_call():

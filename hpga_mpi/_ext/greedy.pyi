@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints
 
 def first_fit(graph: Adjacency, order: Ints, coloring: Ints | None = None) -> Ints: ...
 def estimator(graph: Adjacency) -> Ints: ...

@@ -1,4 +1,4 @@
-from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints
 
 class LocalSearch:
     current: Ints

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
 
 def build_lists(n: int, edges: Ints) -> tuple[Longs, Ints]: ...
 def edges_among(graph: Adjacency, renamed: Ints) -> Ints: ...

@@ -7,9 +7,9 @@ import contextlib
 import sys
 from typing import Any, NoReturn
 
-from hpga_mpi.config import Given
-from hpga_mpi.errors import InputError
-from hpga_mpi.textfile import quote
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.schema import Given
 
 
 class Parser(argparse.ArgumentParser):

@@ -8,19 +8,21 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hpga_mpi import __version__
 from hpga_mpi.cli.common import Parser, add_reading_options, given_options, parse_assignment, show, warn
 from hpga_mpi.cluster import launcher
+from hpga_mpi.cluster.crowding import Crowding, usable_cores
 from hpga_mpi.cluster.world import World
-from hpga_mpi.config import Given, Settings, build, merge
-from hpga_mpi.errors import InputError, MachineError
 from hpga_mpi.methods import METHODS
-from hpga_mpi.signals import StopRequest
-from hpga_mpi.solver import FAILURE_STATUS, solve
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.model.schema import Given, build, merge
+from hpga_mpi.model.version import VERSION
+from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.signals import StopRequest
+from hpga_mpi.run.solver import FAILURE_STATUS, solve
 
 if TYPE_CHECKING:
-    from hpga_mpi.job import Job
-    from hpga_mpi.journal import Journal
+    from hpga_mpi.run.job import Job
+    from hpga_mpi.run.journal import Journal
 
 OTHER_COMMANDS = """other commands, each with its own --help:
   verify GRAPH COLORING.csv   check a coloring
@@ -62,12 +64,12 @@ def make_parser() -> Parser:
     add("--overwrite", action="store_true", help="replace the run in --output")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any YAML key, dotted for sections")
     add("--quiet", action="store_true", help="show no progress")
-    add("--version", action="version", version=f"hpga-mpi {__version__}")
+    add("--version", action="version", version=f"hpga-mpi {VERSION}")
     return parser
 
 
 def make_job(arguments: list[str]) -> Job:
-    from hpga_mpi.job import Job  # Only rank 0 needs the readers and writers.
+    from hpga_mpi.run.job import Job  # Only rank 0 needs the readers and writers.
 
     parser = make_parser()
     options = parser.parse_args(arguments)
@@ -75,7 +77,7 @@ def make_job(arguments: list[str]) -> Job:
     if options.file is None and options.graph is None and not options.set:
         parser.error("name a graph or a CONFIG.yaml")
     if options.file and options.file.lower().endswith((".yaml", ".yml")):
-        from hpga_mpi.yamlfile import load_mapping
+        from hpga_mpi.formats.yamlfile import load_mapping
 
         values = load_mapping(Path(options.file))
     elif options.file and options.graph:
@@ -136,7 +138,7 @@ def _join_launcher() -> World:
     if tasks == 1:
         return World()
     launcher.prefer_matching_library()
-    launcher.spare_shared_cores()
+    Crowding.of(launcher.ranks_on_this_node(), usable_cores()).spare_cores_at_start()
     try:
         import mpi4py
 

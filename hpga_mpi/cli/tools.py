@@ -5,13 +5,14 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from hpga_mpi import formats
 from hpga_mpi.cli.common import Parser, add_reading_options, given_options, parse_assignment, show, warn
-from hpga_mpi.config import Given, Reading, build, merge
-from hpga_mpi.errors import MachineError
 from hpga_mpi.experiments import generators
-from hpga_mpi.output.folder import make_folder, write_atomically
-from hpga_mpi.verify import check_table
+from hpga_mpi.formats import reading
+from hpga_mpi.formats.color_table import check_table
+from hpga_mpi.model.errors import MachineError
+from hpga_mpi.model.schema import Given, build, merge
+from hpga_mpi.model.settings import Reading
+from hpga_mpi.store.folder import make_folder, write_atomically
 
 
 def run(arguments: list[str]) -> int:
@@ -59,7 +60,7 @@ def run(arguments: list[str]) -> int:
 
 
 def verify(options: Namespace) -> int:
-    graph = formats.read(options.graph, build(Reading, given_options(options, Reading.__struct_fields__)))
+    graph = reading.read(options.graph, build(Reading, given_options(options, Reading.__struct_fields__)))
     for warning in graph.warnings:
         warn(warning)
     colors, faults = check_table(graph, options.coloring)

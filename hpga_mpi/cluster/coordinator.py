@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hpga_mpi._ext.clique import CliqueSearch
+from hpga_mpi.cluster.events import Listener
 from hpga_mpi.cluster.messages import (
     COORDINATOR,
     Address,
@@ -16,15 +17,15 @@ from hpga_mpi.cluster.messages import (
     Status,
     Stop,
     Table,
-    Task,
-    add_efforts,
 )
-from hpga_mpi.cluster.policy import PaperPolicy, Policy, Target
-from hpga_mpi.cluster.portfolio import Portfolio
-from hpga_mpi.cluster.setup import STEP_WORK, Setup
-from hpga_mpi.journal import Journal
+from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.presolve.problem import Problem
-from hpga_mpi.recolor import count_colors
+from hpga_mpi.strategy.pace import STEP_WORK
+from hpga_mpi.strategy.policy import PaperPolicy, Policy
+from hpga_mpi.strategy.portfolio import Portfolio
+from hpga_mpi.strategy.stopping import reason_from_bounds
+from hpga_mpi.strategy.tasks import Target, Task
 
 # The clique search gets a share of one island's work, which falls as it goes on without success.
 CLIQUE_SHARE = 0.3
@@ -32,14 +33,16 @@ CLIQUE_PATIENCE = 30_000_000
 
 
 class Coordinator:
-    def __init__(self, problem: Problem, journal: Journal, setup: Setup, send: Send) -> None:
+    def __init__(self, problem: Problem, listener: Listener, setup: Setup, send: Send) -> None:
         self.is_done = False
-        self._problem, self._journal, self._send = problem, journal, send
+        self._problem, self._listener, self._send = problem, listener, send
+        self._inheritance = listener.inheritance()
+        self._has_stopped = False
         self._settings = settings = setup.settings
         self._islands = islands = len(setup.layout)
         is_paper = settings.preset == "paper"
         self._policy: Policy = (
-            PaperPolicy(settings, islands) if is_paper else Portfolio(settings, islands, journal.lessons)
+            PaperPolicy(settings, islands) if is_paper else Portfolio(settings, islands, self._inheritance.lessons)
         )
         self._assignments: dict[int, Assignment] = {}
         self._assignments_made = 0
@@ -59,8 +62,7 @@ class Coordinator:
         elif isinstance(message, Interrupted):
             self.interrupt()
         elif isinstance(message, Farewell):
-            add_efforts(self._journal.efforts, message.efforts)
-            self._journal.populations[message.sender] = message.saved
+            self._listener.note_farewell(message)
             self._farewells += 1
             self.is_done = self._farewells == self._islands
 
@@ -68,14 +70,14 @@ class Coordinator:
         self._stop("signal")
 
     def step(self) -> bool:
-        if self._journal.stop_reason:
+        if self._has_stopped:
             return False
         if not self._assignments:
             self._retarget(None)
-        if self._journal.is_out_of_time():
+        if self._listener.is_out_of_time():
             self._stop("time_limit")
             return False
-        self._journal.tick(self._policy.lessons)
+        self._listener.tick(self._policy.lessons)
         if self._clique_work_due >= STEP_WORK // 2:
             self._search_clique()
             return True
@@ -83,12 +85,12 @@ class Coordinator:
 
     def _accept(self, found: Found) -> None:
         if self._problem.offer(found.task.part, found.colors.array()[0]):
-            self._journal.note_bounds(found.island, found.task.method)
+            self._listener.note_bounds(found.island, found.task.method)
             self._retarget(found.task)
 
     def _review(self, status: Status) -> None:
-        self._journal.note_status(status)
-        if self._journal.stop_reason:
+        self._listener.note_status(status)
+        if self._has_stopped:
             return
         limit = self._settings.max_generations
         if limit and status.incumbents == self._incumbents and status.stale_generations >= limit and status.score:
@@ -108,9 +110,9 @@ class Coordinator:
             self._clique_work_due += int(status.work * CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain))
 
     def _retarget(self, winner: Task | None) -> None:
-        if reason := self._journal.reason_from_bounds():
+        if reason := reason_from_bounds(self._problem.bounds, self._settings):
             self._stop(reason)
-        if self._journal.stop_reason:
+        if self._has_stopped:
             return
         part = self._problem.hardest_part()
         colors = self._problem.part_colors[part]
@@ -126,12 +128,12 @@ class Coordinator:
         saved = [] if island in self._assignments else self._share_of_checkpoint(island)
         self._assignments_made += 1
         self._assignments[island] = Assignment(self._assignments_made, task)
-        self._journal.trace.note_task(self._journal.seconds(), island, task)
+        self._listener.note_task(island, task)
         self._send(Address(island), Assignment(self._assignments_made, task, incumbent, saved))
 
     def _share_of_checkpoint(self, island: int) -> list[Saved]:
         """The populations of the island with the same number first, then those of islands that are gone."""
-        restored = self._journal.restored_populations
+        restored = self._inheritance.populations
         return [saved for origin in range(island, len(restored), self._islands) for saved in restored[origin]]
 
     def _search_clique(self) -> None:
@@ -146,11 +148,12 @@ class Coordinator:
         if len(search.best) > lower:
             self._clique_work_in_vain //= 2
             self._problem.offer_clique(part, search.best)
-            self._journal.note_bounds(None, "clique")
+            self._listener.note_bounds(None, "clique")
             self._retarget(None)
 
     def _stop(self, reason: str) -> None:
-        if not self._journal.stop_reason:
+        if not self._has_stopped:
+            self._has_stopped = True
             for island in range(self._islands):
                 self._send(Address(island), Stop())
-            self._journal.note_stop(reason, self._policy.lessons())
+            self._listener.note_stop(reason, self._policy.lessons())

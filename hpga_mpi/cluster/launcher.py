@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 # In order of trust: an mpirun inside an allocation inherits SLURM's variables.
@@ -47,13 +46,9 @@ def prefer_matching_library() -> None:
         os.environ["MPI4PY_LIBMPI"] = _OPEN_MPI_LIBRARY
 
 
-def spare_shared_cores() -> None:
-    """Make MPICH sleep in its blocking calls, where it would spin on the cores of ranks that are still starting."""
-    os.environ.setdefault("MPIR_CVAR_ENABLE_HEAVY_YIELD", "1")
-    if (_first_number(("MPI_LOCALNRANKS",)) or 0) > 8 * (os.cpu_count() or 1):
-        # It asks for a nanosecond's sleep, which lasts as long as this process's timer slack.
-        with suppress(OSError):
-            Path("/proc/self/timerslack_ns").write_text("3000000")
+def ranks_on_this_node() -> int:
+    """As far as the launcher tells before MPI starts."""
+    return _first_number(("MPI_LOCALNRANKS",)) or 1
 
 
 def mismatch_message(tasks: int) -> str:

@@ -6,7 +6,6 @@ import time
 
 import numpy as np
 
-from hpga_mpi.adjacency import Ints
 from hpga_mpi.cluster.messages import (
     COORDINATOR,
     Address,
@@ -25,11 +24,13 @@ from hpga_mpi.cluster.messages import (
     Table,
     add_efforts,
 )
-from hpga_mpi.cluster.setup import Setup, slice_work
+from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.individuals import SCORE, stack, tabulate
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
-from hpga_mpi.recolor import count_colors
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.strategy.pace import slice_work
 
 PATIENCE_SECONDS = 0.1  # How long a generation waits for its last slaves.
 MOST_RECORDS = 256  # In one status.

@@ -9,7 +9,8 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
-from hpga_mpi.adjacency import Ints
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.strategy.tasks import Task
 
 
 class Address(NamedTuple):
@@ -32,16 +33,6 @@ class Table(Struct, frozen=True):
 
     def array(self) -> Ints:
         return np.frombuffer(self.data, "<i4").astype(np.int32, copy=False).reshape(-1, self.width)
-
-
-class Task(Struct, frozen=True):
-    """What an island is to search for, and how. A probe aims well below the best coloring."""
-
-    part: int
-    num_colors: int
-    method: str
-    form: int = 0
-    probe: str = ""  # The kind, if it is one.
 
 
 class Saved(Struct, frozen=True):

@@ -15,9 +15,10 @@ import numpy as np
 from mpi4py import MPI
 from numpy.typing import NDArray
 
-from hpga_mpi.adjacency import Adjacency
+from hpga_mpi.cluster.crowding import Crowding, usable_cores
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.world import Backoff, World
+from hpga_mpi.model.adjacency import Adjacency
 from hpga_mpi.presolve.parts import Part
 
 T = TypeVar("T")
@@ -27,10 +28,6 @@ LARGEST_TRANSFER = 2**30  # Counts are C ints.
 FAILURE_GRACE_SECONDS = 3.0
 
 
-def _usable_cores() -> set[int]:
-    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
-
-
 class MpiWorld(World):
     def __init__(self, comm: MPI.Intracomm) -> None:
         self.rank, self.size = comm.rank, comm.size
@@ -38,8 +35,7 @@ class MpiWorld(World):
         self._comm, request = comm.Idup()
         self._wait(request, watches_failures=False)
         self._node: Any = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
-        cores = set().union(*self._node.allgather(_usable_cores()))
-        self.crowding = max(1.0, self._node.size / len(cores))
+        self.crowding = Crowding.of(self._node.size, set().union(*self._node.allgather(usable_cores())))
         self._island: Any = MPI.COMM_NULL
         self._island_start = 0
         self._window: MPI.Win | None = None

@@ -7,7 +7,6 @@ import time
 import numpy as np
 
 from hpga_mpi._ext import greedy
-from hpga_mpi.adjacency import Ints
 from hpga_mpi.cluster.messages import (
     Address,
     Assignment,
@@ -22,14 +21,14 @@ from hpga_mpi.cluster.messages import (
     Send,
     Stop,
     Table,
-    Task,
 )
-from hpga_mpi.cluster.probes import FarProbes
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, NOBODY
-from hpga_mpi.recolor import complete, count_colors, shrink
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.recolor import complete, count_colors, shrink
+from hpga_mpi.strategy.tasks import Task
 
 SAVED_BYTES = 2**27  # The populations of all slaves together, so that rank 0 can hold and write them.
 SHRINK_WORK = 4_000_000
@@ -113,7 +112,7 @@ class Slave:
             individuals, search.memory = restored.individuals.array(), dict(restored.memory)
         elif old and old_task and old_task.part == task.part and method.inherits:
             individuals, search.memory = old.population(), old.memory
-        is_warm = self._setup.settings.preset == "auto" and task.probe != FarProbes.name
+        is_warm = self._setup.settings.preset == "auto" and not task.from_scratch
         search.begin(self._incumbent if is_warm else None, individuals)
         self._searches[line_of(task)] = task, search
         return search

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from typing import TypeVar
 
+from hpga_mpi.cluster.crowding import UNCROWDED, Crowding
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.presolve.parts import Part
 
@@ -15,10 +16,8 @@ T = TypeVar("T")
 class Backoff:
     """Waiting by a growing sleep. MPI's blocking calls would spin on a core that others need."""
 
-    def __init__(self, crowding: float = 1.0) -> None:
-        # Ranks that share a core answer late anyway, and each poll takes time from one that searches.
-        self._longest = min(0.001 * crowding, 0.02)
-        self._shortest = 0.00001 * crowding**2
+    def __init__(self, crowding: Crowding) -> None:
+        self._shortest, self._longest = crowding.sleeps
         self.reset()
 
     def reset(self) -> None:
@@ -31,7 +30,7 @@ class Backoff:
 
 class World:
     rank, size = 0, 1
-    crowding = 1.0  # Ranks to a core on this node, if more than one.
+    crowding = UNCROWDED
 
     def broadcast(self, value: T) -> T:
         """Rank 0's value."""

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hpga_mpi.errors import InputError
 from hpga_mpi.experiments import generators, launch, table
 from hpga_mpi.experiments.experiment import Plan
 from hpga_mpi.experiments.sources import Subject
-from hpga_mpi.output.folder import Lock, make_folder, write_atomically
-from hpga_mpi.output.progress import Progress
-from hpga_mpi.output.records import encode_json
-from hpga_mpi.textfile import quote
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.store.codec import encode_json
+from hpga_mpi.store.folder import Lock, make_folder, write_atomically
+from hpga_mpi.store.progress import Progress
 
 
 def parse_shard(text: str) -> slice:

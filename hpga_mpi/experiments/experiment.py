@@ -11,11 +11,12 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 from msgspec import Struct
 
-from hpga_mpi.config import Count, FilePath, Given, Natural, Settings, Size, Text, build, convert, merge
-from hpga_mpi.errors import InputError
 from hpga_mpi.experiments.sources import Subject, as_list, as_mapping, subjects_of
-from hpga_mpi.textfile import quote
-from hpga_mpi.yamlfile import load_mapping
+from hpga_mpi.formats.yamlfile import load_mapping
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.schema import Count, FilePath, Given, Natural, Size, Text, build, convert, merge
+from hpga_mpi.run.settings import Settings
 
 MOST_RUNS = 10**6
 _SET_BY_BENCH = ("graph", "output", "seed")

@@ -11,13 +11,13 @@ import msgspec
 import numpy as np
 from numpy.random import Generator
 
-from hpga_mpi import limits
 from hpga_mpi._ext import text
-from hpga_mpi.adjacency import Adjacency, Ints, Longs
-from hpga_mpi.color_table import format_coloring
-from hpga_mpi.config import Count, Natural, Share
-from hpga_mpi.errors import InputError
-from hpga_mpi.labels import Labels
+from hpga_mpi.formats.color_table import format_coloring
+from hpga_mpi.model import limits
+from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.schema import Count, Natural, Share
 
 
 class Recipe(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):

@@ -14,12 +14,13 @@ from pathlib import Path
 import msgspec
 import yaml
 
-from hpga_mpi.errors import InputError
 from hpga_mpi.experiments.experiment import Run, launch_words
 from hpga_mpi.experiments.table import Row
-from hpga_mpi.output.folder import make_folder, write_atomically
-from hpga_mpi.output.records import RunRecord, decode_run
-from hpga_mpi.output.store import RESULT
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.store.codec import decode_run
+from hpga_mpi.store.folder import make_folder, write_atomically
+from hpga_mpi.store.records import RunRecord
+from hpga_mpi.store.run_files import RESULT
 
 GRACE_SECONDS = 120  # Past its time limit, a run counts as hung.
 

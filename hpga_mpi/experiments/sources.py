@@ -7,13 +7,14 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from hpga_mpi.config import FilePath, Given, build, convert
-from hpga_mpi.errors import InputError
 from hpga_mpi.experiments import generators
-from hpga_mpi.formats import format_by_suffix, graph_name
-from hpga_mpi.tables import choose_delimiter, read_rows
-from hpga_mpi.textfile import COMPRESSED_SUFFIXES, TextFile, quote
-from hpga_mpi.yamlfile import Key
+from hpga_mpi.formats.reading import format_by_suffix, graph_name
+from hpga_mpi.formats.tables import choose_delimiter, read_rows
+from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile
+from hpga_mpi.formats.yamlfile import Key
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.schema import FilePath, Given, build, convert
 
 
 class Subject(NamedTuple):

@@ -7,11 +7,13 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from hpga_mpi.errors import InputError
-from hpga_mpi.output.folder import write_atomically
-from hpga_mpi.output.records import FORMAT_VERSION
-from hpga_mpi.tables import choose_delimiter, format_rows, restore
-from hpga_mpi.textfile import TextFile
+from hpga_mpi.formats.tables import choose_delimiter, format_rows, restore
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.store.codec import decode_json
+from hpga_mpi.store.folder import write_atomically
+from hpga_mpi.store.migration import NewerFormat
+from hpga_mpi.store.records import FORMAT_VERSION
 
 RUNS, MANIFEST = "runs.csv", "experiment.json"
 
@@ -83,9 +85,9 @@ def write_runs(folder: Path, rows: list[Row]) -> None:
 
 def read_manifest(folder: Path) -> Manifest:
     try:
-        manifest = msgspec.json.decode((folder / MANIFEST).read_bytes(), type=Manifest)
-    except (OSError, msgspec.MsgspecError):
-        return Manifest(folder.resolve().name)
-    if manifest.format_version > FORMAT_VERSION:
-        raise InputError(f"{folder} was written by a newer hpga-mpi. Upgrade to open it.")
-    return manifest
+        manifest = decode_json((folder / MANIFEST).read_bytes(), Manifest)
+    except OSError:
+        manifest = None
+    except NewerFormat:
+        raise InputError(f"{folder} was written by a newer hpga-mpi. Upgrade to open it.") from None
+    return manifest or Manifest(folder.resolve().name)

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi import limits
-from hpga_mpi.config import Reading
-from hpga_mpi.errors import InputError
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
-from hpga_mpi.graph import Graph
-from hpga_mpi.labels import Labels
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model import limits
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
 
 SIGNATURE = re.compile(rb"(?im)^[ \t]*p[ \t]+(edges?|col)[ \t]+\d+[ \t]+\d")
 _PREAMBLE_LENGTH = re.compile(rb" *(\d{1,9}) *\n(?=[cp]\s)")
@@ -35,7 +36,7 @@ def read(file: TextFile, options: Reading) -> Graph:
 
 def _is_complete(stated: int, listed: int, graph: Graph) -> bool:
     """Published headers count the lines, the distinct edges, or each of those twice."""
-    distinct, loops = graph.num_edges, graph._loops
+    distinct, loops = graph.num_edges, graph.num_loops
     if listed in (stated, 2 * stated) or distinct + loops >= stated:
         return True
     # A file that lists each edge twice and is cut in the middle has repeats; one that counts twice has none.

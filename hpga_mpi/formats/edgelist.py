@@ -10,13 +10,14 @@ from itertools import chain, islice
 import numpy as np
 
 from hpga_mpi._ext import text
-from hpga_mpi.adjacency import Ints
-from hpga_mpi.config import Reading
 from hpga_mpi.formats.heading import SAMPLE_ROWS, Heading, edge_columns, find_heading
-from hpga_mpi.graph import Graph
-from hpga_mpi.labels import Labels, number_ids
-from hpga_mpi.tables import Row, choose_delimiter, read_rows
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.tables import Row, choose_delimiter, read_rows
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels, number_ids
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
 
 _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
 

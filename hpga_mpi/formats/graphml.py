@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.config import Reading
-from hpga_mpi.errors import InputError
-from hpga_mpi.graph import Graph
-from hpga_mpi.labels import Labels
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
 
 ROOT = re.compile(rb"<(\w+:)?graphml[\s>]")
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["'](?!(?i:utf|us-ascii))([\w.-]+)""")

@@ -8,14 +8,15 @@ from itertools import chain, islice
 
 import numpy as np
 
-from hpga_mpi import limits
-from hpga_mpi.config import Reading
 from hpga_mpi.formats.edgelist import pairs_of
 from hpga_mpi.formats.heading import SAMPLE_ROWS, edge_columns, find_heading
-from hpga_mpi.graph import Graph, count
-from hpga_mpi.labels import Labels
-from hpga_mpi.tables import choose_delimiter, read_rows
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.tables import choose_delimiter, read_rows
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model import limits
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import count, quote
+from hpga_mpi.model.settings import Reading
 
 
 def read(file: TextFile, options: Reading) -> Graph:

@@ -8,8 +8,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from hpga_mpi.tables import Row
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.tables import Row
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.phrases import quote
 
 SAMPLE_ROWS = 2000
 _MOST_TITLES = 8

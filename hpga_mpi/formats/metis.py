@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpga_mpi import limits
 from hpga_mpi._ext import text
-from hpga_mpi.config import Reading
-from hpga_mpi.errors import InputError
 from hpga_mpi.formats.numbered import whole_numbers, words_of
-from hpga_mpi.graph import Graph
-from hpga_mpi.labels import Labels
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model import limits
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
 
 
 class _Header(NamedTuple):
@@ -30,7 +31,7 @@ def fits(file: TextFile) -> bool:
     try:
         header = _read_header(file)
         rows = file.data.count(b"\n", header.body) - file.data.count(b"\n%", header.body - 1)
-        return header.edges > 0 and rows == header.vertices and not read(file, Reading())._loops
+        return header.edges > 0 and rows == header.vertices and not read(file, Reading()).num_loops
     except InputError:
         return False
 
@@ -65,9 +66,9 @@ def read(file: TextFile, options: Reading) -> Graph:
         raise refuse(owners[bad[0]], f"vertex {numbers[bad[0]]} is outside the header's 1 to {n}. Mend the row.")
     graph = Graph(Labels.numbered(n), np.column_stack([owners, (numbers - 1).astype(np.int32)]))
     graph.notes = [note for note in graph.notes if "repeated" not in note]  # The format lists each edge twice.
-    listed = len(numbers) - graph._loops
+    listed = len(numbers) - graph.num_loops
     if (header.leading and len(rows) < n) or (listed // 2 != header.edges and len(numbers) // 2 != header.edges
-                                              and listed + 2 * graph._loops != 2 * header.edges):  # fmt: skip
+                                              and listed + 2 * graph.num_loops != 2 * header.edges):  # fmt: skip
         raise file.error_at(
             len(file.data),
             f"the header states {n} vertices and {header.edges} edges, but the file has {len(rows)} rows and "
@@ -75,7 +76,7 @@ def read(file: TextFile, options: Reading) -> Graph:
         )
     if listed < 2 * graph.num_edges:
         listed_by = np.bincount(owners, minlength=n)
-        vertex = int(np.flatnonzero(listed_by < graph._adjacency.degrees)[0]) if not graph._loops else 0
+        vertex = int(np.flatnonzero(listed_by < graph.adjacency.degrees)[0]) if not graph.num_loops else 0
         raise refuse(
             min(vertex, len(rows) - 1),
             f"vertex {vertex + 1} is listed by a neighbor that it does not list. Check for a missing or stray row.",

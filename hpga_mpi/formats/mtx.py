@@ -6,13 +6,14 @@ import re
 
 import numpy as np
 
-from hpga_mpi import limits
-from hpga_mpi.adjacency import Ints
-from hpga_mpi.config import Reading
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
-from hpga_mpi.graph import Graph
-from hpga_mpi.labels import Labels
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model import limits
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
 
 BANNER = re.compile(rb"(?im)^[ \t]*%%?MatrixMarket\b(.*)")
 

@@ -8,8 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from hpga_mpi._ext import text
-from hpga_mpi.adjacency import Ints
-from hpga_mpi.textfile import TextFile, quote
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.phrases import quote
 
 
 def words_of(line: str) -> list[str]:

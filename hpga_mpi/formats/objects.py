@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi import limits
-from hpga_mpi.errors import InputError
-from hpga_mpi.graph import Graph
-from hpga_mpi.labels import Labels, number_ids
-from hpga_mpi.textfile import quote
+from hpga_mpi.model import limits
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels, number_ids
+from hpga_mpi.model.phrases import quote
 
 
 def to_graph(source: Any) -> Graph:

@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from hpga_mpi._ext import greedy
-from hpga_mpi.adjacency import Adjacency, Ints
-from hpga_mpi.config import Settings
 from hpga_mpi.methods.individuals import NOBODY
-from hpga_mpi.recolor import keep_largest_classes, pad
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.recolor import keep_largest_classes, pad
+from hpga_mpi.model.settings import CommonSettings
 
 
 class Search(ABC):
@@ -35,7 +35,7 @@ class Search(ABC):
     inherits: ClassVar[bool] = False  # Whether its population carries over to another number of colors.
 
     def __init__(
-        self, graph: Adjacency, num_colors: int, form: int, settings: Settings, rng: np.random.Generator
+        self, graph: Adjacency, num_colors: int, form: int, settings: CommonSettings, rng: np.random.Generator
     ) -> None:
         self.graph, self.num_colors, self.form, self.settings, self.rng = graph, num_colors, form, settings, rng
         self.solution: Ints | None = None
@@ -67,7 +67,7 @@ class Search(ABC):
         return self.emigrants()
 
     @classmethod
-    def modified_per_generation(cls, graph: Adjacency, settings: Settings) -> int:
+    def modified_per_generation(cls, graph: Adjacency, settings: CommonSettings) -> int:
         """How many individuals the master's Genetic Modification should make."""
         return 0
 

@@ -3,22 +3,40 @@
 from __future__ import annotations
 
 import math
+from typing import Annotated, Literal
 
 import numpy as np
+from msgspec import Meta, Struct
 
 from hpga_mpi._ext.genetic import Breeder
-from hpga_mpi.adjacency import Adjacency, Ints, Longs
-from hpga_mpi.config import Settings
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, NOBODY, SCORE, stack
+from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.model.schema import Count, Share
+from hpga_mpi.model.settings import CommonSettings
 
 MAX_ALLELES = 2**22  # A subpopulation shrinks to fit in this many, which is 70 MB with its tables.
 PORTFOLIO_GENERATION_WORK = 4_000_000  # And in the portfolio to this, so that a short trial sees it evolve.
 _NO_ROWS: Longs = np.empty(0, np.int64)
 
 
-def population_size(graph: Adjacency, settings: Settings) -> int:
-    size = min(settings.genetic.population_per_slave, MAX_ALLELES // graph.num_vertices)
+class GeneticSettings(Struct, frozen=True, kw_only=True):
+    """The paper's genetic algorithm. The defaults are those of its Section 5."""
+
+    population_per_slave: Annotated[int, Meta(ge=4, le=10**6, description="a whole number from 4 to 1000000")] = 200
+    parent_share: Share = 0.3
+    random_parent_share: Share = 0.1
+    random_mating_interval: Count = 10
+    migrant_share: Share = 0.05
+    crossover: Literal["parental_success", "one_point", "k_point"] = "parental_success"
+    mutation_rate: Share = 0.2
+    minimize_conflicts_rate: Share = 0.8
+    allele_mutation_share: Share = 0.2
+    modification_share: Share = 0.2
+
+
+def population_size(graph: Adjacency, settings: CommonSettings) -> int:
+    size = min(settings.section(GeneticSettings).population_per_slave, MAX_ALLELES // graph.num_vertices)
     if settings.preset == "auto" and not settings.method:
         size = min(size, PORTFOLIO_GENERATION_WORK // graph.pass_work)
     return max(4, size)
@@ -31,12 +49,12 @@ class Genetic(Search):
     waits_for_elite = True
 
     @classmethod
-    def modified_per_generation(cls, graph: Adjacency, settings: Settings) -> int:
-        return math.ceil(settings.genetic.modification_share * population_size(graph, settings))
+    def modified_per_generation(cls, graph: Adjacency, settings: CommonSettings) -> int:
+        return math.ceil(settings.section(GeneticSettings).modification_share * population_size(graph, settings))
 
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
         """Algorithm 3, step 1: a random population."""
-        self._options = self.settings.genetic
+        self._options = self.settings.section(GeneticSettings)
         self._size = size = population_size(self.graph, self.settings)
         self._breeder = Breeder(self.graph, self.num_colors, 3 * size, self._options, self.seed())
         self._table = self._breeder.individuals

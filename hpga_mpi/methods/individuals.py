@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hpga_mpi.adjacency import Ints
+from hpga_mpi.model.adjacency import Ints
 
 # The columns. SUCCESSES and MATINGS are the paper's P_s and N_p. The colors follow, one a vertex.
 SCORE, SUCCESSES, MATINGS, COLORS = range(4)

@@ -8,8 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hpga_mpi._ext import cpu
-from hpga_mpi.adjacency import Adjacency, Ints
-from hpga_mpi.errors import InputError
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.errors import InputError
 
 if TYPE_CHECKING:
     from hpga_mpi._ext.search_portable import LocalSearch

@@ -5,12 +5,12 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import ClassVar
 
-from hpga_mpi.adjacency import Ints
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, SCORE, tabulate
 from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 from hpga_mpi.methods.tenure import ClimbingTenure, Tenure
+from hpga_mpi.model.adjacency import Ints
 
 FIRST_PATIENCE = 300_000_000  # Work without a better score before the first restart.
 

@@ -12,12 +12,15 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from hpga_mpi._ext import partition
-from hpga_mpi.adjacency import Ints
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.individuals import COLORS, MATINGS, SCORE, tabulate
 from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.schema import Count
 
 CYCLE = 10  # Matings.
 TENURE = (10, 60)
@@ -25,6 +28,10 @@ FIRST_LENGTH, SHORTEST_LENGTH, LONGEST_LENGTH = 4000, 400, 8000  # Tabu iteratio
 FIRST_SIMILARITY = 0.35
 FIRST_HORIZON = 350  # The matings after which the line is halfway to 1. Each restart stretches it.
 CONVERGED = 0.99
+
+
+class MemeticSettings(Struct, frozen=True, kw_only=True):
+    tabu_iterations: Count | None = None
 
 
 class Scored(NamedTuple):
@@ -46,6 +53,7 @@ class Memetic(Search):
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
         self._kernel = Kernel(self.graph, self.num_colors, self.seed(), dense="DenseTabu", wide="WideTabu")
         self._kernel.set_tenure(*TENURE)
+        self._fixed_length = self.settings.section(MemeticSettings).tabu_iterations
         self._scale = max(1, self.graph.num_vertices // 1000)
         self.score = FOREVER
         self.memory.setdefault("horizon", FIRST_HORIZON)
@@ -88,7 +96,7 @@ class Memetic(Search):
         mother, father = self._parents[:: -1 if self._children else 1]
         child = partition.greedy_partition_crossover(mother, father, self.num_colors, self.seed())
         self.work += self._kernel.load(child) + 20_000 + 10 * len(child) + self.num_colors**2
-        self._iterations_left = self.settings.memetic.tabu_iterations or self.memory["length"] * self._scale
+        self._iterations_left = self._fixed_length or self.memory["length"] * self._scale
 
     def _raise(self, child: Scored) -> None:
         self._children.append(child.colors)

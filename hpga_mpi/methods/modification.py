@@ -5,7 +5,7 @@ from __future__ import annotations
 from weakref import WeakKeyDictionary
 
 from hpga_mpi._ext import modification
-from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints
 
 _orderings: WeakKeyDictionary[Adjacency, Ints] = WeakKeyDictionary()
 

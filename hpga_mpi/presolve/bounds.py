@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.presolve.fixed import Contraction
-from hpga_mpi.recolor import count_colors
 
 
 def is_clique(graph: Adjacency, vertices: Ints) -> bool:

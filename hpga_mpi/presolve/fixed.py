@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hpga_mpi import limits
-from hpga_mpi.adjacency import Adjacency, Ints
-from hpga_mpi.recolor import compact, count_colors
+from hpga_mpi.model import limits
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.recolor import compact, count_colors
 
 
 class Contraction:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hpga_mpi._ext import structure
-from hpga_mpi.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints
 
 MAX_PARTS = 32  # The smallest components beyond this many are searched as one.
 

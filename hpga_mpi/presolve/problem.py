@@ -9,11 +9,11 @@ from typing import TypeVar
 import numpy as np
 
 from hpga_mpi._ext import clique, greedy, structure
-from hpga_mpi.adjacency import Adjacency, Ints
-from hpga_mpi.config import Settings
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.recolor import compact, count_colors
+from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.parts import Part, split
-from hpga_mpi.recolor import compact, count_colors
 
 # The first look for a clique is short, and only among the innermost vertices. The coordinator goes on with it.
 CLIQUE_VERTICES = 4000
@@ -32,7 +32,7 @@ class Problem:
     """
 
     def __init__(
-        self, bounds: Bounds, settings: Settings, seed: int, should_stop: Callable[[], bool], *, is_resumed: bool
+        self, bounds: Bounds, settings: CommonSettings, seed: int, should_stop: Callable[[], bool], *, is_resumed: bool
     ) -> None:
         self.bounds = bounds
         self.parts: list[Part] = []

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from hpga_mpi.errors import InputError
 from hpga_mpi.experiments.table import RUNS
-from hpga_mpi.output.store import RESULT
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.report import experiment, run
 from hpga_mpi.report.page import write_page
 from hpga_mpi.report.plots import plot_style
+from hpga_mpi.store.run_files import RESULT
 
 
 def write_report(folder: Path) -> Path:

@@ -13,8 +13,8 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from hpga_mpi import __version__
-from hpga_mpi.output.folder import make_folder, write_atomically
+from hpga_mpi.model.version import VERSION
+from hpga_mpi.store.folder import make_folder, write_atomically
 
 
 @dataclass
@@ -70,6 +70,6 @@ def write_page(folder: Path, page: Page) -> Path:
     template = jinja2.Environment(autoescape=True).from_string(
         files(__package__).joinpath("page.html").read_text("utf-8")
     )
-    html = template.render(page=page, embed=embed, version=__version__)
+    html = template.render(page=page, embed=embed, version=VERSION)
     write_atomically(folder / "report.html", html.encode(errors="replace"))
     return folder / "report.html"

@@ -5,20 +5,21 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-import msgspec
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from hpga_mpi.errors import InputError
+from hpga_mpi.formats.tables import read_rows, restore
+from hpga_mpi.formats.textfile import TextFile, read_bytes
 from hpga_mpi.methods import METHODS
-from hpga_mpi.output.records import NewerFormat, RunRecord, Trace, decode_run
-from hpga_mpi.output.store import COLORING, RESULT, TRACE
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.report.page import Page, Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, color_at, log_axis, panels, whole_ticks
-from hpga_mpi.tables import read_rows, restore
-from hpga_mpi.textfile import TextFile, read_bytes
+from hpga_mpi.store.codec import decode_json, decode_run
+from hpga_mpi.store.migration import NewerFormat
+from hpga_mpi.store.records import RunRecord, Trace
+from hpga_mpi.store.run_files import COLORING, RESULT, TRACE
 
 MOST_LABELED_VERTICES = 60
 
@@ -52,8 +53,8 @@ def describe(folder: Path) -> Page:
 def read_trace(folder: Path) -> Trace:
     """Empty if there is none, as for a run that was killed before its first checkpoint."""
     try:
-        return msgspec.json.decode((folder / TRACE).read_bytes(), type=Trace)
-    except (OSError, msgspec.MsgspecError):
+        return decode_json((folder / TRACE).read_bytes(), Trace) or Trace()
+    except (OSError, NewerFormat):
         return Trace()
 
 

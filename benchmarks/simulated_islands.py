@@ -1,0 +1,45 @@
+"""The real coordinator over islands that only pretend to search. No MPI is involved."""
+
+from __future__ import annotations
+
+import time
+from contextlib import ExitStack
+
+from hpga_mpi.cluster.coordinator import Coordinator
+from hpga_mpi.cluster.layout import plan
+from hpga_mpi.cluster.messages import COORDINATOR, Address, Assignment, Message, Status, decode, encode
+from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.run.job import Job
+from hpga_mpi.run.journal import describe_layout
+from hpga_mpi.run.settings import Settings
+from hpga_mpi.strategy.pace import slice_work
+
+
+class SimulatedIslands:
+    def __init__(self, settings: Settings, ranks: int = 11_001) -> None:
+        self.layout = plan(ranks)
+        self.work = slice_work(0, len(self.layout))
+        self.held: dict[int, Assignment] = {}
+        self.busy_seconds = 0.0
+        self._sent = 0
+        described = describe_layout(ranks, 1, self.layout)
+        problem, self.journal = Job(settings, print).prepare(described, time.monotonic(), bool, ExitStack())
+        self.setup = Setup(self.journal.settings, problem.parts, self.layout, 1)
+        self._coordinator = Coordinator(problem, self.journal, self.setup, self._send)
+        self._coordinator.step()
+
+    def report(self, island: int, score: int, generation: int) -> int:
+        """Send one status; return the number of answers."""
+        held, self._sent = self.held[island], 0
+        status = Status(held.number, island, held.task, score, self.work, 0, 1, [], generation, {})
+        data = encode((COORDINATOR, status))
+        began = time.perf_counter()
+        self._coordinator.receive(decode(data)[1])
+        self.busy_seconds += time.perf_counter() - began
+        return self._sent
+
+    def _send(self, address: Address, message: Message) -> None:
+        encode((address, message))
+        self._sent += 1
+        if isinstance(message, Assignment):
+            self.held[address.island] = message

@@ -1,0 +1,134 @@
+"""The one place that opens input: it unpacks, decodes and evens out line ends."""
+
+from __future__ import annotations
+
+import codecs
+import importlib
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from hpga_mpi.model import limits
+from hpga_mpi.model.errors import InputError
+
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+_ARCHIVES = {rb"\x1f\x8b": "gzip", rb"BZh\d(1AY&SY|\x17rE8P)": "bz2", rb"\xfd7zXZ\0": "lzma"}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP": "a picture",
+    rb"%PDF-": "a PDF document",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, unpacked if it is compressed."""
+    try:
+        data = path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}. Check the path.") from None
+    module = next((name for magic, name in _ARCHIVES.items() if re.match(magic, data)), None)
+    return _unpack(path, data, module) if module else data
+
+
+def _unpack(path: Path, data: bytes, module_name: str) -> bytes:
+    module = importlib.import_module(module_name)
+    limit = limits.max_expanded_bytes(len(data))
+    unpacked = io.BytesIO()
+    try:
+        with module.open(io.BytesIO(data)) as archive:
+            while unpacked.tell() <= limit and (chunk := archive.read(2**22)):
+                unpacked.write(chunk)
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        raise InputError(f"{path}: the archive is damaged or cut short ({error}). Download it again.") from None
+    if unpacked.tell() > limit:
+        raise InputError(
+            f"{path}: the archive expands past the limit of {limit:,} bytes ({limits.MAX_EXPANSION} times its size, "
+            "within a quarter of memory; see docs/formats.md). If it is a graph, unpack it first."
+        )
+    return unpacked.getvalue()
+
+
+class TextFile:
+    """A file as UTF-8 bytes in which every line ends with a line feed."""
+
+    def __init__(self, path: Path, data: bytes | None = None) -> None:
+        self.path = path
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        data = self._to_utf8(read_bytes(path) if data is None else data).rstrip(b"\x1a")
+        if b"\r" in data:
+            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        self.has_final_newline = data.endswith(b"\n")
+        self.data = data if self.has_final_newline else data + b"\n"
+        control = _CONTROL.search(self.data, 0, 2**16)
+        if (offset := control.start() if control else self.data.find(b"\0")) >= 0:
+            raise self.error_at(offset, "this is binary data, not text. Check that it is the right file.")
+
+    def _to_utf8(self, data: bytes) -> bytes:
+        for magic, kind in _NOT_TEXT.items():
+            if re.match(magic, data, re.DOTALL):
+                raise self.error(1, f"this is not text but {kind}. Check that it is the right file.")
+        encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), _unmarked_utf16(data))
+        if encoding is None:
+            data = data.removeprefix(codecs.BOM_UTF8)
+            if data.isascii():
+                return data
+        try:
+            text = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding:
+                line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+                raise self.error(line, f"the {encoding} text is damaged or cut short. Save it again.") from None
+            text = self._decode_legacy(data, data.count(b"\n", 0, error.start) + 1)
+        return text.replace("\ufeff", "").encode()
+
+    def _decode_legacy(self, data: bytes, line: int) -> str:
+        """Read as Windows-1252 whatever is not UTF-8, since a file may be pasted together from both."""
+        escaped = data.decode("utf-8", "surrogateescape")
+        self.notes.append("read as Windows-1252")
+        # Western text has no long runs of accents.
+        if re.search("[\udc80-\udcff]{3}|[\x80-\udc7f\udd00-\U0010ffff]", escaped):
+            self.warnings.append(
+                f"{self.path}, line {line}: the encoding is unclear, so labels may look wrong. Save the file as UTF-8."
+            )
+        # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so that labels stay distinct.
+        return escaped.translate(
+            {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+        )
+
+    def lines(self, offset: int = 0) -> Iterator[tuple[int, str]]:
+        """Each line from this offset on, with its own offset."""
+        while offset < len(self.data):
+            end = self.data.index(b"\n", offset)
+            yield offset, self.data[offset:end].decode()
+            offset = end + 1
+
+    def next_line(self, offset: int) -> int:
+        return self.data.index(b"\n", offset) + 1
+
+    def line_number(self, offset: int) -> int:
+        return self.data.count(b"\n", 0, min(offset, len(self.data) - 1)) + 1
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {message}")
+
+    def error_at(self, offset: int, message: str) -> InputError:
+        return self.error(self.line_number(offset), message)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Mostly-ASCII UTF-16 has a zero in every other byte."""
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) > 1 and 10 * letters.count(0) < len(letters):
+            return encoding
+    return None

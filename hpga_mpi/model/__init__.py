@@ -1,0 +1,1 @@
+"""What every layer speaks of: graphs, colorings, settings, results and errors."""

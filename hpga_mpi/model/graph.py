@@ -1,0 +1,73 @@
+"""A graph under its user's labels."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import count
+
+
+class Graph:
+    """An undirected graph with no loops or repeated edges. `read_graph` makes one.
+
+    Attributes:
+        name: The file's name without its extensions.
+        format: The format that it was read as.
+        notes: What reading skipped or merged.
+        warnings: What its user should check.
+
+    `names`, `adjacency` and `num_loops` serve the package's own modules, and may change in any release.
+    """
+
+    def __init__(self, labels: Labels, edges: Ints, *, loops_expected: bool = False) -> None:
+        self.names = labels
+        self.adjacency = Adjacency.from_edges(len(labels), edges)
+        self.num_loops = int(np.count_nonzero(edges[:, 0] == edges[:, 1]))
+        self.name, self.format = "graph", "python"
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        if repeats := len(edges) - self.num_loops - self.num_edges:
+            self.notes.append(f"{count(repeats, 'repeated edge')} counted once")
+        if self.num_loops and not loops_expected:
+            self.notes.append(f"{count(self.num_loops, 'loop')} dropped")
+            self.warnings.append(f"dropped {count(self.num_loops, 'self-loop')}: no vertex can differ from itself")
+
+    @property
+    def num_vertices(self) -> int:
+        return self.adjacency.num_vertices
+
+    @property
+    def num_edges(self) -> int:
+        return self.adjacency.num_edges
+
+    @property
+    def labels(self) -> list[Any]:
+        """The label of every vertex."""
+        return self.names.tolist()
+
+    def edges(self) -> Iterator[tuple[Any, Any]]:
+        """Each edge once, as a pair of labels."""
+        labels = self.labels
+        return ((labels[u], labels[v]) for u, v in self.adjacency.edges().tolist())
+
+    @cached_property
+    def sha256(self) -> str:
+        """A digest of the labels and edges, so it does not depend on how the file was saved."""
+        digest = hashlib.sha256(self.names.fingerprint())
+        digest.update(self.adjacency.ends.data)
+        digest.update(self.adjacency.neighbors.data)
+        return digest.hexdigest()
+
+    def describe(self) -> str:
+        sizes = f"{self.format}, {self.num_vertices} vertices, {self.num_edges} edges"
+        return "; ".join([f"{self.name}: {sizes}", *self.notes])
+
+    def __repr__(self) -> str:
+        return f"<Graph {self.describe()}>"

@@ -1,0 +1,86 @@
+"""The names that the input gave its vertices."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hpga_mpi.model.adjacency import Ints, Longs
+
+
+class Labels:
+    """A list of labels. Non-negative integers stay in an array, since there may be millions."""
+
+    def __init__(self, values: Longs | list[Any], *, as_text: bool = False) -> None:
+        self.values = values
+        self._as_text = as_text
+
+    @classmethod
+    def numbered(cls, count: int, first: int = 1) -> Labels:
+        return cls(np.arange(first, first + count, dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, vertices: Iterable[int]) -> list[Any]:
+        if isinstance(self.values, list):
+            return [self.values[vertex] for vertex in vertices]
+        return Labels(self.values[list(vertices)], as_text=self._as_text).tolist()
+
+    def tolist(self) -> list[Any]:
+        if isinstance(self.values, list):
+            return list(self.values)
+        return list(map(str, self.values.tolist())) if self._as_text else self.values.tolist()
+
+    def find(self, label: Hashable) -> int | None:
+        """The vertex with this label, or else the one whose label is written the same way."""
+        vertex = self._by_label.get(label)
+        return self._by_text.get(_written(label)) if vertex is None else vertex
+
+    @cached_property
+    def _by_label(self) -> dict[Hashable, int]:
+        return {label: vertex for vertex, label in enumerate(self.tolist())}
+
+    @cached_property
+    def _by_text(self) -> dict[str, int]:
+        return {_written(label): vertex for label, vertex in self._by_label.items()}
+
+    def fingerprint(self) -> bytes:
+        if isinstance(self.values, list):
+            return "\0".join(map(str, self.values)).encode(errors="backslashreplace")
+        return self.values.tobytes()
+
+
+def _written(label: object) -> str:
+    return unicodedata.normalize("NFC", str(label).strip())
+
+
+def find_lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:
+    """Two labels that differ only in case, width, accent encoding, a last period or a number's notation."""
+    seen: dict[str, str] = {}
+    for label in islice(labels, 200_000):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if re.fullmatch(r"[0-9]{1,9}(\.0+|(\.[0-9]+)?e\+[0-9]{2})", plain):
+            plain = f"{float(plain):.15g}"
+        if seen.setdefault(plain, label) != label:
+            return seen[plain], label
+    return None
+
+
+def number_ids(ids: NDArray[np.integer]) -> tuple[Longs, Ints]:
+    """Return the distinct ids in rising order, and `ids` as positions among them."""
+    if ids.size and ids.min() >= 0 and ids.max() < 4 * ids.size:
+        used = np.zeros(int(ids.max()) + 1, np.bool_)
+        used[ids] = True
+        if used.all():
+            return np.arange(len(used), dtype=np.int64), ids.astype(np.int32)
+        return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[ids]
+    distinct, positions = np.unique(ids, return_inverse=True)
+    return distinct.astype(np.int64), positions.reshape(ids.shape).astype(np.int32)

@@ -1,0 +1,42 @@
+"""The settings that any layer may read. `run.settings` adds the sections that the methods declare."""
+
+from typing import Literal, TypeVar
+
+from msgspec import Struct, structs
+
+from hpga_mpi.model.schema import Count, FilePath, Natural, Seconds, Size
+
+Format = Literal["dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml"]
+S = TypeVar("S", bound=Struct)
+
+
+class Reading(Struct, frozen=True, kw_only=True):
+    """How to read a graph file. Whatever is None is detected."""
+
+    format: Format | None = None
+    header: bool | None = None
+    delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
+
+
+class CommonSettings(Reading, frozen=True, kw_only=True):
+    """docs/configuration.md explains each key."""
+
+    graph: FilePath | None = None
+    fixed: FilePath | None = None
+    output: FilePath | None = None
+    time_limit: Seconds | None = 60.0
+    total_time_limit: Seconds | None = None
+    max_generations: Natural | None = None
+    seed: Natural | None = None
+    preset: Literal["auto", "paper"] = "auto"
+    method: str | None = None
+    start: Literal["best", "estimator", "dsatur", "none"] | None = None
+    islands: Size | None = None
+    slaves_per_island: Size | None = None
+    colors: Count | None = None
+    stop_at: Count | None = None
+    checkpoint_interval: Seconds = 60.0
+
+    def section(self, kind: type[S]) -> S:
+        """The section of this type, or its defaults."""
+        return next((value for value in structs.astuple(self) if isinstance(value, kind)), None) or kind()

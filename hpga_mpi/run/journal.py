@@ -1,0 +1,201 @@
+"""The story of a run on rank 0: its clock, its history, and when each is shown and saved."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable
+
+import msgspec
+
+from hpga_mpi.cluster.events import Inheritance
+from hpga_mpi.cluster.layout import Island
+from hpga_mpi.cluster.messages import Effort, Farewell, Saved, Status
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.version import VERSION
+from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.run.settings import Settings
+from hpga_mpi.store import records
+from hpga_mpi.store.populations import pack, to_message, to_record
+from hpga_mpi.store.progress import Progress
+from hpga_mpi.store.run_files import Past, Store
+from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
+from hpga_mpi.strategy.stopping import reason_from_bounds
+from hpga_mpi.strategy.tasks import Lessons, Task
+
+
+class Journal:
+    """`seconds` runs on across resumes, while the time limit counts from `began`, this launch's start."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        bounds: Bounds,
+        settings: Settings,
+        layout: records.LayoutRecord,
+        *,
+        began: float,
+        past: Past,
+        store: Store | None,
+        progress: Progress,
+    ) -> None:
+        self.graph, self.bounds, self.settings, self.store = graph, bounds, settings, store
+        self._layout, self._began, self._progress = layout, began, progress
+        self.stop_reason: str | None = None
+        self.estimate = 0
+        self.start_seconds: dict[str, float] = {}
+        record, checkpoint = past.record, past.checkpoint
+        self.launches = record.launches + 1 if record else 1
+        self.history: list[records.Improvement] = record.history if record else []
+        self.efforts: dict[str, records.MethodRecord] = record.methods if record else {}
+        self._earlier_seconds = record.seconds if record else 0.0
+        self.lessons: Lessons = checkpoint.lessons if checkpoint else {}
+        self._restored_populations = checkpoint.populations if checkpoint else []
+        self.populations: dict[int, list[Saved]] = {}
+        self.trace = Tracer(checkpoint.trace if checkpoint else records.Trace())
+        if graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
+            self.trace.data.edges = [(u, v) for u, v in graph.adjacency.edges().tolist()]
+        self._written_colors: int | None = None
+        self._next_checkpoint = began + settings.checkpoint_interval
+        self._latest: Status | None = None
+
+    def seconds(self) -> float:
+        return self._earlier_seconds + time.monotonic() - self._began
+
+    def is_out_of_time(self) -> bool:
+        is_launch_over = time.monotonic() - self._began >= (self.settings.time_limit or math.inf)
+        return is_launch_over or self.seconds() >= (self.settings.total_time_limit or math.inf)
+
+    def inheritance(self) -> Inheritance:
+        return Inheritance(self.lessons, [list(map(to_message, island)) for island in self._restored_populations])
+
+    def note_bounds(self, island: int | None, method: str) -> None:
+        """Record and save whichever bound has moved."""
+        best, lower, seconds = self.bounds.num_colors, self.bounds.lower, round(self.seconds(), 4)
+        self.history = [entry for entry in self.history if entry.num_colors >= best]  # A lost coloring is no record.
+        if not self.history or best < self.history[-1].num_colors:
+            self.history.append(records.Improvement(seconds, best, island, method))
+        lower_bounds = self.trace.data.lower_bounds
+        if not lower_bounds or lower != lower_bounds[-1][1]:
+            lower_bounds.append((seconds, lower))
+        if best != self._written_colors:
+            if self.store:
+                self.store.write_coloring(self.graph, self.bounds.colors)
+            self._written_colors = best
+            found = self.history[-1]
+            finder = found.method if found.island is None else f"{found.method} on island {found.island}"
+            self._progress.say(f"{self._standing()}  {finder}")
+        if self.store:
+            self.store.write_record(self.record())
+
+    def note_task(self, island: int, task: Task) -> None:
+        self.trace.note_task(self.seconds(), island, task)
+
+    def note_farewell(self, farewell: Farewell) -> None:
+        self._add_efforts(farewell.efforts)
+        self.populations[farewell.sender] = farewell.saved
+
+    def note_status(self, status: Status) -> None:
+        self._add_efforts(status.efforts)
+        self.trace.note_status(self.seconds(), status)
+        if status.saved is not None:
+            self.populations[status.island] = status.saved
+        if not status.task.probe:
+            self._latest = status
+
+    def note_stop(self, reason: str, lessons: Lessons) -> None:
+        """Saved at once: a launcher may kill the ranks before they have all said farewell."""
+        self.stop_reason, self.lessons = reason, lessons
+        if self.store:
+            self.store.write_record(self.record())
+
+    def tick(self, lessons: Callable[[], Lessons]) -> None:
+        now = time.monotonic()
+        self._progress.update(now - self._began, self._describe_search)
+        if now >= self._next_checkpoint:
+            self.lessons = lessons()
+            self._save()
+            # However slow the disk, most of the time goes to the search.
+            self._next_checkpoint = max(now + self.settings.checkpoint_interval, now + 5 * (time.monotonic() - now))
+
+    def finish(self) -> records.RunRecord:
+        # A coloring that arrives while the islands stop may yet meet a bound.
+        self.stop_reason = reason_from_bounds(self.bounds, self.settings) or self.stop_reason
+        self._progress.close()
+        return self._save()
+
+    def record(self) -> records.RunRecord:
+        graph, bounds = self.graph, self.bounds
+        return records.RunRecord(
+            format_version=records.FORMAT_VERSION,
+            graph=records.GraphRecord(
+                _encodable(graph.name), graph.num_vertices, graph.num_edges, graph.sha256, graph.format
+            ),
+            num_colors=bounds.num_colors,
+            lower_bound=bounds.lower,
+            clique=[
+                label if type(label) is int and abs(label) < 2**63 else _encodable(str(label))
+                for label in graph.names.take(bounds.clique)
+            ],
+            optimal=bounds.lower == bounds.num_colors,
+            estimate=self.estimate,
+            stop_reason=self.stop_reason,
+            seconds=round(self.seconds(), 4),
+            seconds_to_best=self.history[-1].seconds,
+            history=self.history,
+            layout=self._layout,
+            methods=self.efforts,
+            seed=self.settings.seed or 0,
+            config={
+                key: _encodable(value) if isinstance(value, str) else msgspec.to_builtins(value)
+                for key, value in msgspec.structs.asdict(self.settings).items()
+            },
+            version=VERSION,
+            start_seconds=self.start_seconds,
+            launches=self.launches,
+        )
+
+    def _add_efforts(self, efforts: dict[str, Effort]) -> None:
+        for method, effort in efforts.items():
+            total = self.efforts.setdefault(method, records.MethodRecord())
+            total.generations += effort.generations
+            total.iterations += effort.iterations
+            total.seconds += effort.seconds
+
+    def _save(self) -> records.RunRecord:
+        record = self.record()
+        if self.store:
+            populations = [list(map(to_record, self.populations[island])) for island in sorted(self.populations)]
+            checkpoint = records.Checkpoint(
+                format_version=records.FORMAT_VERSION,
+                record=record,
+                colors=pack(self.bounds.colors),
+                clique=self.bounds.clique.tolist(),
+                lessons=self.lessons,
+                populations=populations or self._restored_populations,
+                trace=self.trace.data,
+            )
+            self.store.write_record(record)
+            self.store.write_checkpoint(checkpoint)
+        return record
+
+    def _standing(self) -> str:
+        return f"{self.seconds():8.2f} s  {self.bounds.num_colors} colors (at least {self.bounds.lower})"
+
+    def _describe_search(self) -> str:
+        if not (latest := self._latest):
+            return self._standing()
+        iterations = sum(effort.iterations for effort in self.efforts.values())
+        trying = f"{latest.task.method} is {latest.score} from {latest.task.num_colors}"
+        return f"{self._standing()}  {iterations / 1e6:.1f}M iterations; {trying}"
+
+
+def describe_layout(ranks: int, hosts: int, layout: list[Island]) -> records.LayoutRecord:
+    islands = [records.IslandRecord(island.master, island.slaves) for island in layout]
+    return records.LayoutRecord(ranks, hosts, islands, cores=os.cpu_count() or 1)
+
+
+def _encodable(text: str) -> str:
+    """File names need not be valid Unicode."""
+    return text.encode(errors="backslashreplace").decode()

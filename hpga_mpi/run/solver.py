@@ -1,0 +1,92 @@
+"""A whole run, as every rank goes through it. The command and `color` both come here."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from hpga_mpi.cluster.layout import plan
+from hpga_mpi.cluster.loop import Rank
+from hpga_mpi.cluster.messages import COORDINATOR
+from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.cluster.world import World
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.strategy.stopping import reason_from_bounds
+
+if TYPE_CHECKING:
+    from hpga_mpi.run.job import Job
+    from hpga_mpi.run.journal import Journal
+
+FAILURE_STATUS = 3
+
+
+def solve(
+    world: World, make_job: Callable[[], Job], began: float, is_interrupted: Callable[[], bool]
+) -> Journal | None:
+    """Return the finished run on rank 0, which alone calls `make_job`, and None on the others.
+
+    What goes wrong before the search is raised on every rank. After that it ends the whole job.
+    """
+    with ExitStack() as cleanup:
+        try:
+            refusal, journal = _run(world, make_job, began, is_interrupted, cleanup)
+        except Exception as error:
+            world.abort(describe_failure(error), FAILURE_STATUS)
+            raise
+    if refusal:
+        raise refusal
+    return journal
+
+
+def describe_failure(error: BaseException) -> str:
+    if isinstance(error, InputError | MachineError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory. Use fewer ranks on each node, or a node with more."
+    return f"this is a fault in hpga-mpi; please report it.\n{''.join(traceback.format_exception(error))}"
+
+
+def _run(
+    world: World, make_job: Callable[[], Job], began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
+) -> tuple[Exception | None, Journal | None]:
+    hosts = world.count_hosts()
+    problem = journal = refusal = brief = None
+    if world.rank == 0:
+        # The other ranks start sooner without these.
+        from hpga_mpi.cluster.coordinator import Coordinator
+        from hpga_mpi.run.journal import describe_layout
+
+        try:
+            job = make_job()
+            layout = plan(world.size, job.settings.islands, job.settings.slaves_per_island)
+            problem, journal = job.prepare(describe_layout(world.size, hosts, layout), began, is_interrupted, cleanup)
+        except (InputError, MachineError) as error:
+            refusal = error
+        else:
+            journal.stop_reason = _reason_not_to_search(journal, is_interrupted)
+            brief = None if journal.stop_reason else (journal.settings, layout, journal.launches)
+    refusal, brief = world.broadcast((refusal, brief))
+    if brief:
+        settings, layout, launches = brief
+        parts = world.connect(layout, problem.parts if problem else [])
+        setup = Setup(settings, parts, layout, launches, world.crowding)
+        rank = Rank(world, setup)
+        if problem and journal:
+            problem.parts = setup.parts
+            rank.roles[COORDINATOR] = Coordinator(problem, journal, setup, rank.sender(COORDINATOR))
+        rank.run(is_interrupted)
+    if journal:
+        journal.finish()
+    return refusal, journal
+
+
+def _reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) -> str | None:
+    if reason := reason_from_bounds(journal.bounds, journal.settings):
+        return reason
+    if is_interrupted():
+        return "signal"
+    if journal.is_out_of_time():
+        return "time_limit"
+    return "max_generations" if journal.settings.max_generations == 0 else None

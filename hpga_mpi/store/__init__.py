@@ -1,0 +1,1 @@
+"""What a run writes: its folder, its checkpoints, their formats, and its progress."""

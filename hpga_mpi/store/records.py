@@ -1,0 +1,112 @@
+"""The stored formats. A change to one needs a new version, and a step in `migration`."""
+
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+
+from hpga_mpi.model.adjacency import Ints
+
+FORMAT_VERSION = 1
+
+
+class Matrix(Struct):
+    """Rows of little-endian int32."""
+
+    width: int
+    data: bytes
+
+    def array(self) -> Ints:
+        return np.frombuffer(self.data, "<i4").astype(np.int32).reshape(-1, self.width)
+
+
+class TaskRecord(Struct):
+    part: int
+    num_colors: int
+    method: str
+    form: int = 0
+    probe: str = ""
+
+
+class PopulationRecord(Struct):
+    task: TaskRecord
+    individuals: Matrix
+    memory: dict[str, int]
+
+
+class MethodRecord(Struct):
+    generations: int = 0
+    iterations: int = 0
+    seconds: float = 0.0
+
+
+class GraphRecord(Struct):
+    name: str
+    vertices: int
+    edges: int
+    sha256: str
+    format: str = ""
+
+
+class Improvement(Struct):
+    seconds: float
+    num_colors: int
+    island: int | None  # None for presolve.
+    method: str
+
+
+class IslandRecord(Struct):
+    master: int
+    slaves: list[int]
+
+
+class LayoutRecord(Struct):
+    ranks: int
+    hosts: int
+    islands: list[IslandRecord]
+    cores: int = 0  # That rank 0's host has.
+
+
+class RunRecord(Struct):
+    """result.json"""
+
+    format_version: int
+    graph: GraphRecord
+    num_colors: int
+    lower_bound: int
+    clique: list[int | str]
+    optimal: bool
+    estimate: int
+    stop_reason: str | None
+    seconds: float
+    seconds_to_best: float
+    history: list[Improvement]
+    layout: LayoutRecord
+    methods: dict[str, MethodRecord]
+    seed: int
+    config: dict[str, Any]
+    version: str
+    start_seconds: dict[str, float] = {}
+    launches: int = 1
+
+
+class Trace(Struct):
+    """trace.json: what the report's plots need, thinned so that its size is bounded."""
+
+    format_version: int = FORMAT_VERSION
+    tasks: list[tuple[float, int, int, str]] = []  # Seconds, island, k, method.
+    task_spacing: float = 0.0  # An island's entries are at least this many seconds apart.
+    scores: list[tuple[int, int, int]] = []  # Island 0's generation, k, and a new lowest score.
+    generations: int = 0  # Island 0's.
+    lower_bounds: list[tuple[float, int]] = []
+    edges: list[tuple[int, int]] | None = None  # Of a graph small enough to draw, by row of coloring.csv.
+
+
+class Checkpoint(Struct):
+    format_version: int
+    record: RunRecord
+    colors: Matrix
+    clique: list[int]
+    lessons: dict[str, dict[str, float]]
+    populations: list[list[PopulationRecord]]  # By island.
+    trace: Trace

@@ -1,0 +1,111 @@
+"""The files of a run's folder: writing them in a safe order, and reading them back to resume."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from hpga_mpi.formats.color_table import format_coloring, place, read_entries
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.store import codec
+from hpga_mpi.store.folder import Lock, make_folder, write_atomically
+from hpga_mpi.store.migration import NewerFormat
+from hpga_mpi.store.records import Checkpoint, RunRecord
+
+RESULT, COLORING, TRACE = "result.json", "coloring.csv", "trace.json"
+CHECKPOINTS = ("checkpoint.bin", "checkpoint.previous.bin")
+
+
+@dataclass
+class Past:
+    """What could be read of the run before."""
+
+    record: RunRecord | None = None
+    checkpoint: Checkpoint | None = None
+    colorings: list[Ints] = field(default_factory=list)  # Not yet checked.
+    warnings: list[str] = field(default_factory=list)
+
+
+class Store:
+    def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
+        self.path = path
+        make_folder(path)
+        self.lock = Lock(path / ".lock")
+        self.holds_run = any((path / name).exists() for name in (RESULT, COLORING, *CHECKPOINTS))
+        self._must_clear = overwrite
+        self._newest_is_damaged = False
+        if self.holds_run and not (resume or overwrite):
+            self.lock.release()
+            raise InputError(f"{path} already holds a run. Add --resume or --overwrite, or choose another --output.")
+
+    def read_past(self, graph: Graph) -> Past:
+        past = Past()
+        try:
+            for name in CHECKPOINTS:
+                if past.checkpoint is None and (data := self._read(name)) is not None:
+                    past.checkpoint = codec.decode_checkpoint(data)
+                    if past.checkpoint is None:
+                        self._newest_is_damaged = True
+                        past.warnings.append(f"{self.path / name} is damaged; resuming from the last good state")
+            past.record = codec.decode_run(self._read(RESULT) or b"")
+        except NewerFormat:
+            raise InputError(f"{self.path} was written by a newer hpga-mpi. Upgrade to resume it.") from None
+        if past.checkpoint:
+            past.colorings.append(np.frombuffer(past.checkpoint.colors.data, "<i4").astype(np.int32))
+            # result.json is usually newer, but only the checkpoint has a digest to vouch for it.
+            vouched = past.checkpoint.record
+            if past.record is None or past.record.graph.sha256 != vouched.graph.sha256:
+                past.record = vouched
+            past.record = max(past.record, vouched, key=lambda record: record.seconds)
+        if past.record and (stored := past.record.graph).sha256 != graph.sha256:
+            raise InputError(
+                f"{self.path} holds a run on a different graph ({stored.name}: {stored.vertices} vertices, "
+                f"{stored.edges} edges). Choose another --output, or replace it with --overwrite."
+            )
+        past.colorings += self._read_colorings(graph)
+        return past
+
+    def _read_colorings(self, graph: Graph) -> Iterator[Ints]:
+        """By row, as it was written; and by label if it was since sorted or saved again."""
+        if (data := self._read(COLORING)) is None:
+            return
+        by_row = np.array(re.findall(rb",(\d{1,10})\n", data), np.int64).astype(np.int32)
+        if len(by_row) == graph.num_vertices and by_row.min(initial=0) >= 0:
+            yield by_row
+            if data == format_coloring(graph.names, by_row):
+                return
+        try:
+            yield place(read_entries(self.path / COLORING, graph.names), graph.names).colors
+        except InputError:
+            return
+
+    def _read(self, name: str) -> bytes | None:
+        try:
+            return (self.path / name).read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise MachineError(f"cannot read {self.path / name}: {error.strerror}. Check its permissions.") from None
+
+    def write_coloring(self, graph: Graph, colors: Ints) -> None:
+        """Call it before `write_record`, so that result.json never claims more than coloring.csv holds."""
+        # A replaced run stays until its successor has something to show.
+        stale = [self.path / name for name in (RESULT, *CHECKPOINTS, TRACE, "report.html")] if self._must_clear else []
+        write_atomically(self.path / COLORING, format_coloring(graph.names, colors), remove_first=stale)
+        self._must_clear = False
+
+    def write_record(self, record: RunRecord) -> None:
+        write_atomically(self.path / RESULT, codec.encode_json(record))
+
+    def write_checkpoint(self, checkpoint: Checkpoint) -> None:
+        newest, previous = (self.path / name for name in CHECKPOINTS)
+        keep_old_as = None if self._newest_is_damaged else previous
+        write_atomically(newest, codec.encode_checkpoint(checkpoint), keep_old_as=keep_old_as)
+        self._newest_is_damaged = False
+        write_atomically(self.path / TRACE, codec.encode_json(checkpoint.trace, indent=-1))

@@ -1,0 +1,161 @@
+"""The `auto` policy: it learns which methods make progress on this graph, and gives them the time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from hpga_mpi.methods import METHODS
+from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.strategy.pace import SHORTEST_SLICE
+from hpga_mpi.strategy.probes import FarProbes, Leader, NearProbes, Probes
+from hpga_mpi.strategy.tasks import Lessons, Target, Task
+
+TRIAL_WORK = 40_000_000  # An arm is on trial at each number of colors until it has had about this much.
+TRIAL_WEIGHT = 0.15
+FLOOR_WEIGHT = 0.01
+
+
+@dataclass
+class Arm:
+    """One form of one method, and its record one color below the best."""
+
+    method: str
+    form: int
+    score: float | None = None  # Smoothed.
+    lowest: float = float("inf")
+    work: int = 0
+    work_to_lowest: int = 0
+    wins: float = 0.0  # The work that its improvements took. Later ones crowd out earlier ones.
+
+    @property
+    def name(self) -> str:
+        return f"{self.method}/{self.form}"
+
+    def observe(self, score: int, work: int) -> None:
+        self.work += work
+        previous = score if self.score is None or self.lowest == float("inf") else self.score
+        self.score = min(score, 0.8 * previous + 0.2 * score)
+        if score < self.lowest:
+            self.lowest, self.work_to_lowest = score, self.work
+
+    def weight(self, best_score: float, all_wins: float) -> float:
+        closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)
+        freshness = (self.work_to_lowest + TRIAL_WORK) / (self.work + TRIAL_WORK)
+        trial = TRIAL_WEIGHT * TRIAL_WORK / (TRIAL_WORK + self.work)
+        prior = METHODS[self.method].prior
+        merit = max(1.0, prior) * closeness**3 * max(0.2, freshness) + self.wins / all_wins
+        return merit + min(1.0, prior) * trial + FLOOR_WEIGHT
+
+
+class Portfolio:
+    """The arms' shares lie end to end along the row of islands, the probes' last.
+
+    An island serves the arms that overlap it, by turns. So many islands share out ranks, and few
+    share out time, while the arm with most of it keeps one island's unbroken attention.
+    """
+
+    def __init__(self, settings: CommonSettings, islands: int, lessons: Lessons) -> None:
+        names = [settings.method] if settings.method else list(METHODS)
+        self._arms = [Arm(name, form) for name in names for form in range(METHODS[name].forms)]
+        for arm in self._arms:
+            arm.wins = lessons.get(arm.name, {}).get("wins", 0.0)
+            arm.score = lessons.get(arm.name, {}).get("score")
+        self._goal = settings.colors
+        self._probes: list[Probes] = []
+        if not self._goal and any(METHODS[name].can_probe for name in names):
+            shares = lessons.get("probes", {})
+            far = FarProbes(islands, shares.get(FarProbes.name), settings.method)
+            self._probes = [NearProbes(islands, shares.get(NearProbes.name)), far]
+        self._target = Target(0, 0, 0)
+        self._stride = 1
+        self._lines: list[int | None] = [None] * islands  # What each island serves: an arm, or then a kind of probe.
+        self._credits = [[0.0] * (len(self._arms) + len(self._probes)) for _ in range(islands)]
+        self._work_since_win = 0
+
+    def retarget(self, target: Target, winner: Task | None) -> list[Task]:
+        previous, self._target = self._target, target
+        if target[:2] != previous[:2]:
+            was_easy = winner is not None and self._work_since_win < SHORTEST_SLICE * len(self._lines)
+            self._stride = max(1, min(2 * self._stride, (target.best - target.lower) // 8)) if was_easy else 1
+            for arm in self._arms:
+                arm.wins /= 2
+                if not self._goal:
+                    arm.lowest, arm.work, arm.work_to_lowest = float("inf"), 0, 0
+            if winner and not winner.probe:
+                self._arms[self._line_of(winner)].wins += self._work_since_win
+            self._work_since_win = 0
+        for probes in self._probes:
+            probes.retarget(target, winner)
+        shares = self._shares()
+        return [
+            self._choose(island, shares) if line is None or not shares[line] else self._task(island, line)
+            for island, line in enumerate(self._lines)
+        ]
+
+    def review(self, island: int, task: Task, score: int, work: int) -> Task:
+        self._stride = 1
+        self._work_since_win += work
+        line = self._line_of(task)
+        if task.probe:
+            self._probes[line - len(self._arms)].spend(island, work)
+        else:
+            self._arms[line].observe(score, work)
+        shares, credits = self._shares(), self._credits[island]
+        for at, share in enumerate(self._overlaps(island, shares)):
+            credits[at] += share * work
+        credits[line] -= work
+        return self._choose(island, shares)
+
+    def lessons(self) -> Lessons:
+        arms = {
+            arm.name: {"wins": arm.wins} | ({} if arm.score is None else {"score": arm.score}) for arm in self._arms
+        }
+        return arms | {"probes": {probes.name: probes.share for probes in self._probes}}
+
+    def _shares(self) -> list[float]:
+        """Each arm's share of all work, then each kind of probe's."""
+        best_score = min((arm.score for arm in self._arms if arm.score is not None), default=0.0)
+        # Wins fade as the search goes on without one.
+        all_wins = sum(arm.wins for arm in self._arms) + self._work_since_win / 4 + TRIAL_WORK
+        weights = [arm.weight(best_score, all_wins) for arm in self._arms]
+        has_room = self._target.lower <= self._target.best - 2
+        probing = [probes.share * (has_room and probes.is_promising(self._leader())) for probes in self._probes]
+        scale = (1 - sum(probing)) / sum(weights)
+        return [*(weight * scale for weight in weights), *probing]
+
+    def _overlaps(self, island: int, shares: list[float]) -> list[float]:
+        overlaps, start = [], 0.0
+        for share in shares:
+            end = start + share * len(self._lines)
+            overlaps.append(max(0.0, min(end, island + 1) - max(start, island)))
+            start = end
+        return overlaps
+
+    def _choose(self, island: int, shares: list[float]) -> Task:
+        overlaps, credits = self._overlaps(island, shares), self._credits[island]
+        self._lines[island] = line = max(
+            (at for at, share in enumerate(overlaps) if share > 1e-9),
+            key=lambda at: credits[at] + overlaps[at] * SHORTEST_SLICE,
+        )
+        return self._task(island, line)
+
+    def _task(self, island: int, line: int) -> Task:
+        if line >= len(self._arms):
+            return self._probes[line - len(self._arms)].task_for(island, self._target, self._leader())
+        part, best, lower = self._target
+        arm = self._arms[line]
+        return Task(part, self._goal or max(lower, best - self._stride), arm.method, arm.form)
+
+    def _line_of(self, task: Task) -> int:
+        if task.probe:
+            return len(self._arms) + [probes.name for probes in self._probes].index(task.probe)
+        return [(arm.method, arm.form) for arm in self._arms].index((task.method, task.form))
+
+    def _leader(self) -> Leader:
+        """An arm counts once its trial is over: just after a warm start, any of them is close."""
+        leaders = [
+            Leader(arm.method, arm.form, arm.score if arm.score and arm.work > TRIAL_WORK else float("inf"))
+            for arm in self._arms
+            if METHODS[arm.method].can_probe
+        ]
+        return min(leaders, key=lambda leader: leader.score)

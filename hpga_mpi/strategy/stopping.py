@@ -1,0 +1,13 @@
+"""When the bounds end a run."""
+
+from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.presolve.bounds import Bounds
+
+
+def reason_from_bounds(bounds: Bounds, settings: CommonSettings) -> str | None:
+    colors, best, lower = settings.colors, bounds.num_colors, bounds.lower
+    if colors and colors < lower:
+        return "infeasible"
+    if best == lower:
+        return "optimal"
+    return "target" if best <= max(colors or 0, settings.stop_at or 0) else None

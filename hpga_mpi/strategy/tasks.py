@@ -1,0 +1,26 @@
+"""What a policy is told, and what it answers."""
+
+from typing import NamedTuple
+
+from msgspec import Struct
+
+Lessons = dict[str, dict[str, float]]  # What a policy has learned, as a checkpoint keeps it.
+
+
+class Target(NamedTuple):
+    """The part that needs the most colors, how many it has now, and the lower bound."""
+
+    part: int
+    best: int
+    lower: int
+
+
+class Task(Struct, frozen=True):
+    """What an island is to search for, and how. A probe aims well below the best coloring."""
+
+    part: int
+    num_colors: int
+    method: str
+    form: int = 0
+    probe: str = ""  # The kind, if it is one.
+    from_scratch: bool = False  # Whether to ignore the best coloring known.

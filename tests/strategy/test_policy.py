@@ -1,0 +1,75 @@
+"""The coordinator's policies, without MPI."""
+
+from collections import Counter
+
+import pytest
+
+from hpga_mpi.methods import METHODS
+from hpga_mpi.run.settings import Settings
+from hpga_mpi.strategy.pace import SHORTEST_SLICE
+from hpga_mpi.strategy.policy import ipga
+from hpga_mpi.strategy.portfolio import Portfolio
+from hpga_mpi.strategy.tasks import Target
+
+
+@pytest.mark.parametrize(
+    ("held", "best", "lower", "expected"),
+    [
+        ([None] * 5, 20, 2, [19, 18, 17, 16, 15]),
+        ([19, 18, 17, 16, 15], 18, 2, [14, 13, 17, 16, 15]),
+        ([19, 18, 17, 16, 15], 15, 2, [14, 13, 12, 11, 10]),
+        ([None] * 5, 5, 3, [4, 3, 4, 3, 4]),
+        ([9, 8, 7], 10, 8, [9, 8, 9]),
+    ],
+)
+def test_algorithm_2(held, best, lower, expected):
+    assert ipga(held, best, lower) == expected
+
+
+def simulate(portfolio, score_of, target, slices=400):
+    tasks, seen = portfolio.retarget(target, None), []
+    for number in range(slices):
+        task = tasks[island := number % len(tasks)]
+        seen.append(task)
+        tasks[island] = portfolio.review(island, task, score_of(task), SHORTEST_SLICE)
+    return seen
+
+
+@pytest.mark.parametrize("islands", [1, 2, 5])
+@pytest.mark.parametrize("good", METHODS)
+def test_the_method_that_comes_closest_gets_the_most_time(islands, good):
+    seen = simulate(
+        Portfolio(Settings(), islands, {}), lambda task: 1 if task.method == good else 60, Target(0, 50, 10)
+    )
+    counts = Counter(task.method for task in seen if not task.probe)
+    assert counts.most_common(1)[0][0] == good and set(counts) == set(METHODS)
+
+
+def test_most_effort_goes_one_below_the_best_and_some_far_below():
+    tasks = simulate(Portfolio(Settings(), 2, {}), lambda task: 5, Target(0, 50, 30), 3000)
+    ks = [task.num_colors for task in tasks]
+    assert {task.method for task in tasks if task.probe == "far"} == {"partial", "tabu"}
+    assert ks.count(49) > 0.75 * len(ks)
+    assert 30 <= min(ks) < 40 and len(set(ks)) > 3
+
+
+def test_colors_puts_everything_on_k():
+    seen = simulate(Portfolio(Settings(colors=40), 3, {}), lambda task: 5, Target(0, 50, 10))
+    assert {task.num_colors for task in seen} == {40}
+
+
+def test_the_descent_strides_while_it_is_easy():
+    portfolio = Portfolio(Settings(), 1, {})
+    (task,), ks = portfolio.retarget(Target(0, 200, 10), None), []
+    for _ in range(4):
+        ks.append(task.num_colors)
+        (task,) = portfolio.retarget(Target(0, task.num_colors, 10), task)
+    assert ks == [199, 197, 193, 185]
+    later = simulate(portfolio, lambda task: 9, Target(0, 185, 10), 20)
+    assert {task.num_colors for task in later[1:] if not task.probe} == {184}
+
+
+def test_lessons_outlive_a_checkpoint():
+    first = Portfolio(Settings(), 1, {})
+    simulate(first, lambda task: 1 if task.method == "partial" else 60, Target(0, 50, 10))
+    assert Portfolio(Settings(), 1, first.lessons()).retarget(Target(0, 50, 10), None)[0].method == "partial"
