@@ -10,17 +10,18 @@ from setuptools import Extension, setup
 # Clusters build on one CPU and run on another, so every form is built and one is chosen at run time.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 X86_FLAGS = {"search_avx2": AVX2, "search_avx512": [*AVX2, "-mavx512bw", "-mavx512vl"]}
+SEARCH_FLAGS = ["-O3", "-finline-limit=5000"]
 IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 CHECKED = os.environ.get("HPGA_MPI_BOUNDS_CHECKS") == "1"
 
 
 def extension(source: Path) -> Extension:
-    tuning = ["-O3", "-finline-limit=5000"] if source.stem.startswith("search_") else ["-O2"]
+    tuning = SEARCH_FLAGS if source.stem.startswith("search_") else ["-O3"]
     return Extension(
         f"hpga_mpi._ext.{source.stem}",
         [str(source)],
         include_dirs=["ext/common"],
-        depends=["ext/common/lanes.h"],
+        depends=list(map(str, Path("ext/common").glob("*.h"))),
         extra_compile_args=[*tuning, "-g" if CHECKED else "-g0", *X86_FLAGS.get(source.stem, [])],
     )
 

@@ -31,7 +31,7 @@ class SimulatedIslands:
     def report(self, island: int, score: int, generation: int) -> int:
         """Send one status; return the number of answers."""
         held, self._sent = self.held[island], 0
-        status = Status(held.number, island, held.task, score, self.work, 0, 1, [], generation, {})
+        status = Status(held.number, island, held.task, score, self.work, 0, 1, [], generation, {}, rating=score)
         data = encode((COORDINATOR, status))
         began = time.perf_counter()
         self._coordinator.receive(decode(data)[1])

@@ -1,6 +1,6 @@
 # The kernels' view of a `hpga_mpi.model.adjacency.Adjacency`, and the checks on what comes with it.
 
-from libc.stdint cimport int32_t, int64_t, uintptr_t
+from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uintptr_t
 
 
 cdef struct Lists:
@@ -33,6 +33,15 @@ cdef inline int check_values(object values, int64_t length, int64_t low, int64_t
     """Refuse an array that would index out of bounds, since the loops do not check."""
     if len(values) != length:
         raise ValueError(f"expected {length} values, got {len(values)}")
+    cdef const int32_t[::1] numbers
+    cdef int32_t lowest = INT32_MAX, highest = INT32_MIN
+    cdef int64_t i
+    if values.ndim == 1 and length < 8192 and values.dtype.char == "i" and values.flags.c_contiguous:
+        numbers = values  # On a short array, NumPy's calls would cost more than the loop.
+        for i in range(length):
+            lowest, highest = min(lowest, numbers[i]), max(highest, numbers[i])
+        if low <= lowest and highest < limit:
+            return 0
     if values.size and (values.min() < low or values.max() >= limit):
         raise ValueError(f"expected values from {low} to {limit - 1}")
     return 0

@@ -28,6 +28,7 @@
 #define EACH_PART _Pragma("GCC unroll 4") for (int i = 0; i < PARTS; i++)
 
 typedef uint8_t part __attribute__((vector_size(PART_LANES)));
+typedef part stored_part __attribute__((aligned(1), may_alias));
 typedef struct { part parts[PARTS]; } lanes;
 
 #if defined(__AVX2__)
@@ -103,11 +104,11 @@ PRIMITIVE uint8_t part_lowest(part a) {
 
 PRIMITIVE lanes lanes_load(const uint8_t *from) {
     lanes r;
-    EACH_PART memcpy(&r.parts[i], from + i * PART_LANES, PART_LANES);
+    EACH_PART r.parts[i] = ((const stored_part *)from)[i];
     return r;
 }
 PRIMITIVE void lanes_store(uint8_t *to, lanes a) {
-    EACH_PART memcpy(to + i * PART_LANES, &a.parts[i], PART_LANES);
+    EACH_PART ((stored_part *)to)[i] = a.parts[i];
 }
 PRIMITIVE lanes lanes_fill(uint8_t value) {
     lanes r;
@@ -156,11 +157,55 @@ PRIMITIVE uint8_t lanes_lowest(lanes a) {
     return part_lowest(lowest);
 }
 
+/* The lowest of eight consecutive rows, with `flag` turned over in each. */
+PRIMITIVE lanes lanes_min_of_eight(const uint8_t *rows, uint8_t flag) {
+    lanes lowest = lanes_xor(lanes_load(rows), flag);
+    _Pragma("GCC unroll 7") for (int row = 1; row < 8; row++)
+        lowest = lanes_min(lowest, lanes_xor(lanes_load(rows + 64 * row), flag));
+    return lowest;
+}
+
+/* 255 in each lane of one part whose bit is set. Reading the bits from memory spares AVX2 a slow transfer. */
+PRIMITIVE part part_from_bits(const uint64_t *bits, int64_t index) {
+#if defined(__AVX2__) && !defined(__AVX512BW__)
+    const part bit_of_lane = (part)_mm256_set1_epi64x((int64_t)0x8040201008040201ULL);
+    part spread = (part)_mm256_shuffle_epi8(_mm256_castps_si256(_mm256_broadcast_ss((const float *)bits + index)),
+                                            _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202,
+                                                               0x0303030303030303));
+    return (part)((spread & bit_of_lane) == bit_of_lane);
+#else
+    return part_add_where((part){0}, bits[index / PARTS] >> (index % PARTS * PART_LANES), (part){0} + 255);
+#endif
+}
+/* Where a bit is set, take 1 from one row of `words` times 64 bytes and add 1 to another. */
+PRIMITIVE void move_counts(uint8_t *from, uint8_t *to, const uint64_t *bits, int64_t words) {
+    for (int64_t w = 0; w < words; w++, from += 64, to += 64) EACH_PART {
+        part minus_one = part_from_bits(bits + w, i);
+        ((stored_part *)from)[i] += minus_one;
+        ((stored_part *)to)[i] -= minus_one;
+    }
+}
+/* Copy the bits into one bit, `flag`, of each byte of a row. */
+PRIMITIVE void copy_to_flags(uint8_t *row, const uint64_t *bits, int64_t words, uint8_t flag) {
+    for (int64_t w = 0; w < words; w++, row += 64) EACH_PART {
+        stored_part *cells = (stored_part *)row + i;
+        *cells = (*cells & (uint8_t)~flag) | (part_from_bits(bits + w, i) & flag);
+    }
+}
+
 /* Bit i is set where word i of the eight has a bit in `a` and `b` but not in `skip`. */
 PRIMITIVE uint64_t words_in_common(const uint64_t *a, const uint64_t *b, const uint64_t *skip) {
 #if defined(__AVX512BW__)
     return _mm512_test_epi64_mask(
         _mm512_loadu_si512(a), _mm512_andnot_si512(_mm512_loadu_si512(skip), _mm512_loadu_si512(b)));
+#elif defined(__AVX2__)
+    uint64_t mask = 0;
+    for (int i = 0; i < 8; i += 4) {
+        __m256i common = _mm256_loadu_si256((const __m256i *)(a + i)) & _mm256_loadu_si256((const __m256i *)(b + i)) &
+                         ~_mm256_loadu_si256((const __m256i *)(skip + i));
+        mask |= (uint64_t)_mm256_movemask_pd((__m256d)_mm256_cmpeq_epi64(common, _mm256_setzero_si256())) << i;
+    }
+    return mask ^ 255;
 #else
     uint64_t mask = 0;
     for (int i = 0; i < 8; i++) mask |= (uint64_t)((a[i] & b[i] & ~skip[i]) != 0) << i;
@@ -172,7 +217,7 @@ PRIMITIVE int count_bits(uint64_t mask) { return __builtin_popcountll(mask); }
 PRIMITIVE int first_bit(uint64_t mask) { return __builtin_ctzll(mask); }
 /* The position of set bit number `rank`, counting from 0. */
 PRIMITIVE int nth_bit(uint64_t mask, int rank) {
-#if defined(__BMI2__)
+#if defined(__AVX512BW__) /* On the AMD processors that have only AVX2, pdep is slower than the loop. */
     return first_bit(_pdep_u64(1ULL << rank, mask));
 #else
     while (rank--) mask &= mask - 1;

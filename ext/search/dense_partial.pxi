@@ -36,7 +36,7 @@ cdef class DensePartial(DenseSearch):
         cdef Move move
         cdef int64_t v, u, i, evicted
         while self.score and self.iterations < last_iteration and self.work < last_work:
-            move = choose_move(&s, self.score - self.best_score, &self.random)
+            move = choose_move(&s, self.score, self.best_score, &self.random)
             expire_marks(&s, self.iterations)
             if move.slot >= 0:
                 before_move(self, move.change)

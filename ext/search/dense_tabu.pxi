@@ -23,8 +23,9 @@ cdef inline bint recolor(Slots* s, int64_t slot, int64_t old, int64_t new) noexc
         lanes_store(s.gain + 64 * block, gain)
         lanes_store(old_row, lanes_add_where(lanes_add_where(old_cells, adjacent, 255), itself, 256 - OWN))
         lanes_store(new_row, lanes_add_where(lanes_add_where(new_cells, adjacent, 1), itself, OWN))
-    leave_class(s, v, old)
-    overflowed = join_class(s, v, new)
+    move_counts(s.cells + old * s.row_stride, s.cells + new * s.row_stride, s.adjacent + v * s.bit_stride, s.words)
+    delist(s, v, old)
+    overflowed = enlist(s, v, new)
     s.cells[old * s.row_stride + v] &= ~OWN
     s.cells[new * s.row_stride + v] |= OWN
     for i in range(newly_conflicting):
@@ -32,14 +33,29 @@ cdef inline bint recolor(Slots* s, int64_t slot, int64_t old, int64_t new) noexc
     return overflowed
 
 
+cdef inline int32_t cheapest_color(Slots* s, int64_t v, uint64_t* random) noexcept nogil:
+    """Ties go to the first from a random color on."""
+    cdef int64_t color, first = below(random, s.k), best = INT64_MAX
+    for color in range(s.k):
+        best = min(best, <int64_t>s.cells[color * s.row_stride + v] << 17 | (color < first) << 16 | color)
+    return best & 0xFFFF
+
+
 cdef class DenseTabu(DenseSearch):
-    """Tabu search for graphs whose counts fit in bytes."""
+    """Tabu search for graphs whose counts fit in bytes. Loading gives each uncolored vertex its cheapest color."""
+
+    def __cinit__(self):
+        self.allows_uncolored = True
 
     cdef void rebuild(self) noexcept nogil:
         cdef Slots* s = &self.slots
         cdef int64_t v, ends = 0
         cdef uint8_t* own
         self.count_neighbors()
+        for v in range(s.n):
+            if self.colors[v] < 0:
+                self.best_colors[v] = self.colors[v] = cheapest_color(s, v, &self.random)
+                self.overflowed |= join_class(s, v, self.colors[v])
         if self.overflowed:
             self.score = INT32_MAX
             return
@@ -57,7 +73,7 @@ cdef class DenseTabu(DenseSearch):
         cdef Move move
         cdef int64_t v, old, active = count_active(&s)
         while self.score and self.iterations < last_iteration and self.work < last_work:
-            move = choose_move(&s, self.score - self.best_score, &self.random)
+            move = choose_move(&s, self.score, self.best_score, &self.random)
             expire_marks(&s, self.iterations)
             if move.slot >= 0:
                 before_move(self, move.change)

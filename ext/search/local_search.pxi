@@ -1,13 +1,15 @@
 # What every local search kernel shares. The search_*.pyx files include it once per instruction set.
 
-from libc.stdint cimport INT32_MAX, INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.math cimport sqrt
+from libc.stdint cimport INT32_MAX, INT64_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from adjacency cimport Lists, address, check_values, degree, lists_of
+from costs cimport add_costs, lowest_sums, move_costs
 from lanes cimport (
-    count_bits, first_bit, lanes, lanes_above, lanes_add_where, lanes_and, lanes_bar_from, lanes_equal,
-    lanes_fill, lanes_load, lanes_lowest, lanes_min, lanes_store, lanes_sub, lanes_xor, nth_bit,
-    words_in_common,
+    PART_LANES, copy_to_flags, count_bits, first_bit, lanes, lanes_above, lanes_add_where, lanes_and, lanes_bar_from,
+    lanes_equal, lanes_fill, lanes_load, lanes_lowest, lanes_min, lanes_min_of_eight, lanes_store, lanes_sub,
+    lanes_xor, move_counts, nth_bit, words_in_common,
 )
 from rng cimport below
 

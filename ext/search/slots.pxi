@@ -16,7 +16,8 @@ cdef enum:
     NO_CHANGE = 64  # The rating of a move that leaves the score as it is.
     WHEEL_TICKS = 1024
     BUCKET_SIZE = 3
-    FEW_GROUPS = 18  # Keeping the groups pays once it spares rating more than this many an iteration.
+    FEW_GROUPS = 18  # Keeping the groups pays once it spares rating more than this many an iteration, with AVX-512.
+    ASPIRATION_SCORE = 6
 
 
 cdef struct Bucket:
@@ -79,10 +80,17 @@ cdef inline bint join_class(Slots* s, int64_t v, int64_t color) noexcept nogil:
     """Count v in its neighbors' cells. True when one of them has no room for another."""
     cdef const uint64_t* adjacent = s.adjacent + v * s.bit_stride
     cdef uint8_t* row = s.cells + color * s.row_stride
-    cdef uint64_t full = 0
     cdef int64_t w
     for w in range(s.words):
         add_where(row + 64 * w, adjacent[w], 1)
+    return enlist(s, v, color)
+
+
+cdef inline bint enlist(Slots* s, int64_t v, int64_t color) noexcept nogil:
+    """Make v a member, once the cells count it."""
+    cdef uint8_t* row = s.cells + color * s.row_stride
+    cdef uint64_t full = 0
+    cdef int64_t w
     s.members[color * s.bit_stride + (v >> 6)] |= bit(v)
     s.class_size[color] += 1
     if s.class_size[color] >= COUNT:
@@ -97,6 +105,10 @@ cdef inline void leave_class(Slots* s, int64_t v, int64_t color) noexcept nogil:
     cdef int64_t w
     for w in range(s.words):
         add_where(row + 64 * w, adjacent[w], 255)
+    delist(s, v, color)
+
+
+cdef inline void delist(Slots* s, int64_t v, int64_t color) noexcept nogil:
     s.members[color * s.bit_stride + (v >> 6)] &= ~bit(v)
     s.class_size[color] -= 1
 
@@ -140,7 +152,7 @@ cdef inline uint8_t copy_group(const uint8_t* source, int64_t stride, uint8_t* t
 
 
 cdef inline void give_slot(Slots* s, int64_t v, uint8_t gain) noexcept nogil:
-    cdef int64_t slot = free_slot(s), previous = s.vertex_in[slot], c, w
+    cdef int64_t slot = free_slot(s), previous = s.vertex_in[slot], c
     cdef const uint64_t* adjacent = s.adjacent + v * s.bit_stride
     cdef const uint8_t* source = s.cells + v
     cdef uint8_t* target = slot_cell(s, slot, 0)
@@ -158,8 +170,7 @@ cdef inline void give_slot(Slots* s, int64_t v, uint8_t gain) noexcept nogil:
     else:
         for c in range(s.groups):
             copy_group(source + 8 * c * stride, stride, target + 512 * c)
-    for w in range(s.words):
-        lanes_store(plane + 64 * w, lanes_add_where(lanes_and(lanes_load(plane + 64 * w), ~flag), adjacent[w], flag))
+    copy_to_flags(plane, adjacent, s.words, flag)
     s.fills += 1
 
 
@@ -216,17 +227,9 @@ cdef inline void expire_marks(Slots* s, int64_t now) noexcept nogil:
     bucket.size = 0
 
 
-cdef inline lanes lowest_of_two(const uint8_t* rows, uint8_t flag) noexcept nogil:
-    return lanes_min(lanes_xor(lanes_load(rows), flag), lanes_xor(lanes_load(rows + 64), flag))
-
-
 cdef inline lanes rate_group(Slots* s, Ratings* ratings, int64_t index, uint8_t flag) noexcept nogil:
     """The lowest cell of each lane in one block's group, with `flag` turned over."""
-    cdef const uint8_t* rows = s.slot_cells + 512 * index
-    cdef lanes lowest = lanes_min(
-        lanes_min(lowest_of_two(rows, flag), lowest_of_two(rows + 128, flag)),
-        lanes_min(lowest_of_two(rows + 256, flag), lowest_of_two(rows + 384, flag)),
-    )
+    cdef lanes lowest = lanes_min_of_eight(s.slot_cells + 512 * index, flag)
     lanes_store(ratings.of_group + 64 * index, lowest)
     return lowest
 
@@ -260,7 +263,7 @@ cdef inline int64_t rate_allowed_moves(Slots* s) noexcept nogil:
             for index in range(block * s.groups, (block + 1) * s.groups):
                 lowest = lanes_min(lowest, rate_group(s, &s.allowed, index, 0))
         best = lanes_min(best, rate_slots(s, &s.allowed, block, lowest))
-    s.keeps_groups = s.blocks * (s.groups - 2) > FEW_GROUPS
+    s.keeps_groups = s.blocks * (s.groups - 2) > (FEW_GROUPS if PART_LANES == 64 else 2)
     return lanes_lowest(best)
 
 
@@ -305,18 +308,19 @@ cdef struct Move:
     int64_t change
 
 
-cdef inline Move choose_move(Slots* s, int64_t above_best, uint64_t* random) noexcept nogil:
+cdef inline Move choose_move(Slots* s, int64_t score, int64_t best_score, uint64_t* random) noexcept nogil:
     """The best move, ties at random. A tabu one is allowed when it beats the best score.
 
-    Looking for one takes a second pass, which does not pay while more than two blocks are active.
+    Looking for one takes a second pass, which pays only close to a solution.
     """
     cdef Ratings ratings = s.allowed
+    cdef int64_t above_best = score - best_score
     cdef int64_t rating = rate_allowed_moves(s), tabu_rating, block, group
     cdef uint8_t gain_to_beat = min(max(above_best, NO_CHANGE - rating), COUNT)
     cdef uint64_t could_aspire = 0
     cdef uint8_t flag = 0, count
     cdef Move move = Move(-1, 0, 0)
-    if s.blocks <= 2:
+    if s.blocks <= 2 and best_score <= ASPIRATION_SCORE:
         for block in range(s.blocks):
             could_aspire |= lanes_above(lanes_load(s.gain + 64 * block), gain_to_beat)
     if could_aspire:

@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from hpga_mpi.model.adjacency import Adjacency, Ints
 
 class LocalSearch:
@@ -21,3 +24,23 @@ class WideTabu(LocalSearch): ...
 class WidePartial(LocalSearch): ...
 class RandomWeighting(LocalSearch): ...
 class GreedyWeighting(LocalSearch): ...
+
+EDGE_COST: int
+AFFINITY_STEPS: int
+AFFINITY_OF_EDGES: int
+
+class Annealing(LocalSearch):
+    temperature: float
+    sweeps: int
+
+class DenseAnnealing(Annealing):
+    pair_costs: NDArray[np.int8]
+    energy: int
+
+class WideAnnealing(Annealing): ...
+
+class Affinity:
+    table: NDArray[np.int8]
+    rows_done: int
+    def __init__(self, graph: Adjacency) -> None: ...
+    def fill(self, work: int) -> int: ...

@@ -25,7 +25,7 @@ from hpga_mpi.strategy.pace import STEP_WORK
 from hpga_mpi.strategy.policy import PaperPolicy, Policy
 from hpga_mpi.strategy.portfolio import Portfolio
 from hpga_mpi.strategy.stopping import reason_from_bounds
-from hpga_mpi.strategy.tasks import Target, Task
+from hpga_mpi.strategy.tasks import Outcome, Target, Task
 
 # The clique search gets a share of one island's work, which falls as it goes on without success.
 CLIQUE_SHARE = 0.3
@@ -100,7 +100,7 @@ class Coordinator:
                 return
         # A score of 0 announces a coloring, which brings new tasks for all.
         if status.number == self._assignments[status.island].number and status.score:
-            task = self._policy.review(status.island, status.task, status.score, status.work)
+            task = self._policy.review(status.island, status.task, Outcome(status.rating, status.work, status.rounds))
             if task != status.task:
                 self._assign(status.island, task)
         if status.island == 0 and self._settings.preset == "auto":
@@ -116,7 +116,10 @@ class Coordinator:
             return
         part = self._problem.hardest_part()
         colors = self._problem.part_colors[part]
-        previous, self._target = self._target, Target(part, count_colors(colors), self._problem.bounds.lower)
+        previous, self._target = (
+            self._target,
+            Target(part, count_colors(colors), self._problem.bounds.lower, len(colors)),
+        )
         incumbent = Table.of(colors) if previous[:2] != self._target[:2] else None
         if incumbent is not None:
             self._incumbents += 1

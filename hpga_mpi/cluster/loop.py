@@ -16,6 +16,7 @@ class Rank:
     def __init__(self, world: World, setup: Setup) -> None:
         self._world, self._layout = world, setup.layout
         self._mailbox: deque[tuple[Address, Message]] = deque()
+        self._has_told = False
         self.roles: dict[Address, Role] = {}
         for index, island in enumerate(setup.layout):
             if island.master == world.rank:
@@ -35,27 +36,32 @@ class Rank:
             else:
                 island = self._layout[address.island]
                 rank = island.master if address.slave < 0 else island.slaves[address.slave]
-                self._world.send(rank, encode((address, message)), within_island=origin != COORDINATOR)
+                self._world.send(rank, encode((address, message)), within_island=origin.island == address.island)
 
         return send
 
     def run(self, is_interrupted: Callable[[], bool]) -> None:
-        roles = [self.roles[address] for address in sorted(self.roles)]
-        backoff, has_told = Backoff(self._world.crowding), False
-        while roles:
-            is_busy = False
-            for role in roles:
-                is_busy |= self._deliver()
-                if not role.is_done:
-                    if not has_told and is_interrupted():
-                        role.interrupt()
-                        has_told = True
-                    is_busy |= role.step()
-            roles = [role for role in roles if not role.is_done]
-            if is_busy or self._mailbox:
+        backoff = Backoff(self._world.crowding)
+        while not self.is_done():
+            if self.turn(is_interrupted):
                 backoff.reset()
             else:
                 backoff.sleep()
+
+    def is_done(self) -> bool:
+        return all(role.is_done for role in self.roles.values())
+
+    def turn(self, is_interrupted: Callable[[], bool]) -> bool:
+        """Give each role one step. False if there was nothing to do."""
+        is_busy = False
+        for _, role in sorted(self.roles.items()):
+            is_busy |= self._deliver()
+            if not role.is_done:
+                if not self._has_told and is_interrupted():
+                    role.interrupt()
+                    self._has_told = True
+                is_busy |= role.step()
+        return is_busy or bool(self._mailbox)
 
     def _deliver(self) -> bool:
         self._mailbox.extend(map(decode, self._world.receive()))

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 
+from hpga_mpi.cluster import nursery
 from hpga_mpi.cluster.messages import (
     COORDINATOR,
     Address,
@@ -16,6 +15,7 @@ from hpga_mpi.cluster.messages import (
     Found,
     Interrupted,
     Message,
+    Migrants,
     Report,
     Saved,
     Send,
@@ -44,7 +44,11 @@ class Master:
         self._has_remote_slaves = set(setup.layout[island].slaves) != {setup.layout[island].master}
         self._rng = setup.rng(Address(island))
         self._assignment: Assignment | None = None  # None while suspended.
-        self._best_colors = 0
+        self._nursery = nursery.Nursery(island, setup, send, self._rng)
+        self._children: list[Report] = []
+        self._task_since = 0  # The number of the first assignment with this task.
+        self._is_stopping = False
+        self._best_colors = self._rounds = 0
         self._reports: dict[int, Report] = {}
         self._expected = set(range(len(self._slaves)))
         self._first_report_time = 0.0
@@ -55,7 +59,9 @@ class Master:
         self._has_new_saved = self._has_interrupted = False
         self._farewells = 0
         self._generation = self._stale_generations = self._incumbents = self._total_work = 0
-        self._begin_slice()
+        self._slice_work = 0
+        self._slice_score: int | None = None
+        self._slice_rating: int | None = None
         self._record: int | None = None
         self._records: list[tuple[int, int]] = []
 
@@ -64,6 +70,9 @@ class Master:
             self._assign(message)
         elif isinstance(message, Report):
             self._gather(message)
+        elif isinstance(message, Migrants):
+            if not self._is_stopping:
+                self._nursery.take_migrants(message, is_breeding=self._is_breeding())
         elif isinstance(message, Found):
             self._pass_on(message)
         elif isinstance(message, Interrupted):
@@ -71,7 +80,7 @@ class Master:
         elif isinstance(message, Stop):
             if self._records and self._assignment:
                 self._send_status(self._assignment)
-            self._assignment = None
+            self._assignment, self._is_stopping = None, True
             for slave in self._slaves:
                 self._send(slave, message)
         elif isinstance(message, Farewell):
@@ -90,12 +99,19 @@ class Master:
     def step(self) -> bool:
         if self._assignment is None:
             return False
-        if self._reports and self._has_remote_slaves and time.monotonic() > self._first_report_time + PATIENCE_SECONDS:
+        if (
+            self._reports
+            and self._has_remote_slaves
+            and self._setup.clock() > self._first_report_time + PATIENCE_SECONDS
+        ):
             self._end_generation(self._assignment)
         if self._modified_missing:
             self._modify(self._assignment)
             return True
         return False
+
+    def _is_breeding(self) -> bool:
+        return self._assignment is not None and self._assignment.task.method == nursery.METHOD
 
     def _assign(self, assignment: Assignment) -> None:
         task, previous = assignment.task, self._assignment
@@ -103,30 +119,51 @@ class Master:
             self._best_colors = count_colors(assignment.incumbent.array())
             self._incumbents += 1
             self._stale_generations = 0
+            self._slice_rating = None
+            self._nursery.forget_ratings()
         self._assignment = assignment
         self._reports.clear()
         self._expected = set(range(len(self._slaves)))
         if previous is None or previous.task != task:
             self._modified, self._record, self._records = [], None, []
+            self._children, self._task_since, self._rounds = [], assignment.number, 0
             self._order_modified(assignment)
             self._begin_slice()
+        self._nursery.restore(assignment.saved)
+        if self._is_breeding():
+            self._nursery.open(task)
         by_line: dict[tuple[str, int], list[Saved]] = {}
         for saved in assignment.saved:
-            by_line.setdefault((saved.task.method, saved.task.form), []).append(saved)
+            if saved.task.method != nursery.METHOD:
+                by_line.setdefault((saved.task.method, saved.task.form), []).append(saved)
         for slave in self._slaves:
             share = [line[slave.slave] for line in by_line.values() if slave.slave < len(line)]
             self._send(slave, Assignment(assignment.number, task, assignment.incumbent, share))
+            if self._is_breeding():
+                self._send(slave, self._nursery.mating(assignment.number))
 
     def _gather(self, report: Report) -> None:
         add_efforts(self._efforts, report.efforts)
         if report.saved is not None:
             self._saved[report.slave], self._has_new_saved = report.saved, True
-        if self._assignment and report.number == self._assignment.number:
+        if self._assignment and self._is_breeding():
+            if report.number >= self._task_since:
+                self._take_child(self._assignment, report)
+        elif self._assignment and report.number == self._assignment.number:
             if not self._reports:
-                self._first_report_time = time.monotonic()
+                self._first_report_time = self._setup.clock()
             self._reports[report.slave] = report
             if self._expected <= self._reports.keys():
                 self._end_generation(self._assignment)
+
+    def _take_child(self, assignment: Assignment, report: Report) -> None:
+        """Nobody waits for anybody: a generation is as many children as there are slaves."""
+        self._nursery.take_child(report)
+        self._send(self._slaves[report.slave], self._nursery.mating(assignment.number, report.serial))
+        self._children.append(report)
+        if len(self._children) == len(self._slaves):
+            children, self._children = self._children, []
+            self._count_generation(assignment, children, [self._nursery.take_verdict()], self._nursery.rounds)
 
     def _pass_on(self, found: Found) -> None:
         """Algorithm 3, step 2: signal the coordinator, which answers with a new task."""
@@ -147,14 +184,27 @@ class Master:
         # A slave that missed this generation is not waited for in the next.
         self._expected = {report.slave for report in reports}
         self._answer(assignment, reports)
+        ratings = [report.rating for report in reports]
+        self._count_generation(assignment, reports, ratings, max(report.rounds for report in reports))
+
+    def _count_generation(
+        self, assignment: Assignment, reports: list[Report], ratings: list[int | None], rounds: int
+    ) -> None:
+        self._slice_rating = min((each for each in (*ratings, self._slice_rating) if each is not None), default=None)
+        is_round_over, self._rounds = rounds > self._rounds, rounds
         self._generation += 1
         self._stale_generations += 1
         work = sum(report.work for report in reports) // len(reports)
         self._slice_work += work
         self._total_work += work
         self._note_score(min(report.score for report in reports))
-        is_slice_over = self._slice_work >= slice_work(self._total_work, len(self._setup.layout))
-        if is_slice_over or self._stale_generations == self._setup.settings.max_generations:
+        pass_work = self._setup.parts[assignment.task.part].graph.pass_work
+        is_slice_over = self._slice_work >= slice_work(self._total_work, len(self._setup.layout), pass_work)
+        if (
+            is_slice_over
+            or (is_round_over and rounds == 1)
+            or self._stale_generations == self._setup.settings.max_generations
+        ):
             self._send_status(assignment)
 
     def _answer(self, assignment: Assignment, reports: list[Report]) -> None:
@@ -189,8 +239,7 @@ class Master:
         self._modified_missing -= count
 
     def _begin_slice(self) -> None:
-        self._slice_work = 0
-        self._slice_score: int | None = None
+        self._slice_work, self._slice_score, self._slice_rating = 0, None, None
 
     def _note_score(self, score: int) -> None:
         self._slice_score = score if self._slice_score is None else min(self._slice_score, score)
@@ -211,10 +260,13 @@ class Master:
             generation=self._generation,
             efforts=self._efforts,
             saved=self._all_saved() if self._has_new_saved else None,
+            rating=self._slice_rating,
+            rounds=self._rounds,
         )
         self._efforts, self._records, self._has_new_saved = {}, [], False
         self._begin_slice()
         self._send(COORDINATOR, status)
 
     def _all_saved(self) -> list[Saved]:
-        return [saved for slave in sorted(self._saved) for saved in self._saved[slave]]
+        own = self._nursery.save() if self._setup.settings.output else []
+        return [*own, *(saved for slave in sorted(self._saved) for saved in self._saved[slave])]

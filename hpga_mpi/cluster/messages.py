@@ -1,6 +1,6 @@
 """What the roles tell each other. Messages are MessagePack, and individuals are raw int32 buffers in it.
 
-`Stop` is the last message down each link and `Farewell` the last one up, so none is left in flight.
+`Stop` is the last message down each link and `Farewell` the last one up. Only `Migrants` may be left in flight.
 """
 
 from typing import NamedTuple, Protocol
@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
+from hpga_mpi.methods.population import Order, Stage
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.strategy.tasks import Task
 
@@ -22,17 +23,17 @@ COORDINATOR = Address(-1)
 
 
 class Table(Struct, frozen=True):
-    """A two-dimensional int32 array."""
+    """A two-dimensional int32 array. All ranks have one byte order, as the shared graph needs too."""
 
     width: int = 3
     data: bytes = b""
 
     @classmethod
     def of(cls, array: Ints) -> "Table":
-        return cls(array.shape[-1], array.astype("<i4", copy=False).tobytes())
+        return cls(array.shape[-1], array.tobytes())
 
     def array(self) -> Ints:
-        return np.frombuffer(self.data, "<i4").astype(np.int32, copy=False).reshape(-1, self.width)
+        return np.ndarray((len(self.data) // (4 * self.width), self.width), np.int32, self.data)
 
 
 class Saved(Struct, frozen=True):
@@ -77,6 +78,9 @@ class Report(Struct, tag=True):
     best: Table
     travelers: Table
     saved: list[Saved] | None
+    serial: int = 0
+    rating: int | None = None
+    rounds: int = 0
 
 
 class Elite(Struct, tag=True):
@@ -86,6 +90,25 @@ class Elite(Struct, tag=True):
     best: Table
     visitors: Table
     modified: Table
+
+
+class Mating(Struct, tag=True):
+    """Master to slave in the memetic search: the answer to a report, and the start of a task."""
+
+    number: int
+    parents: Table
+    order: Order
+    answers: int = -1  # The serial of the report, or -1 for none.
+
+
+class Migrants(Struct, tag=True):
+    """Master to the other masters of its team: the children that it has selected since the last time."""
+
+    task: Task
+    stage: Stage
+    individuals: Table
+    unsent: int  # How many more were bred.
+    work: int  # That they all took.
 
 
 class Found(Struct, tag=True):
@@ -111,6 +134,8 @@ class Status(Struct, tag=True):
     generation: int
     efforts: dict[str, Effort]
     saved: list[Saved] | None = None
+    rating: int | None = None
+    rounds: int = 0
 
 
 class Interrupted(Struct, tag=True):
@@ -127,7 +152,7 @@ class Farewell(Struct, tag=True):
     saved: list[Saved]
 
 
-Message = Assignment | Report | Elite | Found | Status | Interrupted | Stop | Farewell
+Message = Assignment | Report | Elite | Mating | Migrants | Found | Status | Interrupted | Stop | Farewell
 
 encode = msgspec.msgpack.Encoder().encode
 decode = msgspec.msgpack.Decoder(tuple[Address, Message]).decode

@@ -42,6 +42,15 @@ class MpiWorld(World):
         self._sending: deque[MPI.Request] = deque()
         self._arriving: dict[tuple[int, int], deque[tuple[MPI.Request, bytearray]]] = {}
         self._status = MPI.Status()
+        self._in_flight = 0  # Sent less received, which sums to 0 over the ranks when none is on its way.
+
+    def drain(self) -> None:
+        total = np.ones(1, np.int64)
+        while total[0]:
+            own = np.array([self._in_flight], np.int64)
+            request, backoff = self._comm.Iallreduce(own, total), Backoff(self.crowding)
+            while list(self.receive()) or not request.Test():
+                backoff.sleep()
 
     def broadcast(self, value: T) -> T:
         self._wait(self._comm.Ibarrier())
@@ -92,6 +101,7 @@ class MpiWorld(World):
     def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
         comm, target = (self._island, rank - self._island_start) if within_island else (self._comm, rank)
         self._sending.append(comm.Isend(data, target, MESSAGE_TAG))
+        self._in_flight += 1
 
     def receive(self) -> Iterator[bytearray]:
         self._check_for_failure()
@@ -105,6 +115,7 @@ class MpiWorld(World):
         # A queue for each sender, so that a stalled one's large message holds up nobody else's.
         for sender, queue in list(self._arriving.items()):
             while queue and queue[0][0].Test():
+                self._in_flight -= 1
                 yield queue.popleft()[1]
             if not queue:
                 del self._arriving[sender]

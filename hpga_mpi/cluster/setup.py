@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +15,7 @@ from hpga_mpi.cluster.messages import Address
 from hpga_mpi.model.adjacency import Adjacency
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.presolve.parts import Part
-from hpga_mpi.strategy.pace import STEP_WORK
+from hpga_mpi.strategy.pace import STEP_WORK, Budget
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Setup:
     layout: list[Island]
     launches: int  # 1, plus the times that the run was resumed.
     crowding: Crowding = UNCROWDED
+    seconds_left: float | None = None
+    clock: Callable[[], float] = time.monotonic
 
     def rng(self, address: Address) -> np.random.Generator:
         """A stream of its own for each role and launch."""
@@ -32,6 +36,11 @@ class Setup:
     @cached_property
     def num_slaves(self) -> int:
         return sum(len(island.slaves) for island in self.layout)
+
+    def budget(self) -> Budget:
+        if any(island.master or any(island.slaves) for island in self.layout):
+            return Budget(self.seconds_left, self.clock)
+        return Budget(self.settings.time_limit, None)
 
     def step_work(self, graph: Adjacency) -> int:
         """Longer where a generation costs more: with large individuals, or caches that other ranks have emptied."""

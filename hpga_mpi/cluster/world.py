@@ -23,9 +23,12 @@ class Backoff:
     def reset(self) -> None:
         self._seconds = 0.0
 
-    def sleep(self) -> None:
+    def next_seconds(self) -> float:
         self._seconds = min(self._longest, 1.5 * self._seconds + self._shortest)
-        time.sleep(self._seconds)
+        return self._seconds
+
+    def sleep(self) -> None:
+        time.sleep(self.next_seconds())
 
 
 class World:
@@ -49,6 +52,9 @@ class World:
     def receive(self) -> Iterator[bytearray]:
         """The messages that have arrived, in the order that each rank sent them."""
         return iter(())
+
+    def drain(self) -> None:
+        """Drop what is still on its way, once this rank sends no more."""
 
     def close(self) -> None:
         """Wait for all ranks, and free what `connect` made."""

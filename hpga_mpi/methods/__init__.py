@@ -1,5 +1,6 @@
 """The search methods. To add one, subclass `Search` in a new module and list it here."""
 
+from hpga_mpi.methods.annealing import Annealing
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.genetic import Genetic
 from hpga_mpi.methods.memetic import Memetic
@@ -10,6 +11,7 @@ from hpga_mpi.methods.weighting import Weighting
 # The portfolio fills the first islands from the top, so methods that need unbroken time come first.
 METHODS: dict[str, type[Search]] = {
     "memetic": Memetic,
+    "annealing": Annealing,
     "tabu": Tabu,
     "partial": Partial,
     "weighting": Weighting,

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from hpga_mpi._ext import greedy
 from hpga_mpi.methods.individuals import NOBODY
 from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.model.recolor import keep_largest_classes, pad
+from hpga_mpi.model.recolor import refit
 from hpga_mpi.model.settings import CommonSettings
+
+
+class Traits(NamedTuple):
+    """What is known of a graph before any search."""
+
+    num_vertices: int = 0
+    is_loose: bool = False  # Its cliques are far smaller than its colorings, as in a random graph.
 
 
 class Search(ABC):
@@ -21,26 +28,40 @@ class Search(ABC):
 
     Attributes:
         solution: A legal coloring, once one is found.
-        score: How far this search is from one, in conflicts or uncolored vertices. The portfolio
-            compares methods by it.
+        score: How far this search is from one, in conflicts or uncolored vertices.
+        goal: One less than the best coloring's colors. It may be more than `num_colors`.
+        byproduct: A legal coloring that has more than `num_colors` colors, but meets the goal.
+        rounds: For a method that `works_in_rounds`, how many it has finished.
         iterations: Moves made or individuals bred.
         work: The work spent so far.
         memory: What the search has learned, to be saved with its population.
     """
 
     forms: ClassVar[int] = 1  # Variants, which the portfolio judges apart.
-    prior: ClassVar[float] = 1.0  # Above 1: more time than methods that do as well. Below 1: a shorter trial.
     waits_for_elite: ClassVar[bool] = False  # Whether a generation needs the master's answer to the last.
     can_probe: ClassVar[bool] = False  # Whether a short run from scratch can get somewhere.
-    inherits: ClassVar[bool] = False  # Whether its population carries over to another number of colors.
+    inherits: ClassVar[bool] = False  # Whether its memory and population carry over to another number of colors.
+    leaves_slack: ClassVar[bool] = True  # Whether iterated greedy is worth trying on its colorings.
+    works_in_rounds: ClassVar[bool] = False  # Whether it starts from scratch, and can be judged only at a round's end.
 
     def __init__(
         self, graph: Adjacency, num_colors: int, form: int, settings: CommonSettings, rng: np.random.Generator
     ) -> None:
         self.graph, self.num_colors, self.form, self.settings, self.rng = graph, num_colors, form, settings, rng
         self.solution: Ints | None = None
-        self.score = self.iterations = self.work = 0
+        self.byproduct: Ints | None = None
+        self.goal = num_colors
+        self.score = self.iterations = self.work = self.rounds = 0
         self.memory: dict[str, int] = {}
+
+    @classmethod
+    def prior(cls, traits: Traits, form: int) -> float:
+        """Above 1: more time than methods that do as well. Below 1: a shorter trial."""
+        return 1.0
+
+    def rating(self) -> int | None:
+        """How far this search is from the goal, if it can tell. The portfolio compares methods by it."""
+        return self.score
 
     @abstractmethod
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
@@ -76,7 +97,6 @@ class Search(ABC):
 
     def fit(self, colors: Ints, *, partial: bool = False) -> Ints:
         """Adapt a coloring from another core or number of colors: with no conflict if `partial`, else with no gap."""
-        colors = keep_largest_classes(pad(colors, self.graph.num_vertices), self.num_colors)
-        colors = greedy.fill_least_conflicts(self.graph, colors, self.num_colors, self.seed())
+        colors = refit(self.graph, colors, self.num_colors, self.seed())
         self.work += self.graph.pass_work
         return greedy.uncolor_conflicts(self.graph, colors) if partial else colors

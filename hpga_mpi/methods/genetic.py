@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from hpga_mpi._ext.genetic import Breeder
-from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.base import Search, Traits
 from hpga_mpi.methods.individuals import COLORS, NOBODY, SCORE, stack
 from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
 from hpga_mpi.model.schema import Count, Share
@@ -45,8 +45,11 @@ def population_size(graph: Adjacency, settings: CommonSettings) -> int:
 class Genetic(Search):
     """Individuals stay in their rows of the breeder's table; `_alive` lists the rows, fittest first."""
 
-    prior = 0.1
     waits_for_elite = True
+
+    @classmethod
+    def prior(cls, traits: Traits, form: int) -> float:
+        return 0.1
 
     @classmethod
     def modified_per_generation(cls, graph: Adjacency, settings: CommonSettings) -> int:

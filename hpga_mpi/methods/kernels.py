@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hpga_mpi._ext import cpu
+from hpga_mpi._ext import cpu, greedy
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.errors import InputError
 
@@ -25,9 +25,10 @@ def forced_form() -> str:
     return forced
 
 
-def _kernel_class(name: str) -> Any:
+def best_build() -> Any:
+    """The module of search kernels for this CPU."""
     forced = forced_form()
-    return getattr(_module(cpu.instruction_sets()[0] if forced in ("", "wide") else forced), name)
+    return _module(cpu.instruction_sets()[0] if forced in ("", "wide") else forced)
 
 
 @cache
@@ -41,13 +42,21 @@ class Kernel:
     def __init__(self, graph: Adjacency, num_colors: int, seed: int, *, wide: str, dense: str | None = None) -> None:
         self._arguments, self._wide = (graph, num_colors, seed), wide
         fits = forced_form() != "wide" and num_colors <= graph.num_vertices and dense and graph.bits is not None
-        self.state: LocalSearch = _kernel_class(dense if dense and fits else wide)(*self._arguments)
+        self._is_dense = bool(fits)
+        self.state: LocalSearch = getattr(best_build(), dense if dense and fits else wide)(*self._arguments)
 
     def load(self, colors: Ints) -> int:
         """Start from these colors; return the work it took."""
         before = self.state.work
         self.state.load(colors)
         return self.state.work - before + self._widen_if_needed()
+
+    def load_with_gaps(self, colors: Ints, seed: int) -> int:
+        """For tabu search: uncolored vertices take their cheapest colors."""
+        if self._is_dense:
+            return self.load(colors)
+        graph, num_colors, _ = self._arguments
+        return self.load(greedy.fill_least_conflicts(graph, colors, num_colors, seed)) + graph.pass_work
 
     def run(self, work: int, iterations: int = FOREVER) -> tuple[int, int]:
         """Return the work and the iterations that were spent."""
@@ -64,8 +73,12 @@ class Kernel:
         dense = self.state
         if not dense.overflowed:
             return 0
-        wide: LocalSearch = _kernel_class(self._wide)(*self._arguments)
-        self.state = wide
+        wide: LocalSearch = getattr(best_build(), self._wide)(*self._arguments)
+        self.state, self._is_dense = wide, False
         self.set_tenure(dense.tenure_spread, dense.tenure_percent)
         wide.load(dense.best)
         return wide.work
+
+
+def tabu_kernel(graph: Adjacency, num_colors: int, seed: int) -> Kernel:
+    return Kernel(graph, num_colors, seed, dense="DenseTabu", wide="WideTabu")

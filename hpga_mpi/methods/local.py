@@ -6,7 +6,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from hpga_mpi.methods.base import Search
-from hpga_mpi.methods.individuals import COLORS, SCORE, tabulate
+from hpga_mpi.methods.individuals import COLORS, SCORE, individual
 from hpga_mpi.methods.kernels import FOREVER, Kernel
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 from hpga_mpi.methods.tenure import ClimbingTenure, Tenure
@@ -65,7 +65,7 @@ class Trajectory(Search):
         return True
 
     def emigrants(self) -> Ints:
-        return tabulate([self._kernel.state.best], self._kernel.state.best_score)
+        return individual(self._kernel.state.best, self._kernel.state.best_score)
 
     def welcome(self, elite: Ints, visitors: Ints, modified: Ints) -> None:
         if len(elite) and elite[0, SCORE] < self._record:

@@ -1,6 +1,6 @@
 """TabuCol (Hertz and de Werra): the best recoloring of a conflicting vertex that is not tabu."""
 
-from hpga_mpi.methods.kernels import Kernel
+from hpga_mpi.methods.kernels import Kernel, tabu_kernel
 from hpga_mpi.methods.local import Trajectory
 from hpga_mpi.methods.tenure import ClimbingTenure, CyclingTenure, Tenure
 
@@ -15,4 +15,4 @@ class Tabu(Trajectory):
         return TENURES[self.form](self.rng)
 
     def make_kernel(self) -> Kernel:
-        return Kernel(self.graph, self.num_colors, self.seed(), dense="DenseTabu", wide="WideTabu")
+        return tabu_kernel(self.graph, self.num_colors, self.seed())

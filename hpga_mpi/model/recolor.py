@@ -51,3 +51,9 @@ def shrink(graph: Adjacency, colors: Ints, rng: np.random.Generator, work: int) 
         if idle_rounds == 6:
             break
     return colors
+
+
+def refit(graph: Adjacency, colors: Ints, num_colors: int, seed: int) -> Ints:
+    """Adapt a coloring from another core or number of colors. It has no gap, but may have conflicts."""
+    colors = keep_largest_classes(pad(colors, graph.num_vertices), num_colors)
+    return greedy.fill_least_conflicts(graph, colors, num_colors, seed)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -42,6 +43,7 @@ class Job:
     overwrite: bool = False
     quiet: bool = True
     makes_folder: bool = False  # When `settings.output` names none.
+    clock: Callable[[], float] = time.monotonic
 
     def prepare(
         self, layout: LayoutRecord, began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
@@ -60,7 +62,9 @@ class Job:
         if seed is None:
             seed = past.record.seed if past.record else int.from_bytes(os.urandom(4), "little")
         settings = msgspec.structs.replace(self.settings, seed=seed, output=str(store.path) if store else None)
-        journal = Journal(graph, bounds, settings, layout, began=began, past=past, store=store, progress=progress)
+        journal = Journal(
+            graph, bounds, settings, layout, began=began, past=past, store=store, progress=progress, clock=self.clock
+        )
         progress.say(f"{graph.describe()}\nranks {layout.ranks}, islands {len(layout.islands)}, seed {seed}")
         problem = Problem(
             bounds,

@@ -39,9 +39,11 @@ class Journal:
         past: Past,
         store: Store | None,
         progress: Progress,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.graph, self.bounds, self.settings, self.store = graph, bounds, settings, store
         self._layout, self._began, self._progress = layout, began, progress
+        self._clock = clock
         self.stop_reason: str | None = None
         self.estimate = 0
         self.start_seconds: dict[str, float] = {}
@@ -61,11 +63,15 @@ class Journal:
         self._latest: Status | None = None
 
     def seconds(self) -> float:
-        return self._earlier_seconds + time.monotonic() - self._began
+        return self._earlier_seconds + self._clock() - self._began
+
+    def seconds_left(self) -> float | None:
+        of_launch = (self.settings.time_limit or math.inf) - (self._clock() - self._began)
+        left = min(of_launch, (self.settings.total_time_limit or math.inf) - self.seconds())
+        return None if left == math.inf else left
 
     def is_out_of_time(self) -> bool:
-        is_launch_over = time.monotonic() - self._began >= (self.settings.time_limit or math.inf)
-        return is_launch_over or self.seconds() >= (self.settings.total_time_limit or math.inf)
+        return (left := self.seconds_left()) is not None and left <= 0
 
     def inheritance(self) -> Inheritance:
         return Inheritance(self.lessons, [list(map(to_message, island)) for island in self._restored_populations])
@@ -111,13 +117,13 @@ class Journal:
             self.store.write_record(self.record())
 
     def tick(self, lessons: Callable[[], Lessons]) -> None:
-        now = time.monotonic()
+        now = self._clock()
         self._progress.update(now - self._began, self._describe_search)
         if now >= self._next_checkpoint:
             self.lessons = lessons()
             self._save()
             # However slow the disk, most of the time goes to the search.
-            self._next_checkpoint = max(now + self.settings.checkpoint_interval, now + 5 * (time.monotonic() - now))
+            self._next_checkpoint = max(now + self.settings.checkpoint_interval, now + 5 * (self._clock() - now))
 
     def finish(self) -> records.RunRecord:
         # A coloring that arrives while the islands stop may yet meet a bound.

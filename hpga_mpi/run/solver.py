@@ -66,12 +66,14 @@ def _run(
             refusal = error
         else:
             journal.stop_reason = _reason_not_to_search(journal, is_interrupted)
-            brief = None if journal.stop_reason else (journal.settings, layout, journal.launches)
+            brief = (
+                None if journal.stop_reason else (journal.settings, layout, journal.launches, journal.seconds_left())
+            )
     refusal, brief = world.broadcast((refusal, brief))
     if brief:
-        settings, layout, launches = brief
+        settings, layout, launches, seconds_left = brief
         parts = world.connect(layout, problem.parts if problem else [])
-        setup = Setup(settings, parts, layout, launches, world.crowding)
+        setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left)
         rank = Rank(world, setup)
         if problem and journal:
             problem.parts = setup.parts
@@ -79,6 +81,8 @@ def _run(
         rank.run(is_interrupted)
     if journal:
         journal.finish()
+    if brief:
+        world.drain()
     return refusal, journal
 
 

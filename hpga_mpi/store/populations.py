@@ -13,10 +13,10 @@ def pack(array: Ints) -> Matrix:
 def to_record(saved: Saved) -> PopulationRecord:
     task = saved.task
     stored_task = TaskRecord(task.part, task.num_colors, task.method, task.form, task.probe)
-    return PopulationRecord(stored_task, Matrix(saved.individuals.width, saved.individuals.data), saved.memory)
+    return PopulationRecord(stored_task, pack(saved.individuals.array()), saved.memory)
 
 
 def to_message(record: PopulationRecord) -> Saved:
     stored = record.task
     task = Task(stored.part, stored.num_colors, stored.method, stored.form, stored.probe)
-    return Saved(task, Table(record.individuals.width, record.individuals.data), record.memory)
+    return Saved(task, Table.of(record.individuals.array()), record.memory)

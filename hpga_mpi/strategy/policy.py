@@ -6,14 +6,14 @@ from typing import Protocol
 
 from hpga_mpi.methods import METHODS
 from hpga_mpi.model.settings import CommonSettings
-from hpga_mpi.strategy.tasks import Lessons, Target, Task
+from hpga_mpi.strategy.tasks import Lessons, Outcome, Target, Task
 
 
 class Policy(Protocol):
     def retarget(self, target: Target, winner: Task | None) -> list[Task]:
         """Every island's task, at the start and whenever the target changes. `winner` improved it."""
 
-    def review(self, island: int, task: Task, score: int, work: int) -> Task:
+    def review(self, island: int, task: Task, outcome: Outcome) -> Task:
         """An island's next task, after a slice of work on this one."""
 
     def lessons(self) -> Lessons:
@@ -34,7 +34,7 @@ class PaperPolicy:
         forms = METHODS[self._method].forms
         return [Task(target.part, k, self._method, island % forms) for island, k in enumerate(values)]
 
-    def review(self, island: int, task: Task, score: int, work: int) -> Task:
+    def review(self, island: int, task: Task, outcome: Outcome) -> Task:
         return task
 
     def lessons(self) -> Lessons:

@@ -2,49 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
 
 from hpga_mpi.methods import METHODS
+from hpga_mpi.methods.base import Traits
 from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.strategy.arms import TRIAL_WORK, Arm
 from hpga_mpi.strategy.pace import SHORTEST_SLICE
 from hpga_mpi.strategy.probes import FarProbes, Leader, NearProbes, Probes
-from hpga_mpi.strategy.tasks import Lessons, Target, Task
+from hpga_mpi.strategy.tasks import Lessons, Outcome, Target, Task
+from hpga_mpi.strategy.teams import depth_of, team_of
 
-TRIAL_WORK = 40_000_000  # An arm is on trial at each number of colors until it has had about this much.
-TRIAL_WEIGHT = 0.15
-FLOOR_WEIGHT = 0.01
-
-
-@dataclass
-class Arm:
-    """One form of one method, and its record one color below the best."""
-
-    method: str
-    form: int
-    score: float | None = None  # Smoothed.
-    lowest: float = float("inf")
-    work: int = 0
-    work_to_lowest: int = 0
-    wins: float = 0.0  # The work that its improvements took. Later ones crowd out earlier ones.
-
-    @property
-    def name(self) -> str:
-        return f"{self.method}/{self.form}"
-
-    def observe(self, score: int, work: int) -> None:
-        self.work += work
-        previous = score if self.score is None or self.lowest == float("inf") else self.score
-        self.score = min(score, 0.8 * previous + 0.2 * score)
-        if score < self.lowest:
-            self.lowest, self.work_to_lowest = score, self.work
-
-    def weight(self, best_score: float, all_wins: float) -> float:
-        closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)
-        freshness = (self.work_to_lowest + TRIAL_WORK) / (self.work + TRIAL_WORK)
-        trial = TRIAL_WEIGHT * TRIAL_WORK / (TRIAL_WORK + self.work)
-        prior = METHODS[self.method].prior
-        merit = max(1.0, prior) * closeness**3 * max(0.2, freshness) + self.wins / all_wins
-        return merit + min(1.0, prior) * trial + FLOOR_WEIGHT
+LOOSE = 0.7  # A graph is loose if its first lower bound is below this share of its first coloring.
+SCOUTING = 0.745  # Where methods that work in rounds do well, they end near this share of a greedy coloring.
 
 
 class Portfolio:
@@ -60,13 +30,16 @@ class Portfolio:
         for arm in self._arms:
             arm.wins = lessons.get(arm.name, {}).get("wins", 0.0)
             arm.score = lessons.get(arm.name, {}).get("score")
+            arm.has_scouted = bool(lessons.get(arm.name, {}).get("has_scouted"))
+        self._is_loose = lessons.get("graph", {}).get("is_loose")
+        self._scouting_colors = 0
         self._goal = settings.colors
         self._probes: list[Probes] = []
         if not self._goal and any(METHODS[name].can_probe for name in names):
             shares = lessons.get("probes", {})
             far = FarProbes(islands, shares.get(FarProbes.name), settings.method)
             self._probes = [NearProbes(islands, shares.get(NearProbes.name)), far]
-        self._target = Target(0, 0, 0)
+        self._target = Target(-1, 0, 0)
         self._stride = 1
         self._lines: list[int | None] = [None] * islands  # What each island serves: an arm, or then a kind of probe.
         self._credits = [[0.0] * (len(self._arms) + len(self._probes)) for _ in range(islands)]
@@ -74,6 +47,8 @@ class Portfolio:
 
     def retarget(self, target: Target, winner: Task | None) -> list[Task]:
         previous, self._target = self._target, target
+        if target.part != previous.part:
+            self._meet(target)
         if target[:2] != previous[:2]:
             was_easy = winner is not None and self._work_since_win < SHORTEST_SLICE * len(self._lines)
             self._stride = max(1, min(2 * self._stride, (target.best - target.lower) // 8)) if was_easy else 1
@@ -92,14 +67,15 @@ class Portfolio:
             for island, line in enumerate(self._lines)
         ]
 
-    def review(self, island: int, task: Task, score: int, work: int) -> Task:
+    def review(self, island: int, task: Task, outcome: Outcome) -> Task:
+        work = outcome.work
         self._stride = 1
         self._work_since_win += work
         line = self._line_of(task)
         if task.probe:
             self._probes[line - len(self._arms)].spend(island, work)
         else:
-            self._arms[line].observe(score, work)
+            self._arms[line].observe(outcome)
         shares, credits = self._shares(), self._credits[island]
         for at, share in enumerate(self._overlaps(island, shares)):
             credits[at] += share * work
@@ -108,9 +84,19 @@ class Portfolio:
 
     def lessons(self) -> Lessons:
         arms = {
-            arm.name: {"wins": arm.wins} | ({} if arm.score is None else {"score": arm.score}) for arm in self._arms
+            arm.name: {"wins": arm.wins, "has_scouted": float(arm.has_scouted)}
+            | ({} if arm.score is None else {"score": arm.score})
+            for arm in self._arms
         }
-        return arms | {"probes": {probes.name: probes.share for probes in self._probes}}
+        graph = {} if self._is_loose is None else {"is_loose": float(self._is_loose)}
+        return arms | {"probes": {probes.name: probes.share for probes in self._probes}, "graph": graph}
+
+    def _meet(self, target: Target) -> None:
+        if self._is_loose is None:
+            self._is_loose = target.lower < LOOSE * target.best
+        self._scouting_colors = math.ceil(SCOUTING * target.best)
+        for arm in self._arms:
+            arm.prior = METHODS[arm.method].prior(Traits(target.num_vertices, bool(self._is_loose)), arm.form)
 
     def _shares(self) -> list[float]:
         """Each arm's share of all work, then each kind of probe's."""
@@ -119,7 +105,10 @@ class Portfolio:
         all_wins = sum(arm.wins for arm in self._arms) + self._work_since_win / 4 + TRIAL_WORK
         weights = [arm.weight(best_score, all_wins) for arm in self._arms]
         has_room = self._target.lower <= self._target.best - 2
-        probing = [probes.share * (has_room and probes.is_promising(self._leader())) for probes in self._probes]
+        leader = self._leader()
+        if self._arms[weights.index(max(weights))].works_in_rounds:
+            leader = leader._replace(score=math.inf)
+        probing = [probes.share * (has_room and probes.is_promising(leader)) for probes in self._probes]
         scale = (1 - sum(probing)) / sum(weights)
         return [*(weight * scale for weight in weights), *probing]
 
@@ -142,9 +131,13 @@ class Portfolio:
     def _task(self, island: int, line: int) -> Task:
         if line >= len(self._arms):
             return self._probes[line - len(self._arms)].task_for(island, self._target, self._leader())
-        part, best, lower = self._target
-        arm = self._arms[line]
-        return Task(part, self._goal or max(lower, best - self._stride), arm.method, arm.form)
+        part, best, lower, _ = self._target
+        arm, aim = self._arms[line], best - self._stride
+        if arm.works_in_rounds:
+            # A round at one k beats a round that follows the best coloring down, so the first aims at its likely end.
+            aim = best - 1 if arm.has_scouted else min(best - 1, self._scouting_colors)
+            aim -= depth_of(team_of(island, len(self._lines)))
+        return Task(part, self._goal or max(lower, aim), arm.method, arm.form)
 
     def _line_of(self, task: Task) -> int:
         if task.probe:
@@ -158,4 +151,4 @@ class Portfolio:
             for arm in self._arms
             if METHODS[arm.method].can_probe
         ]
-        return min(leaders, key=lambda leader: leader.score)
+        return min(leaders, key=lambda leader: leader.score, default=Leader("", 0, math.inf))

@@ -79,10 +79,11 @@ class Probes(ABC):
 class FarProbes(Probes):
     """A hidden coloring can be far easier to find near its own k than just below the best. These start from scratch."""
 
-    name, first_share, fractions = "far", 0.12, (0.55, 0.95)
+    name, first_share, fractions = "far", 0.06, (0.55, 0.95)
     from_scratch = True
     # Partial search is the quickest near the hidden k. Tabu search takes longer, but succeeds well above it too.
-    plans = (Plan("partial", 0, 120_000_000), Plan("tabu", 1, 800_000_000))
+    # Annealing with affinity finds flat colorings.
+    plans = (Plan("partial", 0, 120_000_000), Plan("annealing", 1, 60_000_000), Plan("tabu", 1, 800_000_000))
 
     def __init__(self, islands: int, share: float | None, method: str | None) -> None:
         super().__init__(islands, share)

@@ -13,6 +13,15 @@ class Target(NamedTuple):
     part: int
     best: int
     lower: int
+    num_vertices: int = 0
+
+
+class Outcome(NamedTuple):
+    """What a slice of work on a task came to."""
+
+    rating: int | None  # Conflicts or uncolored vertices, one color below the best. None if it cannot tell yet.
+    work: int
+    rounds: int = 0  # Finished so far, by a method that works in rounds.
 
 
 class Task(Struct, frozen=True):

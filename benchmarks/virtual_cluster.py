@@ -1,0 +1,101 @@
+"""The real coordinator, masters, slaves and kernels on a virtual clock, as if each rank had its own core.
+
+One process gives the ranks their turns in the order of their clocks. A turn costs the CPU time that it took,
+and a message what is stated below. Every figure from here is simulated.
+"""
+
+from __future__ import annotations
+
+import heapq
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import count
+
+from hpga_mpi.cluster.coordinator import Coordinator
+from hpga_mpi.cluster.layout import plan
+from hpga_mpi.cluster.loop import Rank
+from hpga_mpi.cluster.messages import COORDINATOR
+from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.cluster.world import Backoff, World
+from hpga_mpi.model.adjacency import Adjacency
+from hpga_mpi.presolve.parts import Part
+from hpga_mpi.run.job import Job
+from hpga_mpi.run.journal import Journal, describe_layout
+from hpga_mpi.run.settings import Settings
+
+LATENCY_SECONDS = 10e-6
+BYTES_PER_SECOND = 5e9
+CALL_SECONDS = 5e-6  # Charged to a rank for each send, receive and poll.
+OVERSLEEP_SECONDS = 55e-6  # Linux's timer slack.
+
+
+class VirtualWorld(World):
+    def __init__(self, rank: int, cluster: VirtualCluster) -> None:
+        self.rank, self.size, self._cluster = rank, cluster.size, cluster
+        self.inbox: list[tuple[float, int, bytes]] = []
+        self.backoff = Backoff(self.crowding)
+        self.busy_seconds = 0.0
+        self._last_arrival: dict[int, float] = {}
+
+    def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
+        cluster = self._cluster
+        cluster.charge(CALL_SECONDS)
+        arrival = cluster.now() + LATENCY_SECONDS + len(data) / BYTES_PER_SECOND
+        arrival = self._last_arrival[rank] = max(arrival, self._last_arrival.get(rank, 0.0))
+        heapq.heappush(cluster.worlds[rank].inbox, (arrival, next(cluster.serial), data))
+
+    def receive(self) -> Iterator[bytearray]:
+        self._cluster.charge(CALL_SECONDS)
+        now = self._cluster.now()
+        while self.inbox and self.inbox[0][0] <= now:
+            self._cluster.charge(CALL_SECONDS)
+            yield bytearray(heapq.heappop(self.inbox)[2])
+
+
+class VirtualCluster:
+    """The clock starts before the graph is read. Starting Python and MPI is not simulated."""
+
+    def __init__(self, settings: Settings, size: int) -> None:
+        self.size, self.serial = size, count()
+        self._set_clock(0.0)
+        layout = plan(size, settings.islands, settings.slaves_per_island)
+        job = Job(settings, print, clock=self.now)
+        problem, self.journal = job.prepare(describe_layout(size, 1, layout), 0.0, bool, ExitStack())
+        shared_bytes = sum(part.graph.neighbors.nbytes for part in problem.parts)
+        self.start = self.now() + (size - 1).bit_length() * (LATENCY_SECONDS + shared_bytes / BYTES_PER_SECOND)
+        self.worlds = [VirtualWorld(rank, self) for rank in range(size)]
+        self._ranks = []
+        for world in self.worlds:
+            self._set_clock(self.start)
+            # Each rank derives its own tables from the lists, as real ones do.
+            parts = [Part(Adjacency(p.graph.starts, p.graph.ends, p.graph.neighbors), p.cores) for p in problem.parts]
+            setup = Setup(
+                self.journal.settings, parts, layout, 1, world.crowding, self.journal.seconds_left(), self.now
+            )
+            self._ranks.append(rank := Rank(world, setup))
+            if world.rank == 0:
+                rank.roles[COORDINATOR] = Coordinator(problem, self.journal, setup, rank.sender(COORDINATOR))
+
+    def now(self) -> float:
+        return time.thread_time() + self._offset
+
+    def charge(self, seconds: float) -> None:
+        self._offset += seconds
+
+    def run(self) -> Journal:
+        turns = [(self.start, rank) for rank in range(self.size)]
+        while not self.journal.stop_reason:
+            began, rank = turns[0]
+            world = self.worlds[rank]
+            self._set_clock(began)
+            if self._ranks[rank].turn(bool):
+                world.backoff.reset()
+                world.busy_seconds += self.now() - began
+            else:
+                self.charge(world.backoff.next_seconds() + OVERSLEEP_SECONDS)
+            heapq.heapreplace(turns, (self.now(), rank))
+        return self.journal
+
+    def _set_clock(self, seconds: float) -> None:
+        self._offset = seconds - time.thread_time()

@@ -1,0 +1,49 @@
+"""What a pair of vertices costs when it shares a color: 1 for neighbors, and a little for what they have in common."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hpga_mpi.methods.kernels import best_build, forced_form
+from hpga_mpi.model import limits
+from hpga_mpi.model.adjacency import Adjacency
+
+if TYPE_CHECKING:
+    from hpga_mpi._ext.search_portable import Affinity
+
+MOST_VERTICES = 4096
+LEAST_DENSITY = 0.02  # A move updates a whole row, which sparser graphs do not repay.
+BYTES_PER_PAIR = 3  # The affinities, and the costs of both forms.
+
+_tables: WeakKeyDictionary[Adjacency, Affinity] = WeakKeyDictionary()
+
+
+def has_room(graph: Adjacency) -> bool:
+    """Whether the tables are worth having, and fit in a quarter of memory with a rank on each core."""
+    n = graph.num_vertices
+    fits = BYTES_PER_PAIR * n * n * (os.cpu_count() or 1) <= limits.memory_bytes() // 4
+    return n <= MOST_VERTICES and fits and 2 * graph.num_edges >= LEAST_DENSITY * n * n and forced_form() != "wide"
+
+
+def measure(graph: Adjacency, work: int) -> int:
+    """Go on with the graph's affinities. Returns the work spent, which is 0 once they are whole."""
+    if graph not in _tables:
+        _tables.clear()
+        _tables[graph] = best_build().Affinity(graph)
+    return _tables[graph].fill(work)
+
+
+def pair_costs(graph: Adjacency, strength: float) -> NDArray[np.int8]:
+    """A negative strength draws together vertices with many common neighbors, and a positive one those with few."""
+    measure(graph, 2**60)
+    build = best_build()
+    steps = np.arange(256, dtype=np.uint8).view(np.int8)
+    costs = np.clip(np.round(steps * (build.EDGE_COST * strength / build.AFFINITY_STEPS)), -127, 127).astype(np.int8)
+    costs[steps == build.AFFINITY_OF_EDGES] = build.EDGE_COST
+    table = _tables[graph].table
+    return np.frombuffer(table.tobytes().translate(costs.tobytes()), np.int8).reshape(table.shape)

@@ -1,0 +1,140 @@
+"""Heat-bath annealing from random colors, in rounds of growing length, with and without affinity.
+
+A round cools quickly until the classes begin to persist, spends its work from just above that temperature down
+to half of it, and ends with tabu search on the edges alone. Two rounds in a row try neighboring strengths of
+affinity, and the better one stays.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec import Struct
+
+from hpga_mpi._ext.selection import Brood
+from hpga_mpi.methods import affinity
+from hpga_mpi.methods.base import Search, Traits
+from hpga_mpi.methods.harvest import harvest
+from hpga_mpi.methods.individuals import individual
+from hpga_mpi.methods.kernels import FOREVER, best_build
+from hpga_mpi.model.adjacency import Ints
+
+if TYPE_CHECKING:
+    from hpga_mpi._ext import search_portable as kernels
+
+# The rungs of each form, and where it starts.
+STRENGTHS = ((0.0, -0.02, -0.04, -0.06, -0.08, -0.1), (0.08, 0.12, 0.17, 0.22, 0.28))
+FOR_FLAT_GRAPHS = 1
+FIRST_RUNGS = (3, 2)
+FIRST_SWEEPS = (1500, 400)
+GROWTH = 1.5  # Of the work, from one pair of rounds to the next.
+HOTTEST, COLDEST, COOLING = 0.7, 0.05, 0.88
+PROBING_SWEEPS, PERSISTENCE = 20, 0.1  # The onset: this share of a class's pairs outlasts this many sweeps.
+STAGES = 40
+
+
+class AnnealingSettings(Struct, frozen=True, kw_only=True):
+    affinity: bool = True
+
+
+class Annealing(Search):
+    forms = len(STRENGTHS)
+    works_in_rounds = inherits = True
+
+    _kernel: kernels.Annealing
+
+    @classmethod
+    def prior(cls, traits: Traits, form: int) -> float:
+        if traits.num_vertices > affinity.MOST_VERTICES:
+            return 0.0 if form == FOR_FLAT_GRAPHS else 0.3
+        # One short round shows whether the graph is flat.
+        return 8.0 if form == FOR_FLAT_GRAPHS and traits.is_loose else 1.0
+
+    def begin(self, incumbent: Ints | None, saved: Ints) -> None:
+        self._is_dense = affinity.has_room(self.graph)
+        self._has_affinity = self._is_dense and self.settings.section(AnnealingSettings).affinity
+        kind = best_build().DenseAnnealing if self._is_dense else best_build().WideAnnealing
+        self._kernel = kind(self.graph, self.num_colors, self.seed())
+        self.memory.setdefault("rung", FIRST_RUNGS[self.form])
+        self.rounds = self.memory.setdefault("rounds", 0)
+        self.score = self.graph.num_edges
+        self._rating: int | None = None
+        self._last_work = 0
+        self._schedule = self._rounds()
+
+    def step(self, work: int) -> bool:
+        self._last_work, self._rating = self.work + work, None
+        next(self._schedule)
+        return True
+
+    def rating(self) -> int | None:
+        return self._rating
+
+    def emigrants(self) -> Ints:
+        return individual(self._kernel.best, self.score)
+
+    def population(self) -> Ints:
+        return individual(self._kernel.best[:0], 0)  # Only the memory is worth keeping.
+
+    def welcome(self, elite: Ints, visitors: Ints, modified: Ints) -> None:
+        """Each slave anneals on its own."""
+
+    def _rounds(self) -> Iterator[None]:
+        """The whole search. It yields whenever a step's work is spent."""
+        while self._is_dense and (spent := affinity.measure(self.graph, self._last_work - self.work)):
+            self.work += spent
+            yield
+        strengths = STRENGTHS[self.form]
+        while True:
+            held = min(self.memory["rung"], len(strengths) - 1)
+            rival = abs(held + int(self.rng.choice((-1, 1))))
+            scores = {}
+            for rung in (held, rival if rival < len(strengths) else held - 1):
+                yield from self._round(strengths[rung] * self._has_affinity)
+                scores[rung] = self._kernel.best_score
+                self._rating = harvest(self, self._kernel.best, 2000 * self.graph.num_vertices)
+                self.rounds = self.memory["rounds"] = self.rounds + 1
+                yield
+            self.memory["rung"] = min(scores, key=scores.__getitem__)
+
+    def _round(self, strength: float) -> Iterator[None]:
+        kernel, n = self._kernel, self.graph.num_vertices
+        if self._is_dense:
+            kernel.pair_costs = affinity.pair_costs(self.graph, strength)  # type: ignore[attr-defined]
+            self.work += n * n // 2
+        kernel.load(self.rng.integers(self.num_colors, size=n, dtype=np.int32))
+        temperature = HOTTEST / COOLING
+        persistence = sweep_work = 0.0
+        while temperature > COLDEST and persistence < PERSISTENCE:
+            temperature *= COOLING
+            before, work, sweeps = kernel.current.copy(), self.work, kernel.sweeps
+            while kernel.sweeps < sweeps + PROBING_SWEEPS:
+                yield from self._anneal(temperature, 100 * n)
+            sweep_work = (self.work - work) / (kernel.sweeps - sweeps)
+            persistence = self._persistence(before, kernel.current)
+        length = FIRST_SWEEPS[self.form] * GROWTH ** min(self.rounds // 2, 30)
+        for share in (*np.linspace(1.12, 0.5, STAGES), 0.2):
+            yield from self._anneal(share * temperature, int(sweep_work * length / STAGES))
+
+    def _anneal(self, temperature: float, work: int) -> Iterator[None]:
+        kernel = self._kernel
+        kernel.temperature = temperature
+        while work > 0:
+            before, iterations = kernel.work, kernel.iterations
+            kernel.run(FOREVER, min(work, self._last_work - self.work))
+            work -= kernel.work - before
+            self.work += kernel.work - before + 1000
+            self.iterations += kernel.iterations - iterations
+            self.score = kernel.best_score
+            if not self.score:
+                self.solution = kernel.best
+            if not self.score or self.work >= self._last_work:
+                yield
+
+    def _persistence(self, before: Ints, after: Ints) -> float:
+        """The share of pairs that still have one color, beyond what chance gives."""
+        pair = Brood(len(before), self.num_colors, 2, self.seed())
+        similarity: float = pair.similarities.item(pair.admit(before, 0), pair.admit(after, 0))
+        return (similarity**2 * self.num_colors - 1) / max(1, self.num_colors - 1)

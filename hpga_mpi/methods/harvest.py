@@ -1,0 +1,29 @@
+"""Turning a coloring with a few conflicts into a legal one with more colors."""
+
+from __future__ import annotations
+
+from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.kernels import tabu_kernel
+from hpga_mpi.model.adjacency import Ints
+
+MOST_WORK = 30_000_000  # Large graphs must not keep a slave from its mail.
+
+
+def harvest(search: Search, colors: Ints, work: int) -> int:
+    """Let tabu search use all the colors of the goal, and half as many spare ones after each success.
+
+    A legal coloring becomes the search's byproduct or solution. Returns the conflicts left at the goal.
+    """
+    left = 0
+    num_colors = max(search.goal, search.num_colors)
+    while search.solution is None:
+        kernel = tabu_kernel(search.graph, num_colors, search.seed())
+        search.work += 50_000 + kernel.load(colors) + kernel.run(min(work, MOST_WORK))[0]
+        if left := kernel.state.best_score:
+            break
+        if num_colors == search.num_colors:
+            search.solution = kernel.state.best
+        else:
+            search.byproduct = kernel.state.best
+        num_colors = (num_colors + search.num_colors) // 2
+    return 0 if search.byproduct is not None else left

@@ -1,0 +1,60 @@
+"""The record of each form of each method, and the weight that it earns in the portfolio."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from hpga_mpi.methods import METHODS
+from hpga_mpi.strategy.tasks import Outcome
+
+TRIAL_WORK = 40_000_000  # An arm is on trial at each number of colors until it has had about this much.
+ROUND_TRIAL_WORK = 1_000_000_000  # The same for a method that works in rounds.
+TRIAL_WEIGHT = 0.15
+FLOOR_WEIGHT = 0.01
+WIN_WEIGHT = 3.0
+LEAST_FRESHNESS = 0.1
+
+
+@dataclass
+class Arm:
+    """One form of one method, and its record one color below the best."""
+
+    method: str
+    form: int
+    prior: float = 1.0
+    score: float | None = None  # Smoothed.
+    lowest: float = float("inf")
+    work: int = 0
+    work_to_lowest: int = 0
+    wins: float = 0.0  # The work that its improvements took. Later ones crowd out earlier ones.
+    has_scouted: bool = False  # Whether it has finished a round.
+
+    @property
+    def name(self) -> str:
+        return f"{self.method}/{self.form}"
+
+    @property
+    def works_in_rounds(self) -> bool:
+        return METHODS[self.method].works_in_rounds
+
+    def observe(self, outcome: Outcome) -> None:
+        self.work += outcome.work
+        self.has_scouted |= outcome.rounds > 0
+        if (score := outcome.rating) is None:
+            return
+        previous = score if self.score is None or self.lowest == float("inf") else self.score
+        self.score = min(score, 0.8 * previous + 0.2 * score)
+        if score < self.lowest:
+            self.lowest, self.work_to_lowest = score, self.work
+
+    def weight(self, best_score: float, all_wins: float) -> float:
+        closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)
+        patience = ROUND_TRIAL_WORK if self.works_in_rounds else TRIAL_WORK
+        freshness = (self.work_to_lowest + patience) / (self.work + patience)
+        trial = TRIAL_WEIGHT * TRIAL_WORK / (TRIAL_WORK + self.work)
+        # A round starts from scratch, while the others start a few conflicts from the best coloring.
+        merit = max(1.0, self.prior) * closeness ** (1.5 if self.works_in_rounds else 3)
+        merit *= max(LEAST_FRESHNESS, freshness) * (min(1.0, self.prior) if self.score is None else 1.0)
+        return (
+            merit + WIN_WEIGHT * self.wins / all_wins + min(1.0, self.prior) * trial + FLOOR_WEIGHT * (self.prior > 0)
+        )

@@ -1,0 +1,23 @@
+"""Islands that share one population."""
+
+TEAM_ISLANDS = 5  # Every master of a team hears from all the others, so more would crowd them.
+
+
+def team_of(island: int, islands: int) -> int:
+    return island * max(1, round(islands / TEAM_ISLANDS)) // islands
+
+
+def teammates(island: int, islands: int) -> list[int]:
+    """The other islands of its team."""
+    nearby = range(max(0, island - 2 * TEAM_ISLANDS), min(islands, island + 2 * TEAM_ISLANDS))
+    return [other for other in nearby if other != island and team_of(other, islands) == team_of(island, islands)]
+
+
+def patience_of(team: int) -> float:
+    """Every third team starts with the shortest rounds. The others are ahead of it, for what those cannot reach."""
+    return float(3 ** (team % 3))
+
+
+def depth_of(team: int) -> int:
+    """How many colors lower than the first a team aims."""
+    return int(team % 3 == 2) + int(team % 6 == 5)
