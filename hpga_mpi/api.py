@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import msgspec
 
+from hpga_mpi.cluster import launcher
 from hpga_mpi.cluster.world import World
 from hpga_mpi.formats.objects import to_graph
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.result import Result
 from hpga_mpi.model.schema import build, merge
+from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.run.signals import StopRequest
 from hpga_mpi.run.solver import solve
@@ -50,6 +51,7 @@ def color(
         overwrite: Replace the run in the folder `output`.
         quiet: False shows progress on standard error.
         **settings: The YAML keys, such as `time_limit` (60 s by default), `seed` and `colors`.
+            `ranks` starts that many processes, or with "auto" one for each core.
             A section is a dict. Nothing is written unless `output` names a folder.
 
     Raises:
@@ -68,6 +70,8 @@ def color(
     def make_job() -> Job:
         is_path = isinstance(graph, str | os.PathLike)
         paths = {"graph": graph if is_path else None, "fixed": None if isinstance(fixed, Mapping) else fixed}
+        if settings.get("ranks") is not None and (comm is not None or launcher.is_present()):
+            raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
         return Job(
             build(Settings, merge(paths, settings)),
             doubts.append,
@@ -79,11 +83,16 @@ def color(
         )
 
     world, stop = _join(comm), StopRequest()
-    if world.size > 1 or settings.get("output"):
+    if world.size > 1 or settings.get("output") or settings.get("ranks"):
         stop.listen([signal.SIGINT])  # The other ranks must hear of it, and the run be saved.
     try:
-        journal = solve(world, make_job, began, stop)
-        result = _share(world, _result_of(journal) if journal else None)
+        if world.size == 1 and settings.get("ranks") is not None and ((job := make_job()).settings.ranks or 1) > 1:
+            from hpga_mpi.run.own_ranks import solve_on_own_ranks
+
+            ending: Ending | None = solve_on_own_ranks(job, began, stop)
+        else:
+            ending = solve(world, make_job, began, stop)
+        result = _share(world, _result_of(ending) if ending else None)
     except (InputError, MachineError):
         world.close()
         raise
@@ -107,18 +116,18 @@ def _join(comm: MPI.Intracomm | None) -> World:
     return MpiWorld(comm) if comm.size > 1 else World()
 
 
-def _result_of(journal: Journal) -> Result:
-    bounds, labels = journal.bounds, journal.graph.names
+def _result_of(ending: Ending) -> Result:
+    record, labels = ending.record, ending.graph.names
     return Result(
-        coloring=dict(zip(labels.tolist(), bounds.colors.tolist(), strict=True)),
-        num_colors=bounds.num_colors,
-        lower_bound=bounds.lower,
-        optimal=bounds.lower == bounds.num_colors,
-        clique=labels.take(bounds.clique),
-        history=msgspec.to_builtins(journal.history),
-        stop_reason=journal.stop_reason or "",
-        seconds=journal.seconds(),
-        seed=journal.settings.seed or 0,
+        coloring=dict(zip(labels.tolist(), ending.colors.tolist(), strict=True)),
+        num_colors=record.num_colors,
+        lower_bound=record.lower_bound,
+        optimal=record.optimal,
+        clique=labels.take(ending.clique),
+        history=msgspec.to_builtins(record.history),
+        stop_reason=record.stop_reason or "",
+        seconds=record.seconds,
+        seed=record.seed,
     )
 
 

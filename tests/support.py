@@ -92,6 +92,11 @@ def descendants(pid):
     return found[1:]
 
 
+def is_alive(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+    return bool(state) and not state.startswith("Z")
+
+
 def kill_tree(pid):
     for each in [*descendants(pid), pid]:
         with suppress(ProcessLookupError):

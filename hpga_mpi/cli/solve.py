@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from hpga_mpi.cli.common import Parser, add_reading_options, given_options, parse_assignment, show, warn
 from hpga_mpi.cluster import launcher
-from hpga_mpi.cluster.crowding import Crowding, usable_cores
 from hpga_mpi.cluster.world import World
 from hpga_mpi.methods import METHODS
 from hpga_mpi.model.errors import InputError, MachineError
@@ -19,10 +18,11 @@ from hpga_mpi.model.version import VERSION
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.run.signals import StopRequest
 from hpga_mpi.run.solver import FAILURE_STATUS, solve
+from hpga_mpi.run.startup import join_launcher
 
 if TYPE_CHECKING:
+    from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
-    from hpga_mpi.run.journal import Journal
 
 OTHER_COMMANDS = """other commands, each with its own --help:
   verify GRAPH COLORING.csv   check a coloring
@@ -30,20 +30,11 @@ OTHER_COMMANDS = """other commands, each with its own --help:
   bench EXPERIMENT.yaml ...   run a grid of runs
   report DIR                  plot a run or an experiment"""
 
-REASONS = {
-    "optimal": "the coloring is optimal",
-    "target": "the target was reached",
-    "infeasible": "--colors is below the lower bound, so no such coloring exists",
-    "time_limit": "the time limit was reached",
-    "max_generations": "--max-generations passed with no better coloring",
-    "signal": "a signal came; continue with --resume",
-}
-
 
 def make_parser() -> Parser:
     parser = Parser(
         prog="hpga-mpi",
-        description="Color a graph with as few colors as possible. Start it under mpirun or srun to use more cores.",
+        description="Color a graph with as few colors as possible. For more cores, add --ranks or use mpirun or srun.",
         epilog=OTHER_COMMANDS,
     )
     add = parser.add_argument
@@ -56,6 +47,7 @@ def make_parser() -> Parser:
     add("--seed", metavar="N")
     add("--preset", metavar="NAME", help="auto (default), or paper for the published algorithm alone")
     add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}")
+    add("--ranks", metavar="N", help="start N ranks on this machine; auto is one for each core (default: 1)")
     add("--islands", metavar="N")
     add("--colors", metavar="K", help="search at K colors only, and stop on success")
     add("--stop-at", metavar="K", help="search as usual, and stop at K colors or fewer")
@@ -87,6 +79,11 @@ def make_job(arguments: list[str]) -> Job:
     for assignment in options.set:
         values = merge(values, parse_assignment(assignment))
     values = merge(values, given_options(options, Settings.__struct_fields__))
+    if launcher.is_present() and "ranks" in values:
+        if values["ranks"].where.startswith("--"):
+            raise InputError("--ranks starts its own ranks, but a launcher started this run. Leave out one of the two.")
+        if (ranks := values.pop("ranks")).value is not None:
+            print(f"hpga-mpi: note: {ranks.where}: `ranks` is ignored under a launcher", file=sys.stderr, flush=True)
     return Job(
         build(Settings, values),
         warn,
@@ -103,23 +100,20 @@ def run(arguments: list[str], began: float, stop: StopRequest) -> int:
             make_parser().parse_args([next(word for word in arguments if word in ("-h", "--help", "--version"))])
         return 0
     try:
-        world = _join_launcher()
+        world = join_launcher()
     except (InputError, MachineError) as error:
         if launcher.task_number() == 0:
             raise
         time.sleep(1)  # The launcher may end task 0 as soon as another fails, before it has spoken.
         return _status_of(error)
     stop.listen()  # MPICH has just put in its own handler for SIGUSR1.
-    parent = os.getppid()
     status = 0
     try:
-        # Ranks that outlive a killed launcher would hold the folder's lock.
-        journal = solve(
-            world, lambda: make_job(arguments), began, lambda: stop() or (world.size > 1 and os.getppid() != parent)
-        )
-        if journal:
-            show(summarize(journal))
-            status = exit_status(journal)
+        if ending := _solve(world, arguments, began, stop):
+            from hpga_mpi.cli.summary import exit_status, summarize
+
+            show(summarize(ending))
+            status = exit_status(ending)
     except (InputError, MachineError) as error:
         if world.rank == 0:
             print(f"hpga-mpi: error: {error}", file=sys.stderr, flush=True)
@@ -129,49 +123,17 @@ def run(arguments: list[str], began: float, stop: StopRequest) -> int:
     return status
 
 
+def _solve(world: World, arguments: list[str], began: float, stop: StopRequest) -> Ending | None:
+    if world.size > 1:
+        parent = os.getppid()  # Ranks that outlive a killed launcher would hold the folder's lock.
+        return solve(world, lambda: make_job(arguments), began, lambda: stop() or os.getppid() != parent)
+    job = make_job(arguments)
+    if (job.settings.ranks or 1) == 1:
+        return solve(world, lambda: job, began, stop)
+    from hpga_mpi.run.own_ranks import solve_on_own_ranks
+
+    return solve_on_own_ranks(job, began, stop)
+
+
 def _status_of(error: Exception) -> int:
     return 2 if isinstance(error, InputError) else FAILURE_STATUS
-
-
-def _join_launcher() -> World:
-    tasks = launcher.task_count()
-    if tasks == 1:
-        return World()
-    launcher.prefer_matching_library()
-    Crowding.of(launcher.ranks_on_this_node(), usable_cores()).spare_cores_at_start()
-    try:
-        import mpi4py
-
-        mpi4py.rc.threads = False
-        from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
-        raise MachineError(
-            f"cannot load an MPI library ({str(error).splitlines()[0]}). Load your site's MPI module, "
-            "or install one with `pip install mpich`."
-        ) from None
-    from hpga_mpi.cluster.mpi_world import MpiWorld
-
-    if MPI.COMM_WORLD.size > 1:
-        return MpiWorld(MPI.COMM_WORLD)
-    if tasks:
-        raise InputError(launcher.mismatch_message(tasks))
-    return World()
-
-
-def exit_status(journal: Journal) -> int:
-    target = max(journal.settings.colors or 0, journal.settings.stop_at or 0)
-    is_missed = 0 < target < journal.bounds.num_colors or journal.stop_reason == "infeasible"
-    return int(is_missed and journal.stop_reason != "signal")
-
-
-def summarize(journal: Journal) -> str:
-    bounds = journal.bounds
-    quality = "optimal" if bounds.lower == bounds.num_colors else f"lower bound {bounds.lower}"
-    lines = [
-        f"Graph    {journal.graph.describe()}",
-        f"Colors   {bounds.num_colors} ({quality}), verified, found after {journal.history[-1].seconds:.2f} s; "
-        f"the estimate was {journal.estimate}",
-        f"Stopped  after {journal.seconds():.2f} s: {REASONS[journal.stop_reason or '']}",
-        f"Saved    {journal.settings.output}",
-    ]
-    return "\n".join(lines)

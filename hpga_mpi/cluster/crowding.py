@@ -8,10 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 
-def usable_cores() -> set[int]:
-    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
-
-
 class Crowding(NamedTuple):
     ranks_per_core: float = 1.0  # On this node, and at least 1.
 

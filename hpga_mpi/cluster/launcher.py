@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -11,6 +12,7 @@ _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "PALS_RANKID", "SLURM_PROCID")
 _OPEN_MPI_LIBRARY = "libmpi.so.40"
 ALONE = "HPGA_MPI_ALONE"
+TERMINAL = "HPGA_MPI_TERMINAL"  # Set for ranks whose standard error is passed on to a terminal.
 
 
 def _first_number(names: tuple[str, ...]) -> int | None:
@@ -27,6 +29,17 @@ def task_count() -> int | None:
     if count is None and (is_shell or not {"PMI_RANK", "PMIX_RANK", "PALS_RANKID"} & os.environ.keys()):
         return 1
     return count
+
+
+def is_present() -> bool:
+    """Whether a launcher started this process, even as its only task."""
+    is_step = "SLURM_STEP_NUM_TASKS" in os.environ and "SLURM_PTY_PORT" not in os.environ
+    return os.environ.get(ALONE) != "1" and (is_step or task_count() != 1 or _first_number(_SIZES[:-1]) is not None)
+
+
+def find_program(name: str) -> str | None:
+    """The one beside this Python matches its MPI library, so it comes first."""
+    return shutil.which(name, path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")]))
 
 
 def task_number() -> int:
@@ -62,7 +75,7 @@ def mismatch_message(tasks: int) -> str:
 
 def writes_to_terminal() -> bool:
     """Whether standard error ends up on a terminal, if only through the pipes of a local mpirun."""
-    if sys.stderr.isatty():
+    if sys.stderr.isatty() or os.environ.get(TERMINAL) == "1":
         return True
     try:
         if not os.readlink("/proc/self/fd/2").startswith("pipe:") or not {*_RANKS[:2]} & os.environ.keys():

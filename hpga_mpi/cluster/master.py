@@ -30,7 +30,7 @@ from hpga_mpi.methods.individuals import SCORE, stack, tabulate
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.strategy.pace import slice_work
+from hpga_mpi.strategy.pace import STEP_WORK, slice_work
 
 PATIENCE_SECONDS = 0.1  # How long a generation waits for its last slaves.
 MOST_RECORDS = 256  # In one status.
@@ -48,7 +48,7 @@ class Master:
         self._children: list[Report] = []
         self._task_since = 0  # The number of the first assignment with this task.
         self._is_stopping = False
-        self._best_colors = self._rounds = 0
+        self._best_colors = self._rounds = self._children_work = 0
         self._reports: dict[int, Report] = {}
         self._expected = set(range(len(self._slaves)))
         self._first_report_time = 0.0
@@ -157,12 +157,13 @@ class Master:
                 self._end_generation(self._assignment)
 
     def _take_child(self, assignment: Assignment, report: Report) -> None:
-        """Nobody waits for anybody: a generation is as many children as there are slaves."""
+        """Nobody waits for anybody: a generation is a step's work for each slave, whoever does it."""
         self._nursery.take_child(report)
         self._send(self._slaves[report.slave], self._nursery.mating(assignment.number, report.serial))
         self._children.append(report)
-        if len(self._children) == len(self._slaves):
-            children, self._children = self._children, []
+        self._children_work += report.work
+        if self._children_work >= STEP_WORK * len(self._slaves) or self._nursery.rounds > self._rounds:
+            children, self._children, self._children_work = self._children, [], 0
             self._count_generation(assignment, children, [self._nursery.take_verdict()], self._nursery.rounds)
 
     def _pass_on(self, found: Found) -> None:
@@ -194,7 +195,7 @@ class Master:
         is_round_over, self._rounds = rounds > self._rounds, rounds
         self._generation += 1
         self._stale_generations += 1
-        work = sum(report.work for report in reports) // len(reports)
+        work = sum(report.work for report in reports) // min(len(reports), len(self._slaves))
         self._slice_work += work
         self._total_work += work
         self._note_score(min(report.score for report in reports))

@@ -15,10 +15,11 @@ import numpy as np
 from mpi4py import MPI
 from numpy.typing import NDArray
 
-from hpga_mpi.cluster.crowding import Crowding, usable_cores
+from hpga_mpi.cluster.crowding import Crowding
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.world import Backoff, World
 from hpga_mpi.model.adjacency import Adjacency
+from hpga_mpi.model.limits import usable_cores
 from hpga_mpi.presolve.parts import Part
 
 T = TypeVar("T")

@@ -19,7 +19,7 @@ from hpga_mpi.model.schema import Count, FilePath, Given, Natural, Size, Text, b
 from hpga_mpi.run.settings import Settings
 
 MOST_RUNS = 10**6
-_SET_BY_BENCH = ("graph", "output", "seed")
+_SET_BY_BENCH = ("graph", "output", "seed", "ranks")
 
 
 class Study(Struct, kw_only=True):

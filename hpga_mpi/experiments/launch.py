@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from pathlib import Path
 import msgspec
 import yaml
 
+from hpga_mpi.cluster.launcher import find_program
 from hpga_mpi.experiments.experiment import Run, launch_words
 from hpga_mpi.experiments.table import Row
 from hpga_mpi.model.errors import InputError
@@ -26,11 +26,11 @@ GRACE_SECONDS = 120  # Past its time limit, a run counts as hung.
 
 
 def launcher_for(run: Run) -> list[str]:
-    """One rank needs no launcher. The one beside this Python matches its MPI library, so it comes first."""
+    """One rank needs no launcher."""
     if run.ranks == 1:
         return []
     program, *arguments = launch_words(run.study, run.ranks)
-    found = shutil.which(program, path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")]))
+    found = find_program(program)
     if not found:
         raise InputError(f"cannot find the launcher `{program}`. Name one with --launcher, or `pip install mpich`.")
     return [found, *arguments]

@@ -76,7 +76,7 @@ class Population:
         self._sizes = sizes_for(graph, slaves, stage.horizon)
         self._brood = Brood(graph.num_vertices, num_colors, self._sizes.children, self._seed())
         self._founders_missing = self._sizes.children - slaves
-        self._until_harvest = float(HARVEST_INTERVAL)
+        self._until_harvest = HARVEST_INTERVAL if stage.rounds else 0.0
         self._similarity = self._stretch = 0.0
 
     @property

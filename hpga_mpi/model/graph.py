@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 from collections.abc import Iterator
 from functools import cached_property
@@ -23,7 +24,7 @@ class Graph:
         notes: What reading skipped or merged.
         warnings: What its user should check.
 
-    `names`, `adjacency` and `num_loops` serve the package's own modules, and may change in any release.
+    `names`, `adjacency`, `num_loops` and `portable` serve the package's own modules, and may change in any release.
     """
 
     def __init__(self, labels: Labels, edges: Ints, *, loops_expected: bool = False) -> None:
@@ -64,6 +65,13 @@ class Graph:
         digest.update(self.adjacency.ends.data)
         digest.update(self.adjacency.neighbors.data)
         return digest.hexdigest()
+
+    def portable(self) -> Graph:
+        """A copy for another process. Its labels are written the same, and are all numbers or text."""
+        graph = copy.copy(self)
+        if isinstance(values := self.names.values, list):
+            graph.names = Labels([label if type(label) is int else str(label) for label in values])
+        return graph
 
     def describe(self) -> str:
         sizes = f"{self.format}, {self.num_vertices} vertices, {self.num_edges} edges"

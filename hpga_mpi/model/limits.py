@@ -14,6 +14,10 @@ MAX_EXPANSION = 200
 ALWAYS_EXPANDABLE_BYTES = 256 * 2**20
 
 
+def usable_cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
+
+
 def memory_bytes() -> int:
     return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 

@@ -11,6 +11,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.limits import usable_cores
 from hpga_mpi.model.phrases import quote
 
 Share = Annotated[float, Meta(ge=0, le=1, description="a number from 0 to 1")]
@@ -18,6 +19,7 @@ Count = Annotated[int, Meta(ge=1, le=10**9, description="a whole number from 1 t
 Size = Annotated[int, Meta(ge=1, le=10**5, description="a whole number from 1 to 100000")]
 Natural = Annotated[int, Meta(ge=0, le=2**63 - 1, description="a whole number from 0 to 2^63 - 1")]
 Seconds = Annotated[float, Meta(gt=0, title="duration", description="a time above 0, such as 90, 10m, 2h or 01:30:00")]
+Ranks = Annotated[int, Meta(ge=1, le=10**5, title="ranks", description="a whole number from 1 to 100000, or auto")]
 Text = Annotated[str, Meta(title="text", description="text")]
 FilePath = Annotated[str, Meta(min_length=1, title="path", description="a path")]
 
@@ -79,6 +81,8 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
         text = value.strip().lower()
         if meta.title == "duration":
             value = parse_duration(text)
+        elif meta.title == "ranks" and text == "auto":
+            value = len(usable_cores())
         elif base is bool:
             value = (
                 True if text in ("true", "yes", "on", "1") else False if text in ("false", "no", "off", "0") else text

@@ -4,7 +4,7 @@ from typing import Literal, TypeVar
 
 from msgspec import Struct, structs
 
-from hpga_mpi.model.schema import Count, FilePath, Natural, Seconds, Size
+from hpga_mpi.model.schema import Count, FilePath, Natural, Ranks, Seconds, Size
 
 Format = Literal["dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml"]
 S = TypeVar("S", bound=Struct)
@@ -31,6 +31,7 @@ class CommonSettings(Reading, frozen=True, kw_only=True):
     preset: Literal["auto", "paper"] = "auto"
     method: str | None = None
     start: Literal["best", "estimator", "dsatur", "none"] | None = None
+    ranks: Ranks | None = None
     islands: Size | None = None
     slaves_per_island: Size | None = None
     colors: Count | None = None

@@ -37,8 +37,8 @@ def _section(folder: Path, study: StudyInfo, rows: list[Row]) -> Section:
     plots = [curves.time_to_target(rows), curves.first_colorings(rows), curves.convergence(folder, rows)]
     plots.append(curves.phase_transition(study, rows))
     if scaling := scaling_results(rows, is_weak=study.scaling == "weak"):
-        tables.append(scaling[0])
-        plots.append(scaling[1])
+        tables.insert(0, scaling[0])
+        plots.insert(0, scaling[1])
     if failed := [(row.graph, row.variant, row.ranks, row.seed, row.error) for row in rows if row.status != "ok"]:
         tables.append(Table("Failed runs", ("Graph", "Variant", "Ranks", "Seed", "Error"), failed))
     return Section(study.name, study.description, tables, [plot for plot in plots if plot])

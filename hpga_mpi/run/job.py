@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -33,6 +33,13 @@ from hpga_mpi.store.records import LayoutRecord
 from hpga_mpi.store.run_files import Past, Store
 
 
+class Inputs(NamedTuple):
+    """What the files and objects say, checked."""
+
+    graph: Graph
+    fixed: Ints | None
+
+
 @dataclass
 class Job:
     settings: Settings
@@ -43,18 +50,23 @@ class Job:
     overwrite: bool = False
     quiet: bool = True
     makes_folder: bool = False  # When `settings.output` names none.
+    inputs: Inputs | None = None  # If they have been read already.
     clock: Callable[[], float] = time.monotonic
+
+    def read_inputs(self) -> Inputs:
+        self._check_flags()
+        graph = self.graph or reading.read(Path(self.settings.graph or ""), self.settings)
+        for warning in graph.warnings:
+            self.warn(warning)
+        return Inputs(graph, self._read_fixed(graph))
 
     def prepare(
         self, layout: LayoutRecord, began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
     ) -> tuple[Problem, Journal]:
         """Read and check all input, presolve, and save the first coloring."""
-        self._check_flags()
         progress = Progress(quiet=self.quiet)
-        graph = self.graph or reading.read(Path(self.settings.graph or ""), self.settings)
-        for warning in graph.warnings:
-            self.warn(warning)
-        bounds = Bounds(graph.adjacency, self._read_fixed(graph))
+        graph, fixed = self.inputs or self.read_inputs()
+        bounds = Bounds(graph.adjacency, fixed)
         store = self._open_store(graph, cleanup)
         past = self._resume(store, graph, bounds) if store and store.holds_run and self.resume else Past()
 

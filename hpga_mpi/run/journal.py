@@ -15,6 +15,7 @@ from hpga_mpi.cluster.messages import Effort, Farewell, Saved, Status
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store import records
 from hpga_mpi.store.populations import pack, to_message, to_record
@@ -125,11 +126,11 @@ class Journal:
             # However slow the disk, most of the time goes to the search.
             self._next_checkpoint = max(now + self.settings.checkpoint_interval, now + 5 * (self._clock() - now))
 
-    def finish(self) -> records.RunRecord:
+    def finish(self) -> Ending:
         # A coloring that arrives while the islands stop may yet meet a bound.
         self.stop_reason = reason_from_bounds(self.bounds, self.settings) or self.stop_reason
         self._progress.close()
-        return self._save()
+        return Ending(self.graph, self._save(), self.bounds.colors, self.bounds.clique)
 
     def record(self) -> records.RunRecord:
         graph, bounds = self.graph, self.bounds

@@ -16,28 +16,27 @@ from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.strategy.stopping import reason_from_bounds
 
 if TYPE_CHECKING:
+    from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
     from hpga_mpi.run.journal import Journal
 
 FAILURE_STATUS = 3
 
 
-def solve(
-    world: World, make_job: Callable[[], Job], began: float, is_interrupted: Callable[[], bool]
-) -> Journal | None:
+def solve(world: World, make_job: Callable[[], Job], began: float, is_interrupted: Callable[[], bool]) -> Ending | None:
     """Return the finished run on rank 0, which alone calls `make_job`, and None on the others.
 
     What goes wrong before the search is raised on every rank. After that it ends the whole job.
     """
     with ExitStack() as cleanup:
         try:
-            refusal, journal = _run(world, make_job, began, is_interrupted, cleanup)
+            refusal, ending = _run(world, make_job, began, is_interrupted, cleanup)
         except Exception as error:
             world.abort(describe_failure(error), FAILURE_STATUS)
             raise
     if refusal:
         raise refusal
-    return journal
+    return ending
 
 
 def describe_failure(error: BaseException) -> str:
@@ -50,7 +49,7 @@ def describe_failure(error: BaseException) -> str:
 
 def _run(
     world: World, make_job: Callable[[], Job], began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
-) -> tuple[Exception | None, Journal | None]:
+) -> tuple[Exception | None, Ending | None]:
     hosts = world.count_hosts()
     problem = journal = refusal = brief = None
     if world.rank == 0:
@@ -79,11 +78,10 @@ def _run(
             problem.parts = setup.parts
             rank.roles[COORDINATOR] = Coordinator(problem, journal, setup, rank.sender(COORDINATOR))
         rank.run(is_interrupted)
-    if journal:
-        journal.finish()
+    ending = journal.finish() if journal else None
     if brief:
         world.drain()
-    return refusal, journal
+    return refusal, ending
 
 
 def _reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) -> str | None:

@@ -72,7 +72,7 @@ class Lock:
     """The system drops it when its process dies, so a killed run blocks nobody."""
 
     def __init__(self, path: Path, wait_seconds: float = LOCK_WAIT_SECONDS) -> None:
-        self.is_supported = True
+        self.is_supported = self.is_held = True
         try:
             self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
         except OSError as error:
@@ -94,4 +94,6 @@ class Lock:
             return
 
     def release(self) -> None:
-        os.close(self._descriptor)
+        if self.is_held:
+            self.is_held = False
+            os.close(self._descriptor)

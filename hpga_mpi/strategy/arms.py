@@ -53,7 +53,7 @@ class Arm:
         freshness = (self.work_to_lowest + patience) / (self.work + patience)
         trial = TRIAL_WEIGHT * TRIAL_WORK / (TRIAL_WORK + self.work)
         # A round starts from scratch, while the others start a few conflicts from the best coloring.
-        merit = max(1.0, self.prior) * closeness ** (1.5 if self.works_in_rounds else 3)
+        merit = max(1.0, self.prior * closeness**2) * closeness ** (1.5 if self.works_in_rounds else 3)
         merit *= max(LEAST_FRESHNESS, freshness) * (min(1.0, self.prior) if self.score is None else 1.0)
         return (
             merit + WIN_WEIGHT * self.wins / all_wins + min(1.0, self.prior) * trial + FLOOR_WEIGHT * (self.prior > 0)

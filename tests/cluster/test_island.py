@@ -7,7 +7,7 @@ from support import adjacency, random_edges
 from hpga_mpi.cluster import master as master_module
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.master import Master
-from hpga_mpi.cluster.messages import COORDINATOR, Address, Assignment, Elite, Found, Report, Table
+from hpga_mpi.cluster.messages import COORDINATOR, Address, Assignment, Elite, Found, Mating, Report, Table
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.slave import Slave
 from hpga_mpi.methods import METHODS
@@ -54,7 +54,7 @@ def patient_master(monkeypatch):
     monkeypatch.setattr(master_module, "PATIENCE_SECONDS", 1e9)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "memetic"])
 def test_the_best_individual_reaches_the_other_slaves_every_generation(method):
     rig = Rig(method)
     for _ in range(4):
@@ -64,6 +64,18 @@ def test_the_best_individual_reaches_the_other_slaves_every_generation(method):
         best = min((report for _, report in reports), key=lambda report: report.best.array()[0, SCORE])
         for address, elite in answers:
             assert address.slave == best.slave or (elite.best.array()[0] == best.best.array()[0]).all()
+
+
+def test_a_slave_of_the_memetic_search_waits_for_nobody():
+    rig, answers = Rig("memetic"), []
+    for _ in range(12):
+        rig.generation(rig.slaves[0])
+        assert len(rig.sent(Report)) == len(rig.sent(Mating))
+        answers += rig.sent(Mating)
+    assert len(answers) > 6 and answers[-1][1].parents.array().shape == (2, 60)
+    # Nor for its master.
+    rig.log = []
+    assert all(rig.slaves[0].step() for _ in range(30)) and not rig.sent(Mating)
 
 
 def test_no_generation_waits_for_genetic_modification():

@@ -79,7 +79,9 @@ def follow_moves(build, name, n, edges, k, seed, moves):
         counts = matrix @ own
         gains = np.where(colors < 0, 1, (counts * own).sum(axis=1))[:, None]
         changes = counts - gains
-        allowed = changes[(gains > 0) & ~own & (~tabu | (score + changes < best))]
+        allowed = changes[
+            (gains > 0) & ~own & (~tabu | ((score + changes < best) & (best <= 6 or name.startswith("Wide"))))
+        ]
         if not len(allowed) or tabu.sum() > 3:  # More marks than a tick holds last a little longer.
             return move
         kernel.run(1, FOREVER)
@@ -134,7 +136,20 @@ def test_an_unknown_form_is_refused(monkeypatch):
         Kernel(adjacency(3, [(0, 1)]), 2, 1, wide="WideTabu")
 
 
-@pytest.mark.parametrize("colors", [[0, 1], [0, 1, 2], [0, -1, 1]])
+@pytest.mark.parametrize("colors", [[0, 1], [0, 1, 2], [0, -2, 1]])
 def test_colors_out_of_bounds_never_reach_the_loops(colors):
     with pytest.raises(ValueError, match="expected"):
         BUILDS["portable"].DenseTabu(adjacency(3, [(0, 1)]), 2, 1).load(np.array(colors, np.int32))
+
+
+@given(graphs(max_vertices=100), st.integers(1, 12), seeds)
+def test_a_gap_gets_its_cheapest_color(graph, k, seed):
+    n, edges = graph
+    colors = random_colors(n, k, seed)
+    colors[0] = -1
+    kernel = BUILDS["portable"].DenseTabu(adjacency(n, edges), k, seed)
+    kernel.load(colors)
+    if not kernel.overflowed:
+        assert (
+            kernel.score == conflicts(edges, kernel.best) == min(conflicts(edges, [c, *colors[1:]]) for c in range(k))
+        )

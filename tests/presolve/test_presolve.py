@@ -55,11 +55,10 @@ def test_partition_crossover_takes_the_largest_class_first(n, k, seed):
     child = partition.greedy_partition_crossover(mother, father, k, seed)
     sizes = np.bincount(mother)
     assert any((child[mother == c] == 0).all() for c in np.flatnonzero(sizes == sizes.max()))
-    assert set(child) <= set(range(k))
+    assert set(child) <= set(range(-1, k))
     clone = partition.greedy_partition_crossover(mother, (mother + 1) % k, k, seed)
-    assert partition.similarity(mother, clone, k) == partition.similarity(clone, mother, k) == 1
-    overlaps = [np.bincount(father[mother == c], minlength=1).max() for c in range(k)]
-    assert partition.similarity(mother, father, k) == sum(overlaps) / n
+    assert ((clone[:, None] == clone) == (mother[:, None] == mother)).all()
+    assert partition.greedy_partition_crossover(mother, father, k, seed, 1).max() < k - 1
 
 
 @given(graphs(max_vertices=9), st.data())

@@ -101,9 +101,9 @@ def test_speedup_and_efficiency():
     ]
     table, _ = scaling.scaling_results(rows, is_weak=False)
     assert [line[1:] for line in table.rows] == [
-        ("2", "1.00", "100 %"),
-        ("4", "1.50", "75 %"),
-        ("8 (oversubscribed)", "2.00", "50 %"),
+        ("2", "6", "1.00", "100 %"),
+        ("4", "4", "1.50", "75 %"),
+        ("8 (oversubscribed)", "3", "2.00", "50 %"),
     ]
 
 

@@ -9,7 +9,7 @@ from hpga_mpi.run.settings import Settings
 from hpga_mpi.strategy.pace import SHORTEST_SLICE
 from hpga_mpi.strategy.policy import ipga
 from hpga_mpi.strategy.portfolio import Portfolio
-from hpga_mpi.strategy.tasks import Target
+from hpga_mpi.strategy.tasks import Outcome, Target
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def simulate(portfolio, score_of, target, slices=400):
     for number in range(slices):
         task = tasks[island := number % len(tasks)]
         seen.append(task)
-        tasks[island] = portfolio.review(island, task, score_of(task), SHORTEST_SLICE)
+        tasks[island] = portfolio.review(island, task, Outcome(score_of(task), SHORTEST_SLICE, rounds=1))
     return seen
 
 
@@ -39,7 +39,7 @@ def simulate(portfolio, score_of, target, slices=400):
 @pytest.mark.parametrize("good", METHODS)
 def test_the_method_that_comes_closest_gets_the_most_time(islands, good):
     seen = simulate(
-        Portfolio(Settings(), islands, {}), lambda task: 1 if task.method == good else 60, Target(0, 50, 10)
+        Portfolio(Settings(), islands, {}), lambda task: 1 if task.method == good else 60, Target(0, 50, 10), 4000
     )
     counts = Counter(task.method for task in seen if not task.probe)
     assert counts.most_common(1)[0][0] == good and set(counts) == set(METHODS)
@@ -48,7 +48,7 @@ def test_the_method_that_comes_closest_gets_the_most_time(islands, good):
 def test_most_effort_goes_one_below_the_best_and_some_far_below():
     tasks = simulate(Portfolio(Settings(), 2, {}), lambda task: 5, Target(0, 50, 30), 3000)
     ks = [task.num_colors for task in tasks]
-    assert {task.method for task in tasks if task.probe == "far"} == {"partial", "tabu"}
+    assert {task.method for task in tasks if task.probe == "far"} == {"partial", "annealing", "tabu"}
     assert ks.count(49) > 0.75 * len(ks)
     assert 30 <= min(ks) < 40 and len(set(ks)) > 3
 
@@ -59,7 +59,7 @@ def test_colors_puts_everything_on_k():
 
 
 def test_the_descent_strides_while_it_is_easy():
-    portfolio = Portfolio(Settings(), 1, {})
+    portfolio = Portfolio(Settings(method="tabu"), 1, {})
     (task,), ks = portfolio.retarget(Target(0, 200, 10), None), []
     for _ in range(4):
         ks.append(task.num_colors)
@@ -73,3 +73,11 @@ def test_lessons_outlive_a_checkpoint():
     first = Portfolio(Settings(), 1, {})
     simulate(first, lambda task: 1 if task.method == "partial" else 60, Target(0, 50, 10))
     assert Portfolio(Settings(), 1, first.lessons()).retarget(Target(0, 50, 10), None)[0].method == "partial"
+
+
+def test_the_first_round_aims_at_its_likely_end_and_later_teams_lower():
+    portfolio = Portfolio(Settings(method="memetic"), 30, {})
+    tasks = portfolio.retarget(Target(0, 200, 10), None)
+    assert [task.num_colors for task in tasks[::5]] == [149, 149, 148, 149, 149, 147]
+    assert portfolio.retarget(Target(0, 160, 10), None)[0].num_colors == 149
+    assert portfolio.review(0, tasks[0], Outcome(None, SHORTEST_SLICE, rounds=1)).num_colors == 159

@@ -1,0 +1,115 @@
+"""Starting ranks on this machine, for `--ranks` and `color(ranks=...)`.
+
+The caller reads the input, and hands it to the ranks in a private folder. It holds a lock there for as long as
+they should run, so that its death stops them just as Ctrl-C does.
+"""
+
+from __future__ import annotations
+
+import codecs
+import os
+import pickle
+import select
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from hpga_mpi.cluster import launcher
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.run.ending import Ending
+from hpga_mpi.run.job import Job
+from hpga_mpi.run.rank_main import ANSWER, LIFELINE, ORDER
+from hpga_mpi.store.folder import Lock
+
+GRACE_SECONDS = 60.0  # To save and stop.
+_FAILURE = "hpga-mpi: error: "
+# Open MPI refuses more ranks than cores, and the root of a container. Two runs must not bind to the same cores.
+_OPEN_MPI = {
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
+# With these a launcher would spread the ranks over an allocation, or join another's.
+_FOREIGN = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "PMI_", "PMIX_", "OMPI_COMM_", "HYDRA_HOST_FILE", launcher.ALONE)
+
+
+def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool]) -> Ending:
+    program = launcher.find_program("mpiexec") or launcher.find_program("mpirun")
+    if not program:
+        raise InputError(
+            "more ranks need an MPI launcher, and there is no mpiexec or mpirun. Install one with "
+            f"`{sys.executable} -m pip install mpich`, load your site's MPI module, or leave out ranks."
+        )
+    inputs = job.read_inputs()
+    order = replace(job, warn=print, graph=None, fixed=None, inputs=inputs._replace(graph=inputs.graph.portable()))
+    with tempfile.TemporaryDirectory(prefix="hpga-mpi-") as name:
+        folder = Path(name)
+        try:
+            with open(folder / ORDER, "wb") as file:
+                pickle.dump(order, file, pickle.HIGHEST_PROTOCOL)
+        except OSError as error:
+            raise MachineError(f"cannot write to {folder}: {error.strerror}. Free space, or set TMPDIR.") from None
+        command = [program, "-n", job.settings.ranks, sys.executable, "-m", "hpga_mpi.run.rank_main", folder, began]
+        complaint = _attend(list(map(str, command)), Lock(folder / LIFELINE), is_interrupted, quiet=job.quiet)
+        if not (folder / ANSWER).exists():
+            raise MachineError(complaint.partition(_FAILURE)[2].strip() or f"{program} failed: {complaint.strip()}")
+        warnings, answer = pickle.loads((folder / ANSWER).read_bytes())
+    for warning in warnings:
+        job.warn(warning)
+    if isinstance(answer, Exception):
+        raise answer
+    return Ending(inputs.graph, *answer)
+
+
+def _attend(command: list[str], lifeline: Lock, is_interrupted: Callable[[], bool], *, quiet: bool) -> str:
+    """Run the launcher and pass on the progress. Returns the end of what it wrote."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(_FOREIGN)}
+    environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+    environment[launcher.TERMINAL] = str(int(sys.stderr.isatty()))
+    # In a session of its own it does not get the terminal's Ctrl-C, on which some launchers kill their ranks.
+    process = subprocess.Popen(
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env=_OPEN_MPI | environment,
+        start_new_session=True,
+    )
+    assert process.stdout
+    decoder, written, deadline = codecs.getincrementaldecoder("utf-8")("replace"), "", float("inf")
+    try:
+        while time.monotonic() < deadline:
+            if is_interrupted() and lifeline.is_held:
+                lifeline.release()
+                deadline = time.monotonic() + GRACE_SECONDS
+            if select.select([process.stdout], [], [], 0.05)[0]:
+                if not (data := os.read(process.stdout.fileno(), 2**16)):
+                    break
+                has_failed, text = _FAILURE in written, decoder.decode(data)
+                written = (written if has_failed else written[-4000:]) + text
+                if not (quiet or has_failed):
+                    with suppress(OSError):
+                        print(text.partition(_FAILURE)[0], end="", file=sys.stderr, flush=True)
+    finally:
+        lifeline.release()
+        _end(process)
+        process.stdout.close()
+    return written
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    for number in (signal.SIGTERM, signal.SIGKILL):
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(5)
+            return
+        os.killpg(process.pid, number)
+    process.wait()

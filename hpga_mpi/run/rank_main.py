@@ -1,0 +1,80 @@
+"""The program of the ranks that `own_ranks` starts."""
+
+from __future__ import annotations
+
+import fcntl
+import gc
+import os
+import pickle
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.run.signals import StopRequest
+
+if TYPE_CHECKING:
+    from hpga_mpi.run.job import Job
+
+ORDER, ANSWER, LIFELINE = "order.pickle", "answer.pickle", "lifeline"
+POLL_SECONDS = 0.05
+
+
+class Lifeline:
+    """Call it to learn whether the caller has let go of its lock."""
+
+    def __init__(self, path: Path) -> None:
+        self._descriptor = os.open(path, os.O_RDWR)
+        self._is_dropped, self._next_look = False, 0.0
+
+    def __call__(self) -> bool:
+        if not self._is_dropped and time.monotonic() >= self._next_look:
+            self._next_look = time.monotonic() + POLL_SECONDS
+            try:
+                fcntl.flock(self._descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                self._is_dropped = True
+            except OSError:
+                pass
+        return self._is_dropped
+
+
+def main(folder: Path, began: float) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    stop, is_dropped, parent = StopRequest(), Lifeline(folder / LIFELINE), os.getppid()
+    stop.listen()
+    gc.disable()
+    from hpga_mpi.run.solver import FAILURE_STATUS, solve
+    from hpga_mpi.run.startup import join_launcher
+
+    gc.freeze()
+    gc.enable()
+    warnings: list[str] = []
+
+    def make_job() -> Job:
+        job: Job = pickle.loads((folder / ORDER).read_bytes())
+        (folder / ORDER).unlink()
+        job.warn = warnings.append
+        return job
+
+    try:
+        world = join_launcher()
+    except (InputError, MachineError) as error:
+        print(f"hpga-mpi: error: {error}", file=sys.stderr)
+        return FAILURE_STATUS
+    stop.listen()
+    answer: object
+    try:
+        ending = solve(world, make_job, began, lambda: stop() or is_dropped() or os.getppid() != parent)
+        answer = ending and ending[1:]
+    except (InputError, MachineError) as error:
+        answer = error
+    if world.rank == 0:
+        (folder / f"{ANSWER}.part").write_bytes(pickle.dumps((warnings, answer)))
+        (folder / f"{ANSWER}.part").rename(folder / ANSWER)
+    world.close()
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]), float(sys.argv[2])))
