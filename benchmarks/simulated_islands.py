@@ -40,6 +40,6 @@ class SimulatedIslands:
 
     def _send(self, address: Address, message: Message) -> None:
         encode((address, message))
-        self._sent += 1
         if isinstance(message, Assignment):
+            self._sent += 1
             self.held[address.island] = message

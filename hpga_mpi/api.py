@@ -128,6 +128,7 @@ def _result_of(ending: Ending) -> Result:
         stop_reason=record.stop_reason or "",
         seconds=record.seconds,
         seed=record.seed,
+        proof=msgspec.to_builtins(record.proof),
     )
 
 

@@ -160,3 +160,34 @@ def networkx_graph(n, edges):
     graph = nx.empty_graph(n)
     graph.add_edges_from(edges)
     return graph
+
+
+def chromatic_number(n, edges):
+    """By backtracking."""
+    near, colors = neighbor_sets(n, edges), {}
+
+    def extends(k):
+        if len(colors) == n:
+            return True
+        seen = {v: {colors[u] for u in near[v] if u in colors} for v in range(n) if v not in colors}
+        v = max(seen, key=lambda v: (len(seen[v]), len(near[v])))
+        for color in set(range(min(k, max(colors.values(), default=-1) + 2))) - seen[v]:
+            colors[v] = color
+            if extends(k):
+                return True
+        colors.pop(v, None)
+        return False
+
+    return next(k for k in itertools.count(1) if extends(k))
+
+
+def mycielskian(n, edges, layers):
+    both_ways = [*edges, *((v, u) for u, v in edges)]
+    upward = [(j * n + u, j * n + n + v) for j in range(layers) for u, v in both_ways]
+    apex = n * (layers + 1)
+    return apex + 1, [*edges, *upward, *((v, apex) for v in range(apex - n, apex))]
+
+
+def shuffled(n, edges, rng):
+    order = rng.sample(range(n), n)
+    return [(order[u], order[v]) for u, v in edges]

@@ -50,7 +50,14 @@ def test_easy_graphs_are_settled_without_search(graph, colors):
 @pytest.mark.parametrize("method", [None, *METHODS])
 def test_each_method_improves_keeps_fixed_colors_and_repeats(preset, method):
     fixed = {0: 5, 1: 0, 40: 9}
-    settings = {"preset": preset, "method": method, "seed": 3, "max_generations": 12, "slaves_per_island": 2}
+    settings = {
+        "preset": preset,
+        "method": method,
+        "seed": 3,
+        "max_generations": 12,
+        "slaves_per_island": 2,
+        "prove": False,
+    }
     result = color(EDGES, fixed=fixed, start="none", **settings)
     assert conflicts(EDGES, result.coloring) == 0 and fixed.items() <= result.coloring.items()
     assert result.history[-1]["island"] == 0 and result.history[-1]["method"] == (

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hpga_mpi.cluster import launcher
 from hpga_mpi.model.limits import usable_cores
 from hpga_mpi.run.ending import Ending
+from hpga_mpi.store.records import RunRecord
 
 REASONS = {
     "optimal": "the coloring is optimal",
@@ -23,6 +24,12 @@ def exit_status(ending: Ending) -> int:
     return int(is_missed and record.stop_reason != "signal")
 
 
+def _explain_bound(record: RunRecord) -> str:
+    assert record.proof
+    start = "fewer colors are impossible" if record.optimal else f"at least {record.lower_bound} are needed"
+    return "; ".join(filter(None, [f"{start}: {record.proof.explanation}", record.proof.note]))
+
+
 def summarize(ending: Ending) -> str:
     record = ending.record
     quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
@@ -30,6 +37,7 @@ def summarize(ending: Ending) -> str:
         f"Graph    {ending.graph.describe()}",
         f"Colors   {record.num_colors} ({quality}), verified, found after {record.seconds_to_best:.2f} s; "
         f"the estimate was {record.estimate}",
+        f"Bound    {_explain_bound(record)}",
         f"Stopped  after {record.seconds:.2f} s: {REASONS[record.stop_reason or '']}",
         f"Saved    {record.config['output']}",
     ]

@@ -5,13 +5,11 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from hpga_mpi.cli.common import Parser, add_reading_options, given_options, parse_assignment, show, warn
+from hpga_mpi.cli import verify
+from hpga_mpi.cli.common import Parser, given_options, parse_assignment, show
 from hpga_mpi.experiments import generators
-from hpga_mpi.formats import reading
-from hpga_mpi.formats.color_table import check_table
 from hpga_mpi.model.errors import MachineError
 from hpga_mpi.model.schema import Given, build, merge
-from hpga_mpi.model.settings import Reading
 from hpga_mpi.store.folder import make_folder, write_atomically
 
 
@@ -20,10 +18,7 @@ def run(arguments: list[str]) -> int:
     commands = parser.add_subparsers()
 
     command = commands.add_parser("verify", description="Check a vertex,color table against a graph.")
-    command.set_defaults(run=verify)
-    command.add_argument("graph", metavar="GRAPH", type=Path)
-    command.add_argument("coloring", metavar="COLORING.csv", type=Path)
-    add_reading_options(command)
+    verify.add_options(command)
 
     kinds = "\n".join(f"  {name:12}{kind.make.__doc__}" for name, kind in generators.KINDS.items())
     command = commands.add_parser("generate", description="Write a graph as a DIMACS file.", epilog=f"kinds:\n{kinds}")
@@ -57,18 +52,6 @@ def run(arguments: list[str]) -> int:
     options = commands.choices[arguments[0]].parse_args(arguments[1:])
     status: int = options.run(options)
     return status
-
-
-def verify(options: Namespace) -> int:
-    graph = reading.read(options.graph, build(Reading, given_options(options, Reading.__struct_fields__)))
-    for warning in graph.warnings:
-        warn(warning)
-    colors, faults = check_table(graph, options.coloring)
-    verdict = (
-        "The coloring is NOT legal." if faults else f"The coloring is legal, with {len(set(colors.tolist()))} colors."
-    )
-    show("\n".join([graph.describe(), *faults, verdict]))
-    return int(bool(faults))
 
 
 def generate(options: Namespace) -> int:

@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-from hpga_mpi._ext.clique import CliqueSearch
 from hpga_mpi.cluster.events import Listener
 from hpga_mpi.cluster.messages import (
-    COORDINATOR,
     Address,
     Assignment,
     Farewell,
     Found,
     Interrupted,
     Message,
+    Proving,
     Saved,
     Send,
     Status,
     Stop,
     Table,
 )
+from hpga_mpi.cluster.proof_desk import ProofDesk
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.presolve.problem import Problem
-from hpga_mpi.strategy.pace import STEP_WORK
 from hpga_mpi.strategy.policy import PaperPolicy, Policy
 from hpga_mpi.strategy.portfolio import Portfolio
 from hpga_mpi.strategy.stopping import reason_from_bounds
 from hpga_mpi.strategy.tasks import Outcome, Target, Task
-
-# The clique search gets a share of one island's work, which falls as it goes on without success.
-CLIQUE_SHARE = 0.3
-CLIQUE_PATIENCE = 30_000_000
 
 
 class Coordinator:
@@ -50,15 +45,18 @@ class Coordinator:
         self._target = Target(-1, 0, 0)
         self._stale_islands: set[int] = set()
         self._farewells = 0
-        self._rng = setup.rng(COORDINATOR)
-        self._clique_searches: dict[int, CliqueSearch] = {}
-        self._clique_work_due = self._clique_work_in_vain = 0
+        self._proofs = ProofDesk(problem, listener, setup, send)
 
     def receive(self, message: Message) -> None:
         if isinstance(message, Found):
             self._accept(message)
         elif isinstance(message, Status):
             self._review(message)
+        elif isinstance(message, Proving):
+            self._proofs.receive(message)
+            if message.colors is not None and self._problem.offer(message.part, message.colors.array()[0]):
+                self._listener.note_bounds(None, message.prover)
+                self._retarget(None)
         elif isinstance(message, Interrupted):
             self.interrupt()
         elif isinstance(message, Farewell):
@@ -78,10 +76,11 @@ class Coordinator:
             self._stop("time_limit")
             return False
         self._listener.tick(self._policy.lessons)
-        if self._clique_work_due >= STEP_WORK // 2:
-            self._search_clique()
-            return True
-        return False
+        is_busy = self._proofs.step()
+        if self._problem.bounds.lower > self._target.lower:
+            self._listener.note_bounds(None, "")
+            self._retarget(None)
+        return is_busy
 
     def _accept(self, found: Found) -> None:
         if self._problem.offer(found.task.part, found.colors.array()[0]):
@@ -103,11 +102,7 @@ class Coordinator:
             task = self._policy.review(status.island, status.task, Outcome(status.rating, status.work, status.rounds))
             if task != status.task:
                 self._assign(status.island, task)
-        if status.island == 0 and self._settings.preset == "auto":
-            # Only a clique near the number of colors can end the run.
-            nearness = self._target.lower / (self._settings.colors or self._target.best)
-            patience = CLIQUE_PATIENCE * (1 if nearness > 0.75 else 0.1)
-            self._clique_work_due += int(status.work * CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain))
+        self._proofs.note_search(status)
 
     def _retarget(self, winner: Task | None) -> None:
         if reason := reason_from_bounds(self._problem.bounds, self._settings):
@@ -120,6 +115,7 @@ class Coordinator:
             self._target,
             Target(part, count_colors(colors), self._problem.bounds.lower, len(colors)),
         )
+        self._proofs.retarget(self._target)
         incumbent = Table.of(colors) if previous[:2] != self._target[:2] else None
         if incumbent is not None:
             self._incumbents += 1
@@ -138,21 +134,6 @@ class Coordinator:
         """The populations of the island with the same number first, then those of islands that are gone."""
         restored = self._inheritance.populations
         return [saved for origin in range(island, len(restored), self._islands) for saved in restored[origin]]
-
-    def _search_clique(self) -> None:
-        part, lower = self._target.part, self._problem.bounds.lower
-        if part not in self._clique_searches:
-            seed = int(self._rng.bit_generator.random_raw())
-            self._clique_searches[part] = CliqueSearch(self._problem.parts[part].graph, seed)
-        search, work = self._clique_searches[part], min(self._clique_work_due, STEP_WORK)
-        search.run(work, self._target.best)
-        self._clique_work_due -= work
-        self._clique_work_in_vain += work
-        if len(search.best) > lower:
-            self._clique_work_in_vain //= 2
-            self._problem.offer_clique(part, search.best)
-            self._listener.note_bounds(None, "clique")
-            self._retarget(None)
 
     def _stop(self, reason: str) -> None:
         if not self._has_stopped:

@@ -24,6 +24,11 @@ class Listener(Protocol):
     def note_bounds(self, island: int | None, method: str) -> None:
         """A bound may have moved."""
 
+    def note_lost_proof(self, note: str) -> None:
+        """A proof was found, but does not count."""
+
+    def note_proving(self, prover: str, seconds: float) -> None: ...
+
     def note_task(self, island: int, task: Task) -> None: ...
 
     def note_status(self, status: Status) -> None: ...

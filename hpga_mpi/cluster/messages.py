@@ -1,6 +1,7 @@
 """What the roles tell each other. Messages are MessagePack, and individuals are raw int32 buffers in it.
 
-`Stop` is the last message down each link and `Farewell` the last one up. Only `Migrants` may be left in flight.
+`Stop` is the last message down each link and `Farewell` the last one up.
+Only what goes by other ways may be left in flight.
 """
 
 from typing import NamedTuple, Protocol
@@ -11,6 +12,7 @@ from msgspec import Struct
 
 from hpga_mpi.methods.population import Order, Stage
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.proofs.checking import AnyCertificate
 from hpga_mpi.strategy.tasks import Task
 
 
@@ -120,6 +122,31 @@ class Found(Struct, tag=True):
     colors: Table
 
 
+class Grant(Struct, tag=True):
+    """Coordinator to the slave that is a prover's home: run it for this much work, in place of the search."""
+
+    prover: str
+    part: int
+    lower: int
+    work: int
+    question: int  # Counts the times that a bound has moved.
+    incumbent: Table | None  # When the prover does not have it yet.
+
+
+class Proving(Struct, tag=True):
+    """That slave to the coordinator, when the grant is spent or the prover has something to say."""
+
+    prover: str
+    part: int
+    question: int
+    work: int
+    seconds: float
+    is_finished: bool = False
+    certificate: AnyCertificate | None = None
+    colors: Table | None = None
+    note: str = ""
+
+
 class Status(Struct, tag=True):
     """Master to coordinator, after each slice of work."""
 
@@ -152,7 +179,9 @@ class Farewell(Struct, tag=True):
     saved: list[Saved]
 
 
-Message = Assignment | Report | Elite | Mating | Migrants | Found | Status | Interrupted | Stop | Farewell
+Message = (
+    Assignment | Report | Elite | Mating | Migrants | Found | Grant | Proving | Status | Interrupted | Stop | Farewell
+)
 
 encode = msgspec.msgpack.Encoder().encode
 decode = msgspec.msgpack.Decoder(tuple[Address, Message]).decode

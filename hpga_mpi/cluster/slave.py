@@ -14,6 +14,7 @@ from hpga_mpi.cluster.messages import (
     Elite,
     Farewell,
     Found,
+    Grant,
     Interrupted,
     Mating,
     Message,
@@ -23,6 +24,7 @@ from hpga_mpi.cluster.messages import (
     Stop,
     Table,
 )
+from hpga_mpi.cluster.proof_bench import ProofBench
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Search
@@ -49,6 +51,7 @@ class Slave:
         self._address, self._setup, self._send = address, setup, send
         self._master = Address(address.island)
         self._rng = setup.rng(address)
+        self._proofs = ProofBench(setup, send, self._rng.spawn(1)[0])
         self._assignment: Assignment | None = None  # None while suspended.
         self._incumbent: Ints = np.empty(0, np.int32)
         self._searches: dict[Line, tuple[Task, Search]] = {}
@@ -77,6 +80,8 @@ class Slave:
             self._awaits_elite = False
             _, search = self._searches[line_of(self._assignment.task)]
             search.welcome(message.best.array(), message.visitors.array(), message.modified.array())
+        elif isinstance(message, Grant):
+            self._proofs.take(message)
         elif isinstance(message, Stop):
             self._send(self._master, Farewell(self._address.slave, self._efforts, self._save()))
             self.is_done = True
@@ -85,6 +90,8 @@ class Slave:
         self._send(self._master, Interrupted())
 
     def step(self) -> bool:
+        if self._proofs.step():
+            return True
         assignment = self._assignment
         if assignment is None or (self._awaits_elite and METHODS[assignment.task.method].waits_for_elite):
             return False

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
@@ -24,9 +23,9 @@ _tables: WeakKeyDictionary[Adjacency, Affinity] = WeakKeyDictionary()
 
 
 def has_room(graph: Adjacency) -> bool:
-    """Whether the tables are worth having, and fit in a quarter of memory with a rank on each core."""
+    """Whether the tables are worth having, and fit."""
     n = graph.num_vertices
-    fits = BYTES_PER_PAIR * n * n * (os.cpu_count() or 1) <= limits.memory_bytes() // 4
+    fits = BYTES_PER_PAIR * n * n <= limits.memory_for_each_core()
     return n <= MOST_VERTICES and fits and 2 * graph.num_edges >= LEAST_DENSITY * n * n and forced_form() != "wide"
 
 

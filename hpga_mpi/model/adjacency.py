@@ -11,6 +11,7 @@ from hpga_mpi._ext import structure
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 # Up to here the bit matrix takes 8 MB or less.
 MAX_DENSE_VERTICES = 8000
@@ -60,6 +61,16 @@ class Adjacency:
     def edges(self) -> Ints:
         """Each edge once, the lower end first."""
         return structure.edges_among(self, self.vertices())
+
+    def matrix(self) -> Flags:
+        """The adjacency matrix, a byte for each pair."""
+        matrix = np.zeros((self.num_vertices, self.num_vertices), np.bool_)
+        u, v = self.edges().T
+        matrix[u, v] = matrix[v, u] = True
+        return matrix
+
+    def neighbors_of(self, vertex: int) -> Ints:
+        return self.neighbors[self.starts[vertex] : self.ends[vertex]]
 
     def by_falling_degree(self) -> Ints:
         """Ties go by vertex number."""

@@ -34,6 +34,15 @@ class Labels:
             return [self.values[vertex] for vertex in vertices]
         return Labels(self.values[list(vertices)], as_text=self._as_text).tolist()
 
+    def for_json(self, vertices: Iterable[int]) -> list[int | str]:
+        """These labels as numbers or text, which `find` takes back."""
+        return [
+            label
+            if type(label) is int and abs(label) < 2**63
+            else str(label).encode(errors="backslashreplace").decode()
+            for label in self.take(vertices)
+        ]
+
     def tolist(self) -> list[Any]:
         if isinstance(self.values, list):
             return list(self.values)
@@ -59,7 +68,7 @@ class Labels:
 
 
 def _written(label: object) -> str:
-    return unicodedata.normalize("NFC", str(label).strip())
+    return unicodedata.normalize("NFC", str(label).strip().encode(errors="backslashreplace").decode())
 
 
 def find_lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:

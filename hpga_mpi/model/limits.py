@@ -22,6 +22,11 @@ def memory_bytes() -> int:
     return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
+def memory_for_each_core() -> int:
+    """What a rank may spend on tables that it could do without."""
+    return memory_bytes() // 4 // (os.cpu_count() or 1)
+
+
 def check_size(where: str, *, vertices: int = 0, edges: int = 0) -> None:
     for count, what, most, size in (
         (vertices, "vertices", MAX_VERTICES, BYTES_PER_VERTEX),

@@ -20,6 +20,7 @@ class Result:
         stop_reason: `optimal`, `target`, `infeasible`, `time_limit` or `max_generations`.
         seconds: The wall time of the run.
         seed: The seed that was given or drawn.
+        proof: Why the lower bound holds: its `kind`, and an `explanation`.
     """
 
     coloring: dict[Any, int] = field(repr=False)
@@ -31,3 +32,4 @@ class Result:
     stop_reason: str
     seconds: float
     seed: int
+    proof: dict[str, Any] = field(default_factory=dict, repr=False)

@@ -36,6 +36,7 @@ class CommonSettings(Reading, frozen=True, kw_only=True):
     slaves_per_island: Size | None = None
     colors: Count | None = None
     stop_at: Count | None = None
+    prove: bool = True
     checkpoint_interval: Seconds = 60.0
 
     def section(self, kind: type[S]) -> S:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
+
 import numpy as np
 
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.presolve.fixed import Contraction
+from hpga_mpi.proofs.base import Certificate, FalseProof
+from hpga_mpi.proofs.checking import check_in_steps
+from hpga_mpi.proofs.simple import Clique, Fixed
 
 
 def is_clique(graph: Adjacency, vertices: Ints) -> bool:
@@ -16,7 +22,7 @@ def is_clique(graph: Adjacency, vertices: Ints) -> bool:
 
 
 class Bounds:
-    """`colors` and `clique` are on the input graph. What is offered is on `self.graph`, its contraction."""
+    """`colors`, `clique` and `certificate` are on the input graph. Offers are on `self.graph`, its contraction."""
 
     def __init__(self, original: Adjacency, fixed: Ints | None) -> None:
         self.original = original
@@ -26,8 +32,37 @@ class Bounds:
         self.num_colors = count_colors(self.colors)
         self._classes = self.graph.num_vertices
         self.clique = np.empty(0, np.int32)
-        trivial = 2 if self.graph.num_edges else min(1, self.graph.num_vertices)
-        self.lower = max(trivial, self.contraction.fewest_colors)
+        self.fixed = None if self.contraction.is_identity else fixed
+        self.certificate: Certificate = Clique.of(original.vertices()[:1])
+        if self.graph.num_edges:
+            end = int(self.graph.degrees.argmax())
+            self.offer_certificate(Clique.of(np.array([end, self.graph.neighbors_of(end)[0]], np.int32)))
+        if self.fixed is not None:
+            self.adopt(Fixed(lower_bound=count_colors(self.fixed), vertices=[int(self.fixed.argmax())]))
+
+    @property
+    def lower(self) -> int:
+        return self.certificate.lower_bound
+
+    def check_in_steps(self, certificate: Certificate) -> Iterator[None]:
+        """Keep a certificate if it shows more, once it has passed. Raises `FalseProof`."""
+        return self._adopt_in_steps(certificate.renamed(self.contraction.representatives()))
+
+    def offer_certificate(self, certificate: Certificate) -> None:
+        deque(self.check_in_steps(certificate), 0)
+
+    def adopt(self, certificate: Certificate) -> None:
+        """The same for a certificate on the input graph."""
+        deque(self._adopt_in_steps(certificate), 0)
+
+    def _adopt_in_steps(self, certificate: Certificate) -> Iterator[None]:
+        for _ in check_in_steps(certificate, self.original, self.fixed) if certificate.lower_bound > self.lower else ():
+            if certificate.lower_bound <= self.lower:
+                return
+            yield
+        if certificate.lower_bound > self.num_colors:
+            raise FalseProof("its bound is above a legal coloring")
+        self.certificate = max(self.certificate, certificate, key=lambda each: each.lower_bound)
 
     def offer_coloring(self, colors: Ints) -> bool:
         """Keep the coloring if it is better, and say so."""
@@ -46,12 +81,10 @@ class Bounds:
         return is_whole and not self.original.count_conflicts(colors)
 
     def offer_clique(self, vertices: Ints) -> None:
-        if not is_clique(self.graph, vertices):
-            raise AssertionError("a false clique was found and refused")
-        self.lower = max(self.lower, len(vertices))
+        self.offer_certificate(Clique.of(vertices))
         self.offer_original_clique(self.contraction.free_among(vertices))
 
     def offer_original_clique(self, vertices: Ints) -> None:
         if len(vertices) > len(self.clique) and is_clique(self.original, vertices):
             self.clique = np.sort(vertices)
-            self.lower = max(self.lower, len(vertices))
+            self.adopt(Clique.of(self.clique))

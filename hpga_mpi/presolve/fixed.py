@@ -18,7 +18,6 @@ class Contraction:
 
     def __init__(self, original: Adjacency, fixed: Ints | None) -> None:
         self.graph = original
-        self.fewest_colors = 0
         self._fixed = fixed if fixed is not None and count_colors(fixed) else None
         if self._fixed is None:
             return
@@ -32,7 +31,6 @@ class Contraction:
         clique = len(self._free) + np.column_stack(np.triu_indices(len(self._palette), 1)).astype(np.int32)
         edges = np.concatenate([self._merged[original.edges()], clique])
         self.graph = Adjacency.from_edges(len(self._free) + len(self._palette), edges)
-        self.fewest_colors = count_colors(self._fixed)
 
     @property
     def is_identity(self) -> bool:
@@ -58,6 +56,12 @@ class Contraction:
         renamed[colors[len(self._free) :]] = self._palette
         renamed[renamed < 0] = np.setdiff1d(np.arange(len(renamed)), self._palette)[: np.count_nonzero(renamed < 0)]
         return renamed[colors][self._merged]
+
+    def representatives(self) -> Ints:
+        """For each vertex, one of the original's that it stands for."""
+        if self._fixed is None:
+            return self.graph.vertices()
+        return np.unique(self._merged, return_index=True)[1].astype(np.int32)
 
     def free_among(self, vertices: Ints) -> Ints:
         """These vertices as the original numbers them, without the anchors."""

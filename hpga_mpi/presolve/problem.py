@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import numpy as np
 
-from hpga_mpi._ext import clique, greedy, structure
+from hpga_mpi._ext import clique, greedy, reduction, structure
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import compact, count_colors
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.parts import Part, split
+from hpga_mpi.proofs.base import Certificate
+from hpga_mpi.proofs.simple import Clique, OddCycle
 
 # The first look for a clique is short, and only among the innermost vertices. The coordinator goes on with it.
 CLIQUE_VERTICES = 4000
@@ -76,6 +78,11 @@ class Problem:
     def offer_clique(self, part: int, vertices: Ints) -> None:
         self.bounds.offer_clique(self._members[part][vertices])
 
+    def check_in_steps(self, part: int, certificate: Certificate) -> Iterator[None]:
+        if isinstance(certificate, Clique):
+            self.offer_clique(part, np.array(certificate.vertices, np.int32))
+        yield from self.bounds.check_in_steps(certificate.renamed(self._members[part]))
+
     def hardest_part(self) -> int:
         return int(np.argmax([count_colors(colors) for colors in self.part_colors]))
 
@@ -93,11 +100,10 @@ class Problem:
             order, _ = structure.smallest_last(bounds.original)
             bounds.offer_original_clique(find_clique(bounds.original, order, seed, bounds.num_colors))
         if bounds.lower == 2 and not self._is_over():
-            _, sides = structure.breadth_first(graph)
-            if graph.count_conflicts(sides):
-                bounds.lower = 3  # There is an odd cycle.
+            if len(cycle := reduction.odd_cycle(graph)):
+                bounds.offer_certificate(OddCycle(lower_bound=3, vertices=cycle.tolist()))
             elif tries_all_starts:
-                self._offer_start("bipartite", sides)
+                self._offer_start("bipartite", structure.breadth_first(graph)[1])
         if self._is_over():
             return
 

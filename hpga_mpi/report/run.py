@@ -43,6 +43,8 @@ def describe(folder: Path) -> Page:
     if trace.edges is not None and 0 < len(colors) == record.graph.vertices:
         plots.append(_drawing(labels, colors, trace.edges))
     quality = "This is optimal." if record.optimal else f"No coloring has fewer than {record.lower_bound}."
+    if record.proof:
+        quality = f"{quality[:-1]}: {record.proof.explanation}."
     return Page(
         f"{record.graph.name}: {record.num_colors} colors",
         f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {quality}",

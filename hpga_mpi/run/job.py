@@ -25,6 +25,7 @@ from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.verify import clashing_edges, describe_clash
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.problem import Problem
+from hpga_mpi.proofs.base import FalseProof
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.folder import new_folder
@@ -142,6 +143,11 @@ class Job:
             self.warn(warning)
         for colors in past.colorings:
             bounds.offer_coloring(bounds.contraction.contract(colors))
+        if past.proof:
+            try:
+                bounds.adopt(past.proof.certificate)
+            except FalseProof:
+                self.warn(f"the proof in {store.path} is damaged, or needs other fixed colors; its bound is dropped")
         if past.checkpoint:
             bounds.offer_original_clique(np.array(past.checkpoint.clique, np.int32))
         if past.record and len(past.record.clique) > len(bounds.clique):

@@ -15,11 +15,13 @@ from hpga_mpi.cluster.messages import Effort, Farewell, Saved, Status
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.proofs.base import Certificate
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store import records
 from hpga_mpi.store.populations import pack, to_message, to_record
 from hpga_mpi.store.progress import Progress
+from hpga_mpi.store.proof_file import Proof
 from hpga_mpi.store.run_files import Past, Store
 from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
 from hpga_mpi.strategy.stopping import reason_from_bounds
@@ -52,6 +54,7 @@ class Journal:
         self.launches = record.launches + 1 if record else 1
         self.history: list[records.Improvement] = record.history if record else []
         self.efforts: dict[str, records.MethodRecord] = record.methods if record else {}
+        self.proving_seconds = record.provers if record else {}
         self._earlier_seconds = record.seconds if record else 0.0
         self.lessons: Lessons = checkpoint.lessons if checkpoint else {}
         self._restored_populations = checkpoint.populations if checkpoint else []
@@ -60,6 +63,8 @@ class Journal:
         if graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
             self.trace.data.edges = [(u, v) for u, v in graph.adjacency.edges().tolist()]
         self._written_colors: int | None = None
+        self._written_certificate: Certificate | None = None
+        self._proof_note = ""
         self._next_checkpoint = began + settings.checkpoint_interval
         self._latest: Status | None = None
 
@@ -84,7 +89,7 @@ class Journal:
         if not self.history or best < self.history[-1].num_colors:
             self.history.append(records.Improvement(seconds, best, island, method))
         lower_bounds = self.trace.data.lower_bounds
-        if not lower_bounds or lower != lower_bounds[-1][1]:
+        if has_risen := not lower_bounds or lower != lower_bounds[-1][1]:
             lower_bounds.append((seconds, lower))
         if best != self._written_colors:
             if self.store:
@@ -93,8 +98,20 @@ class Journal:
             found = self.history[-1]
             finder = found.method if found.island is None else f"{found.method} on island {found.island}"
             self._progress.say(f"{self._standing()}  {finder}")
+        elif has_risen:
+            self._progress.say(f"{self._standing()}  {self.bounds.certificate.kind} proof")
         if self.store:
+            if self.bounds.certificate is not self._written_certificate:
+                self._written_certificate = self.bounds.certificate
+                self.store.write_proof(self.graph, Proof(self.bounds.certificate, self.bounds.fixed))
             self.store.write_record(self.record())
+
+    def note_lost_proof(self, note: str) -> None:
+        self._proof_note = note
+        self._progress.say(f"{self._standing()}  {note}")
+
+    def note_proving(self, prover: str, seconds: float) -> None:
+        self.proving_seconds[prover] = self.proving_seconds.get(prover, 0.0) + seconds
 
     def note_task(self, island: int, task: Task) -> None:
         self.trace.note_task(self.seconds(), island, task)
@@ -141,10 +158,7 @@ class Journal:
             ),
             num_colors=bounds.num_colors,
             lower_bound=bounds.lower,
-            clique=[
-                label if type(label) is int and abs(label) < 2**63 else _encodable(str(label))
-                for label in graph.names.take(bounds.clique)
-            ],
+            clique=graph.names.for_json(bounds.clique),
             optimal=bounds.lower == bounds.num_colors,
             estimate=self.estimate,
             stop_reason=self.stop_reason,
@@ -161,6 +175,8 @@ class Journal:
             version=VERSION,
             start_seconds=self.start_seconds,
             launches=self.launches,
+            provers=self.proving_seconds,
+            proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),
         )
 
     def _add_efforts(self, efforts: dict[str, Effort]) -> None:

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from hpga_mpi.model.adjacency import Ints
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Matrix(Struct):
@@ -67,6 +67,23 @@ class LayoutRecord(Struct):
     cores: int = 0  # That rank 0's host has.
 
 
+class ProofRecord(Struct, omit_defaults=True):
+    """What result.json says of the proof."""
+
+    kind: str
+    explanation: str = ""
+    note: str = ""  # Of a stronger proof that could not be kept.
+
+
+class ProofHeading(Struct):
+    """The fields of proof.json that hold labels or name a file. The certificate's type has the others."""
+
+    format_version: int
+    vertices: list[int | str]
+    fixed: list[tuple[int | str, int]] = []
+    file: str = ""
+
+
 class RunRecord(Struct):
     """result.json"""
 
@@ -88,6 +105,8 @@ class RunRecord(Struct):
     version: str
     start_seconds: dict[str, float] = {}
     launches: int = 1
+    provers: dict[str, float] = {}  # The seconds that each took.
+    proof: ProofRecord | None = None  # Format 1 has none.
 
 
 class Trace(Struct):

@@ -13,9 +13,11 @@ from hpga_mpi.formats.color_table import format_coloring, place, read_entries
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.graph import Graph
+from hpga_mpi.proofs.base import FalseProof
 from hpga_mpi.store import codec
 from hpga_mpi.store.folder import Lock, make_folder, write_atomically
 from hpga_mpi.store.migration import NewerFormat
+from hpga_mpi.store.proof_file import PROOF, Proof, read_proof, write_proof
 from hpga_mpi.store.records import Checkpoint, RunRecord
 
 RESULT, COLORING, TRACE = "result.json", "coloring.csv", "trace.json"
@@ -29,6 +31,7 @@ class Past:
     record: RunRecord | None = None
     checkpoint: Checkpoint | None = None
     colorings: list[Ints] = field(default_factory=list)  # Not yet checked.
+    proof: Proof | None = None  # Not yet checked.
     warnings: list[str] = field(default_factory=list)
 
 
@@ -69,6 +72,11 @@ class Store:
                 f"{stored.edges} edges). Choose another --output, or replace it with --overwrite."
             )
         past.colorings += self._read_colorings(graph)
+        if (self.path / PROOF).exists():
+            try:
+                past.proof = read_proof(self.path / PROOF, graph.names)
+            except (InputError, FalseProof):
+                past.warnings.append(f"{self.path / PROOF} is damaged; its bound must be proven again")
         return past
 
     def _read_colorings(self, graph: Graph) -> Iterator[Ints]:
@@ -96,9 +104,17 @@ class Store:
     def write_coloring(self, graph: Graph, colors: Ints) -> None:
         """Call it before `write_record`, so that result.json never claims more than coloring.csv holds."""
         # A replaced run stays until its successor has something to show.
-        stale = [self.path / name for name in (RESULT, *CHECKPOINTS, TRACE, "report.html")] if self._must_clear else []
+        stale = (
+            [self.path / name for name in (RESULT, *CHECKPOINTS, TRACE, PROOF, "report.html")]
+            if self._must_clear
+            else []
+        )
         write_atomically(self.path / COLORING, format_coloring(graph.names, colors), remove_first=stale)
         self._must_clear = False
+
+    def write_proof(self, graph: Graph, proof: Proof) -> None:
+        """Call it before `write_record` too."""
+        write_proof(self.path, graph.names, proof)
 
     def write_record(self, record: RunRecord) -> None:
         write_atomically(self.path / RESULT, codec.encode_json(record))

@@ -97,6 +97,7 @@ def folder(tmp_path):
 
 @pytest.mark.parametrize("ranks", [None, 4])
 def test_resume_continues_the_story(cli, folder, ranks):
+    color(EXAMPLE, output=folder, resume=True, max_generations=300)  # Long enough for every method's turn.
     before, saved = read_result(folder), checkpoint_of(folder)
     assert {entry.task.method for entry in saved.populations[0]} >= {"memetic", "weighting"} and saved.lessons
     assert cli(EXAMPLE, "--output", folder, "--resume", "--max-generations", 5, ranks=ranks).returncode == 0

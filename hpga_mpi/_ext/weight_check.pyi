@@ -1,0 +1,7 @@
+from hpga_mpi.model.adjacency import Flags, Longs
+
+class WeightCheck:
+    is_done: bool
+    is_exceeded: bool
+    def __init__(self, matrix: Flags, weights: Longs, limit: int) -> None: ...
+    def run(self, work: int) -> None: ...

@@ -1,0 +1,1 @@
+"""Certificates of lower bounds, and their checks. Nothing here imports a prover."""

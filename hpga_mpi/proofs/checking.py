@@ -1,0 +1,47 @@
+"""Checking a certificate against the input graph. A new kind of certificate is listed here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpga_mpi._ext import structure
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.proofs.base import Certificate, positions, require
+from hpga_mpi.proofs.fractional import Fractional
+from hpga_mpi.proofs.mycielski import Mycielski
+from hpga_mpi.proofs.sat import Sat
+from hpga_mpi.proofs.simple import Clique, Fixed, OddCycle
+
+AnyCertificate = Clique | OddCycle | Fixed | Mycielski | Sat | Fractional
+MOST_FIXED_COLORS = 10_000
+
+
+def check_in_steps(certificate: Certificate, graph: Adjacency, fixed: Ints | None) -> Iterator[None]:
+    """Raises `FalseProof` unless every coloring that keeps the `fixed` colors (-1 for free) meets the bound."""
+    vertices = positions(certificate.vertices, graph)
+    require(len(np.unique(vertices)) == len(vertices), "it names a vertex twice")
+    require(certificate.lower_bound >= 0, "its bound is negative")
+    if isinstance(certificate, Fixed):
+        highest = -1 if fixed is None else int(fixed[vertices].max(initial=-1))
+        require(certificate.lower_bound <= highest + 1, "no color that high is fixed")
+    yield from certificate.check(graph.subgraph(vertices) if fixed is None else _joined(graph, vertices, fixed))
+
+
+def check(certificate: Certificate, graph: Adjacency, fixed: Ints | None = None) -> None:
+    for _ in check_in_steps(certificate, graph, fixed):
+        pass
+
+
+def _joined(graph: Adjacency, vertices: Ints, fixed: Ints) -> Adjacency:
+    """The subgraph in which a fixed vertex stands for all of its color, and differs from the other fixed ones."""
+    anchors = np.flatnonzero(fixed[vertices] >= 0).astype(np.int32)
+    position_of = dict(zip(fixed[vertices[anchors]].tolist(), anchors.tolist(), strict=True))
+    require(len(position_of) == len(anchors), "it names two vertices of one fixed color")
+    require(len(anchors) <= MOST_FIXED_COLORS, f"it is over the limit of {MOST_FIXED_COLORS:,} fixed colors")
+    position = np.full(graph.num_vertices, -1, np.int32)
+    position[fixed >= 0] = [position_of.get(color, -1) for color in fixed[fixed >= 0].tolist()]
+    position[vertices] = np.arange(len(vertices))
+    apart = anchors[np.column_stack(np.triu_indices(len(anchors), 1))]
+    return Adjacency.from_edges(len(vertices), np.concatenate([structure.edges_among(graph, position), apart]))

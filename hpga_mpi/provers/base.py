@@ -1,0 +1,84 @@
+"""The interface between a slave and a prover."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from hpga_mpi._ext import greedy, reduction
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.recolor import compact
+from hpga_mpi.proofs.base import Certificate
+
+STEP_WORK = 5_000_000
+T = TypeVar("T")
+Steps = Generator[int, None, T]  # Yields the work of each step.
+
+
+class Question(NamedTuple):
+    """The core that is left to settle."""
+
+    num_vertices: int
+    num_edges: int
+    lower: int
+    upper: int  # A bound this high ends the run.
+
+
+class Colored(NamedTuple):
+    colors: Ints
+
+
+class TooLarge(NamedTuple):
+    note: str
+
+
+Finding = Certificate | Colored | TooLarge
+
+
+class Prover(ABC):
+    """Tries to show that `graph` needs more colors than `lower`. It need not be trusted: rank 0 checks its findings.
+
+    Attributes:
+        incumbent: The best coloring known, which the slave keeps up to date.
+        goal: With `--colors`, the only number that is worth ruling out.
+    """
+
+    def __init__(self, graph: Adjacency, incumbent: Ints, rng: np.random.Generator, goal: int = 0) -> None:
+        self.graph, self.incumbent, self.rng, self.goal = graph, incumbent, rng, goal
+
+    @classmethod
+    @abstractmethod
+    def patience(cls, question: Question) -> int:
+        """The work in vain after which its share is halved. 0 if it has no chance."""
+
+    @classmethod
+    def head_start(cls, question: Question) -> int:
+        """The work that it gets at once, for one that succeeds quickly or not at all."""
+        return 0
+
+    @abstractmethod
+    def attempt(self, lower: int) -> Iterator[int | Finding]:
+        """Yield the work of each short step, and any finding. A new attempt starts when a bound has moved."""
+
+    def seed(self) -> int:
+        return int(self.rng.bit_generator.random_raw())
+
+
+class Remainder:
+    """What is left of a graph without the vertices that `num_colors` colors can always serve last."""
+
+    def __init__(self, whole: Adjacency, num_colors: int) -> None:
+        self._whole, self._removed = whole, reduction.removable(whole, num_colors)
+        is_kept = np.ones(whole.num_vertices, np.bool_)
+        is_kept[self._removed] = False
+        self.vertices = np.flatnonzero(is_kept).astype(np.int32)
+        self.graph = whole.subgraph(self.vertices) if len(self._removed) else whole
+        self.work = 30 * whole.pass_work
+
+    def extend(self, colors: Ints) -> Colored:
+        extended = np.full(self._whole.num_vertices, -1, np.int32)
+        extended[self.vertices] = compact(colors)
+        return Colored(greedy.first_fit(self._whole, np.concatenate([self.vertices, self._removed[::-1]]), extended))

@@ -1,0 +1,70 @@
+"""How much of the work the provers get."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from hpga_mpi.provers import PROVERS
+from hpga_mpi.provers.base import Question
+
+HIGHEST_SHARE = 0.8  # For one prover, against 1 for all the search.
+LEAST_GRANT, MOST_GRANT = 3_000_000, 100_000_000
+
+
+@dataclass
+class Account:
+    patience: int = 0
+    credit: float = 0.0
+    work_in_vain: int = 0
+    is_busy: bool = False
+    is_finished: bool = False  # Until a bound moves.
+
+
+class ProofShares:
+    """A prover's share grows while the colors do not fall, and sooner if the gap and the graph are small.
+
+    It shrinks with the work that it has done since it last raised the bound.
+    """
+
+    def __init__(self) -> None:
+        self._accounts = {name: Account() for name in PROVERS}
+        self._question = Question(0, 0, 0, 0)
+        self._work_since_coloring = 0
+
+    def ask(self, question: Question) -> None:
+        if question.upper != self._question.upper:
+            self._work_since_coloring = 0
+        is_first, self._question = not self._question.num_vertices, question
+        for name, account in self._accounts.items():
+            account.credit += PROVERS[name].head_start(question) if is_first else 0
+            account.patience, account.is_finished = PROVERS[name].patience(question), False
+
+    def earn(self, search_work: int) -> None:
+        self._work_since_coloring += search_work
+        n, _, lower, upper = self._question
+        wait = 2 * min(n, 1500) ** 2.5 * max(1, upper - lower) ** 1.3 + 1
+        readiness = self._work_since_coloring / (self._work_since_coloring + wait)
+        for account in self._accounts.values():
+            if account.patience and not account.is_finished:
+                share = HIGHEST_SHARE * readiness * account.patience / (account.patience + account.work_in_vain)
+                account.credit = min(account.credit + share * search_work, 3 * MOST_GRANT)
+
+    def grants(self) -> list[tuple[str, int]]:
+        """The provers that should now run, and for how much work."""
+        due = [
+            (name, int(min(account.credit, MOST_GRANT)))
+            for name, account in self._accounts.items()
+            if account.credit >= LEAST_GRANT and account.patience and not (account.is_busy or account.is_finished)
+        ]
+        for name, _ in due:
+            self._accounts[name].is_busy = True
+        return due
+
+    def settle(self, name: str, work: int, *, is_finished: bool) -> None:
+        account = self._accounts[name]
+        account.credit -= work
+        account.work_in_vain += work
+        account.is_busy, account.is_finished = False, is_finished
+
+    def reward(self, name: str) -> None:
+        self._accounts[name].work_in_vain //= 2
