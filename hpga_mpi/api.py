@@ -42,8 +42,8 @@ def color(
     """Color a graph with as few colors as can be found.
 
     Args:
-        graph: A path, a `Graph`, a networkx graph, a square SciPy sparse matrix, or an iterable or
-            (m, 2) array of edges.
+        graph: A path; a `Graph`; an iterable or (m, 2) array of edges; a mapping to neighbors; a frame;
+            a square SciPy or NumPy matrix; or a graph of networkx, igraph or rustworkx.
         fixed: Colors that must be kept, as `{label: color}` or the path of a `vertex,color` table.
         comm: An MPI communicator whose ranks all make this call. Rank 0's arguments count, and
             every rank gets the result.
@@ -72,10 +72,11 @@ def color(
         paths = {"graph": graph if is_path else None, "fixed": None if isinstance(fixed, Mapping) else fixed}
         if settings.get("ranks") is not None and (comm is not None or launcher.is_present()):
             raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
+        checked = build(Settings, merge(paths, settings))
         return Job(
-            build(Settings, merge(paths, settings)),
+            checked,
             doubts.append,
-            graph=None if is_path else to_graph(graph),
+            graph=None if is_path else to_graph(graph, checked),
             fixed=fixed if isinstance(fixed, Mapping) else None,
             resume=resume,
             overwrite=overwrite,

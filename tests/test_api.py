@@ -110,7 +110,7 @@ def test_colors_below_the_bound_are_infeasible():
         ([("a", "b")], {"comm": 4}, "comm must be"),
         ([("a", "b"), "cd"], {}, "edge 1"),
         ([([], 1)], {}, "hashable"),
-        (np.ones((3, 3)), {}, "csr_array"),
+        (np.ones((4, 3)), {}, "for edges or"),
         (scipy.sparse.csr_array((2, 3)), {}, "not square"),
         (7, {}, "cannot color"),
         (None, {}, "cannot color"),

@@ -117,6 +117,33 @@ def read_rows(bytes text, int64_t offset):
     return np.asarray(numbers)[:total], np.asarray(lengths)[:rows], line - start
 
 
+def count_zero_entries(bytes text, int64_t offset):
+    """How many lines of `row column value...` have no digit but 0 in their values, exponents aside."""
+    cdef const uint8_t* start = checked_start(text, offset)
+    cdef const uint8_t* end = start + len(text)
+    cdef const uint8_t* at = start + offset
+    cdef int64_t total = 0, _index
+    cdef bint is_zero, is_exponent
+    with nogil:
+        while at < end:
+            at = skip_blanks(at)
+            is_zero = <uint8_t>(at[0] - 48) < 10
+            for _index in range(2):
+                while <uint8_t>(at[0] - 48) < 10:
+                    at += 1
+                at = skip_blanks(at)
+            is_zero, is_exponent = is_zero and at[0] != b"\n", False
+            while is_zero and at[0] != b"\n":
+                is_exponent = (is_exponent and not is_blank(at[0])) or at[0] in b"eE"
+                is_zero = is_exponent or at[0] in b"0.+- \t"
+                at += 1
+            total += is_zero
+            if at[0] != b"\n":
+                at = <const uint8_t*>memchr(at, b"\n", end - at)
+            at += 1
+    return total
+
+
 cdef inline uint8_t* write_number(uint8_t* at, int64_t number) noexcept nogil:
     cdef uint8_t[20] digits
     cdef int first = 20

@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import Given
+from hpga_mpi.model.settings import Format
 
 
 class Parser(argparse.ArgumentParser):
@@ -30,9 +31,13 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_reading_options(parser: Parser) -> None:
-    parser.add_argument("--format", metavar="NAME", help="dimacs, edgelist, mtx, metis, groups, enrollments or graphml")
+    parser.add_argument("--format", metavar="NAME", help=", ".join(get_args(Format)))
     parser.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a table starts with a header")
     parser.add_argument("--delimiter", metavar="NAME", help="comma, semicolon, tab, pipe or space")
+    parser.add_argument("--columns", metavar="A,B", help="a table's columns to read, by name or by number from 1")
+    parser.add_argument("--weight", metavar="COLUMN", help="the edges' weights; a row with 0 is no edge")
+    parser.add_argument("--missing", metavar="TEXT", help="a cell that holds this text is empty, such as NA")
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
 def given_options(options: argparse.Namespace, keys: tuple[str, ...]) -> dict[str, Given]:

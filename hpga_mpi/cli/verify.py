@@ -51,7 +51,7 @@ def run(options: Namespace) -> int:
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
-    show("\n".join([graph.describe(), *lines]))
+    show("\n".join([graph.describe(), graph.describe_reading(), *lines]))
     return int(bool(faults))
 
 

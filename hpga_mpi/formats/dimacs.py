@@ -1,4 +1,4 @@
-"""The DIMACS formats: text (`.col`) and binary (`.col.b`)."""
+"""The DIMACS formats, as text (`.col`) and binary (`.col.b`), and those of PACE and the shortest-path challenge."""
 
 from __future__ import annotations
 
@@ -16,13 +16,23 @@ from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
 
-SIGNATURE = re.compile(rb"(?im)^[ \t]*p[ \t]+(edges?|col)[ \t]+\d+[ \t]+\d")
+# By the problem that the `p` line names, the word that starts an edge's line.
+_TAGS = {
+    **dict.fromkeys(["edge", "edges", "col"], "e"),
+    **dict.fromkeys(["sp", "max", "min", "asn"], "a"),
+    **dict.fromkeys(["tw", "td", "tdp", "ds", "vc", "cep", "tww"], ""),
+}
+SIGNATURE = re.compile(rf"(?im)^[ \t]*p[ \t]+({'|'.join(_TAGS)})[ \t]+\d+[ \t]+\d".encode())
 _PREAMBLE_LENGTH = re.compile(rb" *(\d{1,9}) *\n(?=[cp]\s)")
 
 
 def read(file: TextFile, options: Reading) -> Graph:
-    offset, num_vertices, stated = _read_header(file)
-    edges = read_pairs(file, file.next_line(offset), num_vertices, "e", lambda word: word[0] in "c#%" or word == "n")
+    if options.format and not re.search(rb"(?im)^\W*p\b", file.data) and re.search(rb"(?im)^[ea]\s", file.data):
+        return _read_without_header(file)
+    offset, num_vertices, stated, tag = _read_header(file)
+    if not tag and re.search(rb"\ne[ \t]", file.data[offset : offset + 2**12]):
+        tag = "e"
+    edges = read_pairs(file, file.next_line(offset), num_vertices, tag, _is_ignored)
     graph = Graph(Labels.numbered(num_vertices), edges)
     if not _is_complete(stated, len(edges), graph):
         found = len(edges) if len(edges) < stated else graph.num_edges
@@ -34,6 +44,19 @@ def read(file: TextFile, options: Reading) -> Graph:
     return graph
 
 
+def _is_ignored(word: str) -> bool:
+    """Comments, and the lines for vertices' weights, geometry and parameters."""
+    return word[0] in "c#%" or word in ("n", "d", "v", "x")
+
+
+def _read_without_header(file: TextFile) -> Graph:
+    tag = "e" if re.search(rb"(?im)^e\s", file.data) else "a"
+    edges = read_pairs(file, 0, limits.MAX_VERTICES, tag, _is_ignored)
+    limits.check_size(f"{file.path}, line 1", vertices=(n := int(edges.max(initial=-1)) + 1))
+    file.warnings.append(f"{file.path}: there is no `p edge` line, so the vertices are taken to be 1 to {n}")
+    return Graph(Labels.numbered(n), edges)
+
+
 def _is_complete(stated: int, listed: int, graph: Graph) -> bool:
     """Published headers count the lines, the distinct edges, or each of those twice."""
     distinct, loops = graph.num_edges, graph.num_loops
@@ -43,18 +66,21 @@ def _is_complete(stated: int, listed: int, graph: Graph) -> bool:
     return listed == distinct + loops and stated - 2 * distinct in (0, loops, 2 * loops)
 
 
-def _read_header(file: TextFile) -> tuple[int, int, int]:
-    """Return the offset of the `p` line and its two counts."""
+def _read_header(file: TextFile) -> tuple[int, int, int, str]:
+    """Return the offset of the `p` line, its two counts, and the word that starts an edge."""
     for offset, line in file.lines():
         words = words_of(line.lower())
         if words[:1] == ["p"]:
             counts = whole_numbers(words[2:4])
-            if not counts or len(counts) < 2 or min(counts) < 0 or words[1] not in ("edge", "edges", "col"):
+            if not counts or len(counts) < 2 or min(counts) < 0 or words[1] not in _TAGS:
                 raise file.error_at(offset, f"expected `p edge VERTICES EDGES`, found {quote(line)}. Mend the line.")
             limits.check_size(f"{file.path}, line {file.line_number(offset)}", vertices=counts[0])
-            return offset, counts[0], counts[1]
+            return offset, counts[0], counts[1], _TAGS[words[1]]
         if words[:1] == ["e"]:
-            raise file.error_at(offset, "an edge comes before the `p edge VERTICES EDGES` line. Add that line above.")
+            raise file.error_at(
+                offset,
+                "an edge comes before the `p edge VERTICES EDGES` line. Add that line above, or use --format dimacs.",
+            )
     raise file.error(1, "found no `p edge VERTICES EDGES` line. If this is not DIMACS, name its format with --format.")
 
 
@@ -68,7 +94,7 @@ def read_binary(path: Path, data: bytes) -> Graph:
     start = data.index(b"\n") + 1
     end = start + int(data[:start])
     preamble = TextFile(path, data[:end])
-    _, n, _ = _read_header(preamble)
+    _, n, _, _ = _read_header(preamble)
     where = f"{path}, line {preamble.line_number(end) + 1}"
     expected = n + 4 * (n // 8) * (n // 8 - 1) + (n % 8) * (n // 8)
     if len(data) - end < expected or data[end + expected :].strip():

@@ -1,4 +1,4 @@
-"""Graphs that are Python objects. networkx and SciPy are known by their methods, and never imported."""
+"""Graphs that are Python objects. Other libraries' types are known by their methods, and never imported."""
 
 from __future__ import annotations
 
@@ -9,44 +9,143 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hpga_mpi.formats.mtx import Pattern
+from hpga_mpi.formats.tabular import memory
+from hpga_mpi.formats.weights import weigh
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import Labels, number_ids
 from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
+
+NAME = "graph"
+_TABLE_LAYOUTS = ("edgelist", "enrollments", "groups", "neighbors", "adjacency")
 
 
-def to_graph(source: Any) -> Graph:
+def to_graph(source: Any, options: Reading) -> Graph:
+    is_table = bool(options.columns or options.missing or options.header) or options.format in _TABLE_LAYOUTS[1:]
+    if graph := _from_graph(source, options):
+        is_regrouped = options.format in ("enrollments", "groups") and options.format != graph.format
+        if options.columns or options.missing or is_regrouped:
+            raise InputError(f"graph: a {type(source).__name__} is no table. Leave out format, columns and missing.")
+        return graph
+    cells = memory.Cells(NAME, is_object=True)
+    if hasattr(source, "to_frame") and hasattr(source, "items") and hasattr(source, "dtype"):  # A pandas series.
+        is_lists = all(isinstance(items, list | set | np.ndarray) for items in source) and source.index.is_unique
+        source = (
+            dict(source.items())
+            if is_lists and not source.index.equals(type(source)(range(len(source))).index)
+            else list(source)
+        )
+    if hasattr(source, "columns") and hasattr(source, "shape"):
+        return _as_python(cells.read(cells.from_frame(source), options)) if len(source) else _from_edges((), ())
+    if isinstance(source, Mapping) and not hasattr(source, "isdisjoint"):  # networkx's `G.edges` is a set too.
+        return memory.read_mapping(source, options, NAME, is_object=True)
+    if hasattr(source, "__array__"):
+        source = np.asarray(source)
+        is_square = source.ndim == 2 and source.shape[0] == source.shape[1] and source.dtype.kind in "biufc"
+        if (
+            is_square
+            and not options.columns
+            and (
+                options.format == "adjacency"
+                or not (options.format or options.weight or (len(source) == 2 and source.dtype.kind != "b"))
+            )
+        ):
+            return _from_dense(source, is_stated=bool(options.format))
+        if not (is_table or options.weight):
+            return _from_array(source)
+        header = source.dtype.names
+        source = [dict(zip(header, row, strict=True)) for row in source.tolist()] if header else source.tolist()
+    if not isinstance(source, Iterable) or isinstance(source, bytes):
+        raise InputError(
+            f"graph: cannot color a {type(source).__name__}. Pass a path, a Graph, edges, a mapping to neighbors, "
+            "a frame, a square matrix, or a graph of networkx, igraph or rustworkx."
+        )
+    if not (is_table or options.weight):
+        return _from_rows(source)
+    rows = [tuple(row) if type(row).__name__.endswith("iterator") else row for row in source]
+    if options.weight and rows and all(isinstance(row, tuple) and isinstance(row[-1], Mapping) for row in rows):
+        return _from_edges(rows, (), options)
+    table = cells.from_rows(rows)
+    table.header = table.header or (
+        None if options.header or any(not name.isdigit() for name in options.columns or ()) else False
+    )
+    return _as_python(cells.read(table, options))
+
+
+def _as_python(graph: Graph) -> Graph:
+    graph.format = "python"
+    return graph
+
+
+def _from_graph(source: Any, options: Reading) -> Graph | None:
+    """The types that are graphs already."""
     if isinstance(source, Graph):
+        if options.weight and not source.weights:
+            raise InputError("graph: this Graph was read without weights. Pass weight to read_graph.")
         return source
     if hasattr(source, "is_multigraph"):
-        return _from_edges(source.edges(), source.nodes)
+        return from_networkx(source, options, NAME)
+    if hasattr(source, "get_edgelist") and hasattr(source, "vs"):  # igraph
+        names = source.vs["name"] if "name" in source.vs.attributes() else []
+        has_names = len({name for name in names if not memory.is_missing(name)}) == source.vcount() > 0
+        values = source.es[options.weight] if options.weight in source.es.attributes() else [None] * source.ecount()
+        labels = Labels(names) if has_names else Labels.numbered(source.vcount(), first=0)
+        return weigh(labels, np.array(source.get_edgelist(), np.int32).reshape(-1, 2), values, options, NAME)
+    if hasattr(source, "weighted_edge_list") and hasattr(source, "node_indices"):  # rustworkx
+        return _from_edges(source.weighted_edge_list(), source.node_indices(), options)
     if hasattr(source, "tocoo"):
-        return _from_matrix(source)
-    if hasattr(source, "__array__"):
-        return _from_array(np.asarray(source))
-    if isinstance(source, Iterable) and not isinstance(source, bytes | Mapping):
-        return _from_edges(source, ())
-    raise InputError(
-        f"graph: cannot color a {type(source).__name__}. "
-        "Pass a path, a Graph, a networkx graph, a square SciPy sparse matrix, or edges."
-    )
+        if options.weight:
+            raise InputError("graph: weight is for edge lists, and this is a matrix. Pass its entries as rows.")
+        return _from_pattern(to_pattern(source))
+    return None
 
 
-def _from_matrix(matrix: Any) -> Graph:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"graph: the matrix has shape {matrix.shape}, not square, so it is not a graph.")
-    limits.check_size("graph", vertices=matrix.shape[0])
-    entries = matrix.tocoo()
-    edges = np.column_stack([entries.row, entries.col])[entries.data != 0].astype(np.int32)
-    return Graph(Labels.numbered(matrix.shape[0], first=0), edges, loops_expected=True)
+def from_networkx(source: Any, options: Reading, name: str) -> Graph:
+    return _from_edges(source.edges(data=True) if options.weight else source.edges(), source.nodes, options, name)
+
+
+def to_pattern(matrix: Any) -> Pattern:
+    """The nonzeros of a SciPy matrix, or of anything that NumPy takes for a matrix of numbers."""
+    try:
+        matrix = matrix if hasattr(matrix, "tocoo") else np.asarray(matrix)
+    except ValueError:
+        matrix = np.array(None)
+    if len(matrix.shape) != 2 or matrix.dtype.kind not in "biufc":
+        raise InputError("graph: expected a matrix of numbers, from SciPy or NumPy.")
+    limits.check_size(NAME, vertices=max(matrix.shape))
+    if hasattr(matrix, "tocoo"):
+        stored = matrix.tocoo()
+        return Pattern(matrix.shape, np.column_stack([stored.row, stored.col])[stored.data != 0].astype(np.int32))
+    return Pattern(matrix.shape, np.argwhere((matrix != 0) & (matrix == matrix)).astype(np.int32))
+
+
+def _from_pattern(pattern: Pattern) -> Graph:
+    if pattern.shape[0] != pattern.shape[1]:
+        raise InputError(
+            f"graph: the matrix has shape {pattern.shape}, not square, so it is not a graph. "
+            'To color its columns or rows, pass variant="columns" or "rows".'
+        )
+    return Graph(Labels.numbered(pattern.shape[0], first=0), pattern.entries, loops_expected=True)
+
+
+def _from_dense(matrix: NDArray[Any], *, is_stated: bool) -> Graph:
+    is_edges_too = len(matrix) == 3 and (matrix[:, 0] != matrix[:, 1]).all() and not np.array_equal(matrix, matrix.T)
+    if is_edges_too and not is_stated and not np.isin(matrix, (0, 1)).all():
+        raise InputError(
+            'graph: this array is ambiguous. Pass format="adjacency" if it is a matrix, '
+            "or columns=[1, 2] if each row is an edge with its weight."
+        )
+    return _from_pattern(to_pattern(np.where(np.isinf(matrix), 0, matrix) if matrix.dtype.kind == "f" else matrix))
 
 
 def _from_array(edges: NDArray[Any]) -> Graph:
     if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
         raise InputError(
-            f"graph: an array of edges has shape (m, 2), not {edges.shape}. "
-            "For an adjacency matrix, pass scipy.sparse.csr_array(matrix)."
+            f"graph: an array has shape (m, 2) for edges or (n, n) for a matrix, not {edges.shape}. "
+            "For a wider table of edges, pass columns=[1, 2]."
         )
     if edges.size and edges.dtype.kind in "iu" and edges.min() >= 0 and edges.max() < 2**62:
         ids, positions = number_ids(edges)
@@ -54,20 +153,43 @@ def _from_array(edges: NDArray[Any]) -> Graph:
     return _from_edges(edges.tolist(), ())
 
 
-def _from_edges(edges: Iterable[Any], nodes: Iterable[Hashable]) -> Graph:
+def _from_rows(source: Iterable[Any]) -> Graph:
+    if isinstance(source, list | tuple) and source:
+        if all(isinstance(row, Mapping) for row in source):
+            cells = memory.Cells(NAME, is_object=True)
+            return _as_python(cells.read(cells.from_rows(source), Reading()))
+        is_square = all(isinstance(row, list | tuple) and len(row) == len(source) > 2 for row in source)
+        if is_square and all(
+            isinstance(cell, int | float) and (len(source) > 3 or cell in (0, 1)) for row in source for cell in row
+        ):
+            return _from_dense(np.array(source, np.float64), is_stated=True)
+    return _from_edges(source, ())
+
+
+def _from_edges(
+    edges: Iterable[Any], nodes: Iterable[Hashable], options: Reading | None = None, name: str = NAME
+) -> Graph:
     vertices = {node: vertex for vertex, node in enumerate(nodes)}
-    ends = []
+    ends, values = [], []
+    weight = options and options.weight
     for position, edge in enumerate(edges):
         try:
-            # A third item is a weight or attributes, as networkx gives them.
-            u, v, *rest = islice(edge, 4)
-            if isinstance(edge, str | bytes) or len(rest) > 1 or _is_nan(u) or _is_nan(v):
+            # A third item is a weight, a key or attributes, as networkx gives them.
+            u, v, *rest = islice(edge, 5)
+            if isinstance(edge, str | bytes | Mapping) or len(rest) > 1 + (
+                len(rest) == 2 and isinstance(rest[1], Mapping)
+            ):
                 raise ValueError
             ends += [vertices.setdefault(u, len(vertices)), vertices.setdefault(v, len(vertices))]
         except (TypeError, ValueError):
-            raise InputError(f"graph: edge {position} is {quote(edge)}, not a pair of hashable labels.") from None
-    return Graph(Labels(list(vertices)), np.array(ends, np.int32).reshape(-1, 2))
-
-
-def _is_nan(label: object) -> bool:
-    return isinstance(label, float) and label != label
+            raise InputError(
+                f"{name}: edge {position} is {quote(edge)}, not a pair of hashable labels. For other rows, pass format."
+            ) from None
+        if weight:
+            values.append(rest[-1].get(weight) if isinstance(rest[-1], Mapping) else rest[-1])
+    labels, pairs = list(vertices), np.array(ends, np.int32).reshape(-1, 2)
+    for vertex in (at for at, label in enumerate(labels) if memory.is_missing(label)):
+        found = np.flatnonzero((pairs == vertex).any(axis=1))
+        place = f"edge {found[0]}" if len(found) else "a node"
+        raise InputError(f"{name}: {place} has {labels[vertex]!r} where a label should be. Drop the missing values.")
+    return weigh(Labels(labels), pairs, values, options or Reading(), name)

@@ -1,13 +1,15 @@
-"""Reading graphs: one module per format, and the choice between them."""
+"""Reading graphs: the formats that a file declares, and tables for the rest."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from hpga_mpi.formats import dimacs, edgelist, graphml, groups, metis, mtx
+from hpga_mpi.formats import dimacs, foreign, json_graph, metis, mtx, networkx_text, pajek, workbook, xml_graph
+from hpga_mpi.formats.tabular import layouts
+from hpga_mpi.formats.tabular.text import to_table
 from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
@@ -18,37 +20,65 @@ from hpga_mpi.model.settings import Reading
 
 READERS: dict[str, Callable[[TextFile, Reading], Graph]] = {
     "dimacs": dimacs.read,
-    "edgelist": edgelist.read,
-    "enrollments": groups.read_enrollments,
-    "graphml": graphml.read,
-    "groups": groups.read,
+    "gexf": xml_graph.read_gexf,
+    "gml": networkx_text.read_gml,
+    "graph6": networkx_text.read_graph6,
+    "graphml": xml_graph.read_graphml,
+    "json": json_graph.read,
     "metis": metis.read,
     "mtx": mtx.read,
+    "pajek": pajek.read,
 }
 SUFFIXES = {
-    **dict.fromkeys([".col", ".clq", ".dimacs", ".b"], "dimacs"),
-    **dict.fromkeys([".csv", ".tsv", ".edges", ".edgelist", ".el"], "edgelist"),
+    **dict.fromkeys([".col", ".clq", ".dimacs", ".b", ".gr"], "dimacs"),
+    **dict.fromkeys([".csv", ".tsv", ".edges", ".edgelist", ".el"], "table"),
     **dict.fromkeys([".graphml", ".xml"], "graphml"),
     **dict.fromkeys([".stu", ".groups"], "groups"),
     **dict.fromkeys([".graph", ".mgraph", ".metis"], "metis"),
     **dict.fromkeys([".mtx", ".mm"], "mtx"),
+    **dict.fromkeys([".g6", ".s6", ".graph6"], "graph6"),
+    ".adjlist": "neighbors",
+    ".gexf": "gexf",
+    ".gml": "gml",
 }
-_SIGNATURES = {"mtx": mtx.BANNER, "graphml": graphml.ROOT, "dimacs": dimacs.SIGNATURE}
+_SIGNATURES = {
+    "json": json_graph.SIGNATURE,
+    "mtx": mtx.BANNER,
+    "graphml": xml_graph.GRAPHML,
+    "gexf": xml_graph.GEXF,
+    "dimacs": dimacs.SIGNATURE,
+    "gml": networkx_text.GML,
+    "pajek": pajek.SIGNATURE,
+}
+_HAVE_ATTRIBUTES = ("json", "gml")
 
 
 def read_graph(
-    path: str | os.PathLike[str], format: str | None = None, *, header: bool | None = None, delimiter: str | None = None
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    columns: str | Iterable[str | int] | None = None,
+    weight: str | int | None = None,
+    missing: str | None = None,
+    sheet: str | None = None,
 ) -> Graph:
     r"""Read a graph file, which may be compressed with gzip, bzip2 or xz.
 
     Args:
         path: The file.
-        format: `dimacs`, `edgelist`, `mtx`, `metis`, `groups`, `enrollments` or `graphml`.
+        format: `dimacs`, `mtx`, `metis`, `graphml`, `gexf`, `gml`, `json`, `pajek`, `graph6`, or a table's layout:
+            `edgelist`, `adjacency`, `neighbors`, `groups` or `enrollments`.
         header: Whether a table's first row names its columns.
-        delimiter: `comma`, `semicolon`, `tab`, `pipe` or `space`. These three are detected unless given.
+        delimiter: `comma`, `semicolon`, `tab`, `pipe` or `space`.
+        columns: A table's columns to read, by name or by number from 1. These four are detected unless given.
+        weight: The column of an edge list's weights. A row whose weight is 0 is no edge.
+        missing: A cell that holds this text is empty.
+        sheet: The sheet of a workbook, if several hold data.
 
     Raises:
-        InputError: The file is missing or malformed.
+        InputError: The file is missing or malformed, or can be read in several ways.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -60,28 +90,50 @@ def read_graph(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_graph needs a path, not {type(path).__name__}")
-    return read(Path(path), build(Reading, {"format": format, "header": header, "delimiter": delimiter}))
+    given = {"format": format, "header": header, "delimiter": delimiter, "columns": columns}
+    return read(Path(path), build(Reading, given | {"weight": weight, "missing": missing, "sheet": sheet}))
 
 
 def read(path: Path, options: Reading) -> Graph:
     data = read_bytes(path)
-    if options.format in (None, "dimacs") and dimacs.is_binary(data):
+    if workbook.is_workbook(data) and options.format not in READERS:
+        graph = layouts.read(workbook.to_table(path, data, options.sheet), options)
+    elif options.sheet:
+        raise InputError(f"{path}, line 1: --sheet is for workbooks, and this is none. Leave it out.")
+    elif options.format in (None, "dimacs") and dimacs.is_binary(data):
+        _refuse_table_options(path, "dimacs", options)
         graph = dimacs.read_binary(path, data)
         graph.format = "dimacs"
     else:
-        file = TextFile(path, graphml.recode(path, data))
+        file = TextFile(path, xml_graph.recode(path, data))
         del data
-        name = options.format or _detect(file)
-        graph = READERS[name](file, options)
-        graph.format = name
-        if isinstance(labels := graph.names.values, list) and (pair := find_lookalikes(labels)):
-            file.warnings.append(
-                f"{path}: {quote(pair[0])} and {quote(pair[1])} are two vertices. If they are one, write them alike."
-            )
+        graph = _read_text(file, options)
         graph.notes[:0] = file.notes
         graph.warnings[:0] = file.warnings
+    if isinstance(labels := graph.names.values, list) and (pair := find_lookalikes(labels)):
+        graph.warnings.append(
+            f"{path}: {quote(pair[0])} and {quote(pair[1])} are two vertices. If they are one, write them alike."
+        )
     graph.name = graph_name(path)
     return graph
+
+
+def _read_text(file: TextFile, options: Reading) -> Graph:
+    name = options.format or _detect(file)
+    if name in layouts.LAYOUTS and options.format and _suffix(file.path) == ".json":
+        name = "json"
+    if name not in READERS:
+        return layouts.read(to_table(file, options, name), options)
+    _refuse_table_options(file.path, name, options)
+    graph = READERS[name](file, options)
+    graph.format = name
+    return graph
+
+
+def _refuse_table_options(path: Path, name: str, options: Reading) -> None:
+    for key in ("columns", "missing", "weight"):
+        if getattr(options, key) and name != "json" and not (key == "weight" and name in _HAVE_ATTRIBUTES):
+            raise InputError(f"{path}, line 1: --{key} is for tables, but this is read as {name}. Leave it out.")
 
 
 def graph_name(path: Path) -> str:
@@ -90,7 +142,11 @@ def graph_name(path: Path) -> str:
 
 
 def format_by_suffix(path: Path) -> str | None:
-    return SUFFIXES.get(_without_compression(path).suffix.lower())
+    return SUFFIXES.get(_suffix(path))
+
+
+def _suffix(path: Path) -> str:
+    return _without_compression(path).suffix.lower()
 
 
 def _without_compression(path: Path) -> Path:
@@ -102,6 +158,9 @@ def _detect(file: TextFile) -> str:
     for name, signature in _SIGNATURES.items():
         if signature.search(file.data, 0, 2**16):
             return name
-    if re.match(rb"(?i)\s*<(!doctype html|html)", file.data):
-        raise file.error(1, "this is a web page, not a graph. Download the raw file.")
-    return format_by_suffix(file.path) or ("metis" if metis.fits(file) else "edgelist")
+    foreign.refuse_text(file.path, _suffix(file.path), file.data)
+    if _suffix(file.path) == ".json":
+        return "json"
+    if (named := format_by_suffix(file.path)) and _suffix(file.path) != ".gr":
+        return named
+    return "graph6" if networkx_text.is_graph6(file.data) else "metis" if metis.fits(file) else "table"

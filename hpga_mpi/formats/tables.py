@@ -5,17 +5,23 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.phrases import quote
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _TWO_NUMBERS = re.compile(r"\d+\s+\d+(\s|$)")
 _NOT_FIELDS = re.compile(r'"[^"]*"|\s\{.*\}$')  # Quoted text, and the attributes that networkx appends.
 _COMMENT = re.compile(r"\s*[#%]")
 _CLEAR_COMMENT = re.compile(r"\s*[#%]([\s#%]|$)")
+_OPEN_QUOTE = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*$')
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?!")')
+_CLOSING_QUOTE = re.compile(r'[^"]*(?:""[^"]*)*"(?![^\s,;|])')
+_MOST_MARKED_LINES = 100_000
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
@@ -25,14 +31,22 @@ class Row(NamedTuple):
     fields: list[str]  # Stripped, and at least one is not empty.
 
 
+def first_records(file: TextFile) -> list[str]:
+    return list(islice((line for _, line in records(file) if line.strip() and not _CLEAR_COMMENT.match(line)), 200))
+
+
+def blank_out(record: str) -> str:
+    """The record without the text in which a delimiter means nothing."""
+    return _NOT_FIELDS.sub("x", record.rstrip("\n "))
+
+
 def choose_delimiter(file: TextFile, named: str | None, *, ragged: bool = False) -> str:
     """The delimiter that parts the most lines. In a `ragged` table many lines may have one field."""
     if named:
         return DELIMITERS[named]
     if declared := re.match(rb'"?sep=([\t;,|])"?\n', file.data):
         return declared[1].decode()
-    filled = (line for _, line in file.lines() if line.strip() and not _CLEAR_COMMENT.match(line))
-    raw = [_NOT_FIELDS.sub("x", line) for line in islice(filled, 200)]
+    raw = [blank_out(line) for line in first_records(file)]
     lines = [line.strip() for line in raw]
     if ragged:
         lines = raw = [line for line in lines if re.search(r"[\s,;]", line)]
@@ -56,16 +70,57 @@ def _is_named_csv(file: TextFile) -> bool:
     return not {".csv", ".tsv"}.isdisjoint(suffix.lower() for suffix in file.path.suffixes)
 
 
+def _stream(file: TextFile) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(file.data), "utf-8", newline="\n")
+
+
+def records(file: TextFile) -> Iterator[tuple[int, str]]:
+    """Each line with its number, joined to the next ones while a quoted field runs on."""
+    lines = enumerate(_stream(file), 1)
+    for number, line in lines:
+        if '"' in line and line.count('"') % 2 and not _COMMENT.match(line):
+            while _OPEN_QUOTE.search(_QUOTED.sub("x", line)):
+                rest = []
+                for later in lines:
+                    rest.append(later)
+                    if '"' in later[1].replace('""', ""):
+                        break
+                if not rest or not _CLOSING_QUOTE.match(rest[-1][1]):  # The quote was a stray one.
+                    yield number, line
+                    yield from rest[:-1]
+                    number, line = rest[-1] if rest else (number, "")
+                    break
+                line += "".join(text for _, text in rest)
+        yield number, line
+
+
+def split_records(file: TextFile, split: Callable[[str], list[str]]) -> Iterator[Row]:
+    """The rows of a table that the csv module cannot part."""
+    comments = _Comments(file, split)
+    for number, line in records(file) if b'"' in file.data else enumerate(_stream(file), 1):
+        if not (_COMMENT.match(line) and comments.include(number, line)) and any(fields := split(line)):
+            yield Row(number, fields)
+
+
 def read_rows(file: TextFile, delimiter: str) -> Iterator[Row]:
     """The rows that hold something, without comments."""
-    stream = io.TextIOWrapper(io.BytesIO(file.data), "utf-8", newline="\n")
-    if delimiter == " ":
-        for number, line in enumerate(stream, 1):
-            if not _COMMENT.match(line) and any(fields := _split_on_blanks(line)):
-                yield Row(number, fields)
-        return
-    reader = csv.reader(_without_comments(stream, delimiter), delimiter=delimiter, skipinitialspace=True)
+    return split_records(file, split_on_blanks) if delimiter == " " else _read_csv(file, delimiter)
+
+
+def _read_csv(file: TextFile, delimiter: str) -> Iterator[Row]:
+    comments = _Comments(file, lambda line: [field.strip().strip('"') for field in line.split(delimiter)])
     start = 1
+
+    def without_comments() -> Iterator[str]:
+        for number, line in enumerate(_stream(file), 1):
+            # Only a row's first line can be a comment. `#1,#2` is an edge: dropping it would lose a constraint.
+            is_marked = number == start and _COMMENT.match(line)
+            if is_marked and (delimiter not in line or _CLEAR_COMMENT.match(line)) and comments.include(number, line):
+                line = "\n"
+            yield "\n" if number == 1 and line.lstrip('"').startswith("sep=") else line
+
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(file.data), 2**31 - 1)))
+    reader = csv.reader(without_comments(), delimiter=delimiter, skipinitialspace=True)
     try:
         for fields in reader:
             if reader.line_num > start and fields[-1].endswith("\n") and reader.line_num >= file.data.count(b"\n"):
@@ -77,17 +132,57 @@ def read_rows(file: TextFile, delimiter: str) -> Iterator[Row]:
         raise file.error(start, 'a quote (") opens here and never closes. Close it, or remove it.') from None
 
 
-def _split_on_blanks(line: str) -> list[str]:
+def split_on_blanks(line: str) -> list[str]:
     if '"' not in line:
         return line.split()
-    return [quoted.replace('""', '"').strip() or bare for quoted, bare in re.findall(r'"((?:[^"]|"")*)"|(\S+)', line)]
+    found = re.findall(r'"([^"]*(?:""[^"]*)*)"|(\S+)', line)
+    return [quoted.replace('""', '"').strip() or bare for quoted, bare in found]
 
 
-def _without_comments(lines: Iterable[str], delimiter: str) -> Iterator[str]:
-    # `#1,#2` is an edge: dropping it would lose a constraint.
-    for number, line in enumerate(lines):
-        is_comment = _CLEAR_COMMENT.match(line) or (_COMMENT.match(line) and delimiter not in line)
-        yield "\n" if is_comment or (number == 0 and line.lstrip('"').startswith("sep=")) else line
+class _Comments:
+    """Tells a comment from a row whose first label starts with `#` or `%`, by the labels on the other rows."""
+
+    def __init__(self, file: TextFile, split: Callable[[str], list[str]]) -> None:
+        self._file, self._split = file, split
+
+    def include(self, number: int, line: str) -> bool:
+        first, *others = self._split(line) or [""]
+        if not others or not first.strip("#%"):
+            return True
+        if first in self._marked_labels:
+            return False
+        if len(others) > 1 or _CLEAR_COMMENT.match(line) or others[0] not in self._first_labels:
+            return True
+        if first[1:] in self._first_labels or first[1:].isdigit():  # An edge that was taken out.
+            return True
+        is_comment = first.startswith("#")
+        if not any("Quote it" in warning for warning in self._file.warnings):
+            self._file.warnings.append(
+                f"{self._file.path}, line {number}: read {quote(line)} as {'a comment' if is_comment else 'a row'}. "
+                f"Quote it if {quote(first)} is a label, or put a space after the {first[0]} if it starts a comment."
+            )
+        return is_comment
+
+    @cached_property
+    def _first_labels(self) -> set[str]:
+        lines = (line for line in islice(_stream(self._file), 10_000) if not _COMMENT.match(line))
+        return {field for line in lines for field in self._split(line)}
+
+    @cached_property
+    def _marked_labels(self) -> set[str]:
+        data, found = self._file.data, set()
+        for mark in b"#%":
+            end = 0
+            for _ in range(_MOST_MARKED_LINES):
+                if (at := data.find(mark, end)) < 0:
+                    break
+                end = data.index(b"\n", at)
+                line = data[data.rfind(b"\n", 0, at) + 1 : end].decode()
+                fields = self._split(line)
+                marked = [field for field in fields if field[:1] in ("#", "%") and field.strip("#%")]
+                if not _COMMENT.match(line) or len(marked) == len(fields) > 1:
+                    found.update(marked)
+        return found
 
 
 def defuse(text: str) -> str:

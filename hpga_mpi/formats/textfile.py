@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from hpga_mpi.formats import foreign
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
 
@@ -20,11 +21,6 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-}
-_NOT_TEXT = {
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP": "a picture",
-    rb"%PDF-": "a PDF document",
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
@@ -74,9 +70,7 @@ class TextFile:
             raise self.error_at(offset, "this is binary data, not text. Check that it is the right file.")
 
     def _to_utf8(self, data: bytes) -> bytes:
-        for magic, kind in _NOT_TEXT.items():
-            if re.match(magic, data, re.DOTALL):
-                raise self.error(1, f"this is not text but {kind}. Check that it is the right file.")
+        foreign.refuse_binary(self.path, data)
         encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), _unmarked_utf16(data))
         if encoding is None:
             data = data.removeprefix(codecs.BOM_UTF8)

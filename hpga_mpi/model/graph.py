@@ -6,13 +6,24 @@ import copy
 import hashlib
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
 from hpga_mpi.model.labels import Labels
-from hpga_mpi.model.phrases import count
+from hpga_mpi.model.phrases import count, quote
+
+SHOWN_EDGES = 3
+
+
+class Weights(NamedTuple):
+    """Pairs of vertices with a weight each. A pair may come several times."""
+
+    pairs: Ints
+    values: NDArray[Any]
+    add_up: bool = False  # Otherwise a repeated pair counts once, with its highest weight.
 
 
 class Graph:
@@ -24,7 +35,8 @@ class Graph:
         notes: What reading skipped or merged.
         warnings: What its user should check.
 
-    `names`, `adjacency`, `num_loops` and `portable` serve the package's own modules, and may change in any release.
+    Beside these, `num_vertices`, `num_edges`, `labels`, `edges` and `sha256`, its members serve the package's own
+    modules, and may change in any release.
     """
 
     def __init__(self, labels: Labels, edges: Ints, *, loops_expected: bool = False) -> None:
@@ -34,6 +46,11 @@ class Graph:
         self.name, self.format = "graph", "python"
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.layout = ""  # What was taken for what, in a table.
+        self.first_edges: list[list[int]] = edges[:50][edges[:50, 0] != edges[:50, 1]][:SHOWN_EDGES].tolist()
+        self.sizes: Longs | None = None
+        self.weights: Weights | None = None
+        self.students: int | None = None
         if repeats := len(edges) - self.num_loops - self.num_edges:
             self.notes.append(f"{count(repeats, 'repeated edge')} counted once")
         if self.num_loops and not loops_expected:
@@ -76,6 +93,13 @@ class Graph:
     def describe(self) -> str:
         sizes = f"{self.format}, {self.num_vertices} vertices, {self.num_edges} edges"
         return "; ".join([f"{self.name}: {sizes}", *self.notes])
+
+    def show_edges(self) -> str:
+        return ", ".join(" - ".join(map(quote, self.names.take(edge))) for edge in self.first_edges) or "none"
+
+    def describe_reading(self) -> str:
+        """Enough for a user to see whether this is the graph that they meant."""
+        return f"read as {self.layout or self.format}; first edges: {self.show_edges()}"
 
     def __repr__(self) -> str:
         return f"<Graph {self.describe()}>"

@@ -71,13 +71,21 @@ def _written(label: object) -> str:
     return unicodedata.normalize("NFC", str(label).strip().encode(errors="backslashreplace").decode())
 
 
+def labels_or_ids(labels: list[Any], ids: Iterable[Any]) -> list[str]:
+    """The names that a file gives its nodes if each has its own, and else their ids."""
+    texts = ["" if label is None else str(label) for label in labels]
+    return texts if len(set(texts) - {""}) == len(texts) else list(map(str, ids))
+
+
 def find_lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:
     """Two labels that differ only in case, width, accent encoding, a last period or a number's notation."""
     seen: dict[str, str] = {}
     for label in islice(labels, 200_000):
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        if re.fullmatch(r"[0-9]{1,9}(\.0+|(\.[0-9]+)?e\+[0-9]{2})", plain):
-            plain = f"{float(plain):.15g}"
+        if plain.isdigit():
+            plain = plain.lstrip("0")
+        elif re.fullmatch(r"[0-9]{1,15}(\.0+|(\.[0-9]+)?e\+[0-9]{2})", plain):
+            plain = f"{float(plain):.15g}".lstrip("0")
         if seen.setdefault(plain, label) != label:
             return seen[plain], label
     return None

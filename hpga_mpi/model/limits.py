@@ -12,6 +12,9 @@ BYTES_PER_EDGE = 60
 # Graphs shrink 3 to 50 times when compressed. Small files may shrink as they like.
 MAX_EXPANSION = 200
 ALWAYS_EXPANDABLE_BYTES = 256 * 2**20
+# JSON and GML become Python objects before they become a graph.
+BYTES_PER_PARSED_BYTE = 100
+MAX_NESTING = 100
 
 
 def usable_cores() -> set[int]:

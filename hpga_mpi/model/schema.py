@@ -4,7 +4,7 @@ import math
 import os
 import re
 import types
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
 
 import msgspec
@@ -21,6 +21,9 @@ Natural = Annotated[int, Meta(ge=0, le=2**63 - 1, description="a whole number fr
 Seconds = Annotated[float, Meta(gt=0, title="duration", description="a time above 0, such as 90, 10m, 2h or 01:30:00")]
 Ranks = Annotated[int, Meta(ge=1, le=10**5, title="ranks", description="a whole number from 1 to 100000, or auto")]
 Text = Annotated[str, Meta(title="text", description="text")]
+Columns = Annotated[
+    tuple[str, ...], Meta(min_length=1, title="columns", description="names or numbers, such as student,exam or 2,4")
+]
 FilePath = Annotated[str, Meta(min_length=1, title="path", description="a path")]
 
 
@@ -55,7 +58,7 @@ def convert(given: Given, kind: Any, key: str) -> Any:
     kind, value = options[0], given.value
     meta: Meta = get_args(kind)[1] if get_origin(kind) is Annotated else Meta()
     choices = get_args(kind) if get_origin(kind) is Literal else ()
-    is_none_in_words = isinstance(value, str) and value.lower() == "none" and meta.title != "path"
+    is_none_in_words = isinstance(value, str) and value.lower() == "none" and meta.title not in ("path", "text")
     if type(None) in options and (value is None or (is_none_in_words and "none" not in choices)):
         return None
     if _is_struct(kind):
@@ -75,6 +78,10 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
     value = given.value
     if meta.title == "path":
         return value and os.path.abspath(os.path.join(given.folder, os.path.expanduser(os.fspath(value))))
+    if meta.title == "columns":
+        return _split(value)
+    if meta.title == "text" and type(value) in (int, float):
+        return str(value)
     if hasattr(value, "dtype"):
         value = value.item()
     if isinstance(value, str):
@@ -96,6 +103,17 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
             raise ValueError
         return int(value) if base is int and value.is_integer() else value
     return value
+
+
+def _split(value: Any) -> tuple[str, ...]:
+    """The items of a list, or of text with commas."""
+    if isinstance(value, Mapping | bool) or value is None:
+        raise ValueError
+    items = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+    plain = [item.value if isinstance(item, Given) else item for item in items]
+    if any(item is None or isinstance(item, Mapping | list) or not str(item).strip() for item in plain):
+        raise ValueError
+    return tuple(str(item).strip() for item in plain)
 
 
 def parse_duration(text: str) -> float:

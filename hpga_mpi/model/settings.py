@@ -4,9 +4,12 @@ from typing import Literal, TypeVar
 
 from msgspec import Struct, structs
 
-from hpga_mpi.model.schema import Count, FilePath, Natural, Ranks, Seconds, Size
+from hpga_mpi.model.schema import Columns, Count, FilePath, Natural, Ranks, Seconds, Size, Text
 
-Format = Literal["dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml"]
+Format = Literal[
+    "dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml",
+    "adjacency", "neighbors", "json", "gml", "gexf", "pajek", "graph6",
+]  # fmt: skip
 S = TypeVar("S", bound=Struct)
 
 
@@ -16,6 +19,10 @@ class Reading(Struct, frozen=True, kw_only=True):
     format: Format | None = None
     header: bool | None = None
     delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
+    columns: Columns | None = None
+    weight: Text | None = None
+    missing: Text | None = None
+    sheet: Text | None = None
 
 
 class CommonSettings(Reading, frozen=True, kw_only=True):

@@ -30,7 +30,12 @@ def cover(sets: Flags) -> Cover | None:
     program.a_matrix_.start_ = [0, *np.cumsum(sets.sum(axis=1)).tolist()]
     program.a_matrix_.index_, program.a_matrix_.value_ = members.tolist(), [1.0] * len(members)
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    options: dict[str, bool | float | str] = {"output_flag": False, "solver": "ipm", "run_crossover": "off", "presolve": "off"}
+    options: dict[str, bool | float | str] = {
+        "output_flag": False,
+        "solver": "ipm",
+        "run_crossover": "off",
+        "presolve": "off",
+    }
     for name, value in (options | {"ipm_optimality_tolerance": 1e-5, "ipm_iteration_limit": 60}).items():
         highs.setOptionValue(name, value)
     highs.passModel(program)

@@ -78,7 +78,8 @@ class Job:
         journal = Journal(
             graph, bounds, settings, layout, began=began, past=past, store=store, progress=progress, clock=self.clock
         )
-        progress.say(f"{graph.describe()}\nranks {layout.ranks}, islands {len(layout.islands)}, seed {seed}")
+        progress.say(f"{graph.describe()}\n{graph.describe_reading()}")
+        progress.say(f"ranks {layout.ranks}, islands {len(layout.islands)}, seed {seed}")
         problem = Problem(
             bounds,
             settings,

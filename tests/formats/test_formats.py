@@ -288,7 +288,7 @@ def test_graphml_from_networkx(tmp_path):
     ids=lambda value: repr(value)[:30],
 )
 def test_refusals(read, name, content, message):
-    with pytest.raises(InputError, match=f"{name}.*{message}"):
+    with pytest.raises(InputError, match=f"(?s){name}.*{message}"):
         read(name, content)
 
 

@@ -1,0 +1,1 @@
+"""Tables to a graph. Each layout has a module, and `layouts` chooses among them."""

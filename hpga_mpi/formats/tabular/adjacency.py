@@ -1,0 +1,157 @@
+"""Adjacency matrices, with labels above, beside, both or neither. Each nonzero off the diagonal is an edge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from hpga_mpi.formats.tables import Row
+from hpga_mpi.formats.tabular import words
+from hpga_mpi.formats.tabular.heading import MOST_TITLES, named_ends
+from hpga_mpi.formats.tabular.table import Fit, Proposal, Table, View, filled_length, fit_if
+from hpga_mpi.model.adjacency import Flags
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import quote
+
+_MARKS = {"": 0.0, "-": 0.0, ".": 0.0, "na": 0.0, "nan": 0.0, "inf": 0.0, "false": 0.0, "no": 0.0, "n": 0.0}
+_MARKS |= {"x": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "\u2713": 1.0}
+
+
+class _Frame(NamedTuple):
+    """Where a matrix stands in its table."""
+
+    start: int  # The first row of entries.
+    size: int
+    above: list[str]  # The columns' labels, if any.
+    has_row_labels: bool
+
+
+def _value(cell: str) -> float | None:
+    if (mark := _MARKS.get(cell.lower())) is not None:
+        return mark
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _same_label(label: str) -> str:
+    """R turns `Old Mill` into `Old.Mill`, and `7` into `X7`, above a column."""
+    plain = words.plain(label) or label
+    return plain[1:] if plain[:1] == "x" and plain[1:2].isdigit() else plain
+
+
+def _frames(table: Table, header: bool | None) -> Iterator[_Frame]:
+    """The ways in which the table is a square of entries, the one with most labels first."""
+    sample = table.sample
+    top = next((at for at, row in enumerate(sample[:MOST_TITLES]) if filled_length(row.fields) > 1), 0)
+    if any(row.fields[0] == sample[top].fields[0] for row in sample[:top]) or (top and len(sample[0].fields) > 1):
+        top = top if not any(_value(row.fields[0]) is not None for row in sample[:top]) else 0
+    first, width = sample[top].fields, max(filled_length(row.fields) for row in sample[top:])
+    width = max(width, min(len(row.fields) for row in sample[top:]) - 1)
+    if len(sample) > top + width + 2 or any(
+        _value(cell) is None for row in sample[top + 1 :] for cell in row.fields[1:]
+    ):
+        return
+    rows = (len(sample) if table.is_whole else sum(1 for _ in islice(table.rows(), top + width + 3))) - top
+    names = first[: filled_length(first)]
+    if header is not False and rows > 1:
+        if (
+            len(names) in (rows, rows - 1)
+            and width <= rows
+            and any(
+                len(row.fields) > len(names) - (len(names) == rows) or len(names) == rows for row in sample[top + 1 :]
+            )
+        ):
+            yield _Frame(top + 1, rows - 1, names[len(names) - rows + 1 :], True)
+        if len(names) == rows - 1 == width:
+            yield _Frame(top + 1, rows - 1, names, False)
+    if not header:
+        if width == rows + 1:
+            yield _Frame(top, rows, [], True)
+        if width <= rows <= max(len(row.fields) for row in sample[top:]):
+            yield _Frame(top, rows, [], False)
+
+
+def _load(table: Table, frame: _Frame) -> tuple[list[str], np.ndarray] | None:
+    """The rows' labels and the entries, with the columns in the rows' order; None if the frame does not hold."""
+    entries, labels = np.zeros((frame.size, frame.size), np.float32), []
+    rows: list[Row] | Iterator[Row] = table.sample if table.is_whole else table.rows()
+    for at, (_, fields) in enumerate(islice(rows, frame.start, None)):
+        cells = fields[frame.has_row_labels : filled_length(fields)]
+        values = {cell: _value(cell) for cell in set(cells)}
+        if len(cells) > frame.size or None in values.values():
+            return None
+        clipped = {cell: value and min(max(abs(value), 1e-30), 1e30) for cell, value in values.items()}
+        entries[at, : len(cells)] = list(map(clipped.__getitem__, cells))
+        labels += fields[: frame.has_row_labels]
+    if frame.above and labels and frame.above != labels:
+        position = {_same_label(label): at for at, label in enumerate(frame.above)}
+        if len(position) < frame.size or set(map(_same_label, labels)) != set(position):
+            return None
+        entries = entries[:, [position[_same_label(label)] for label in labels]]
+    labels = labels or frame.above
+    return (labels, entries) if len(set(labels) - {""}) == len(labels) else None
+
+
+def _find(view: View) -> tuple[_Frame, list[str], np.ndarray] | None:
+    header = bool(view.header) if view.is_stated else None
+    found = [(frame, *loaded) for frame in _frames(view.table, header) if (loaded := _load(view.table, frame))]
+    # Small whole numbers can match as labels by chance.
+    return max(found, key=lambda each: (_has_shape_of_graph(each[2]), each[0].size > 2), default=None)
+
+
+def _has_shape_of_graph(entries: np.ndarray) -> bool:
+    filled: Flags = entries != 0
+    is_triangle = not np.triu(filled, 1).any() or not np.tril(filled, -1).any()
+    return bool(
+        is_triangle or (entries == entries.T).all() or (entries[filled] == 1).all() or not filled.diagonal().any()
+    )
+
+
+def propose(view: View) -> Iterator[Proposal]:
+    if view.is_guess or view.chosen or view.weight is not None or not (found := _find(view)):
+        return
+    frame, labels, entries = found
+    is_graph = _has_shape_of_graph(entries)
+    is_plainly_one = (entries == entries.T).all() and not entries.diagonal().any()
+    if frame.above and frame.has_row_labels:
+        is_marked = not view.table.sample[frame.start - 1].fields[0] or not words.are_numbers(labels)
+        fit = Fit.CERTAIN if is_marked and (frame.size > 2 or is_graph) else fit_if(is_graph and frame.size > 2)
+    elif frame.size <= 2 or named_ends(frame.above):  # Two columns are an edge list, unless that has only loops.
+        fit = fit_if(not entries.any() or (frame.has_row_labels and is_plainly_one))
+    elif is_graph and (entries.max() <= 1 or (frame.size > 3 and (is_plainly_one or not entries.all()))):
+        fit = Fit.CERTAIN if entries.max() <= 1 or is_plainly_one else Fit.FITS
+    else:
+        fit = fit_if((is_graph and not entries.all()) or frame.size > 5)
+    if fit or frame.size > 2:
+        yield Proposal("adjacency", replace(view, header=frame.above, skipped=frame.start * bool(frame.above)), (), fit)
+
+
+def read(view: View, columns: tuple[int, ...]) -> Graph:
+    table = view.table
+    if columns:
+        raise table.error(view.first_line, "a matrix is read whole. Leave out --columns.")
+    if not (found := _find(view)):
+        for line, fields in islice(table.rows(), view.skipped + 1, None):
+            for cell in fields[1:]:
+                if _value(cell) is None:
+                    raise table.error(line, f"expected a number in the matrix, found {quote(cell)}. Mend the cell.")
+        raise table.error(
+            view.first_line,
+            "this is no square matrix with its rows and columns labeled alike. If it is cut short, export it again.",
+        )
+    _, labels, entries = found
+    edges = np.argwhere(np.triu((entries != 0) | (entries.T != 0), 1)).astype(np.int32)
+    graph = Graph(Labels(labels) if labels else Labels.numbered(len(entries)), edges)
+    graph.layout = f"an adjacency matrix, {'with' if labels else 'without'} labels"
+    if len(entries) > 3 and 2 * len(edges) == len(entries) * (len(entries) - 1) and len(np.unique(entries)) > 2:
+        graph.warnings.append(
+            f"{table.name}: no entry is 0, so all vertices are neighbors. Set those that are not to 0."
+        )
+    return graph

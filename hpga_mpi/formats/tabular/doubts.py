@@ -1,0 +1,85 @@
+"""Warnings for a graph that looks like a misreading of its table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpga_mpi.formats.tabular import clues, words
+from hpga_mpi.formats.tabular.advice import column_option, option
+from hpga_mpi.formats.tabular.table import View, cell_at
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.phrases import quote
+
+_FEW = 3  # Fewer rows or edges than this show nothing.
+
+
+def about_any(view: View, graph: Graph) -> Iterator[str]:
+    name = view.table.name
+    if not graph.num_edges and len(view.body) >= _FEW:
+        yield f"{name}: the rows give no edges at all. Check --format and --columns."
+    elif graph.num_edges >= _FEW and graph.adjacency.degrees.max() == 1:
+        yield f"{name}: the graph is only separate pairs, as when a code is joined to its name. Check --columns."
+    if view.table.missing is None and isinstance(labels := graph.names.values, list):
+        for text in sorted(words.MISSING.intersection(labels))[:1]:
+            yield f"{name}: {quote(text)} is a vertex. If it stands for no value, add {option(view, 'missing', text)}."
+
+
+def about_edge_list(view: View, columns: tuple[int, ...], graph: Graph, edges: Ints) -> Iterator[str]:
+    name = view.table.name
+    if len(edges) >= _FEW and not clues.share_labels(view, *columns) and graph.adjacency.degrees.max() > 1:
+        sides = np.zeros((2, graph.num_vertices), np.bool_)
+        sides[0, edges[:, 0]] = sides[1, edges[:, 1]] = True
+        if not sides.all(axis=0).any() and sides.sum(axis=1).min() > 1:
+            yield (
+                f"{name}: {view.describe(*columns)} share no value, so 2 colors will do. If they are students and "
+                f"their exams, use {option(view, 'format', 'enrollments')}."
+            )
+    for column in range(view.width if view.weight is None else 0):
+        if column > min(columns) and column not in columns and _may_switch_edges_off(view, column):
+            yield (
+                f"{name}: every row is an edge, though {view.describe(column)} is 0 in some. "
+                f"If those are no edges, add {column_option(view, 'weight', (column,))}."
+            )
+            break
+    top = view.body[0] if view.body and not view.skipped and not view.is_stated else []
+    if len(top) == 2 and all(map(words.is_count, top)) and _is_beyond_the_rest(graph, edges):
+        yield (
+            f"{view.table.where(view.first_line)}: read as an edge, but it may hold counts, and then the file's "
+            "length is wrong. Settle it with --header or --no-header."
+        )
+
+
+def _may_switch_edges_off(view: View, column: int) -> bool:
+    values = view.values[column] - words.MISSING
+    if {cell.lower() for cell in values} in ({"true", "false"}, {"false"}):
+        return True
+    if not values or not words.are_numbers(values) or clues.is_row_number(view, column):
+        return False
+    if any(not cell.strip("0.,") for cell in values):
+        return True
+    return column == view.width - 1 and not view.table.is_whole and view.table.has_zero_at_end()
+
+
+def _is_beyond_the_rest(graph: Graph, edges: Ints) -> bool:
+    """Whether the first row's numbers are the two highest, and the second stands nowhere else."""
+    n = graph.num_vertices
+    if isinstance(graph.names.values, list) or len(edges) < _FEW or edges[0].tolist() != [n - 2, n - 1]:
+        return False
+    return bool(graph.adjacency.degrees[n - 1] == 1 and graph.names.values[-1] > graph.names.values[-2] + 1)
+
+
+def check_first_row(view: View, columns: tuple[int, ...], labels: list[str], edges: Ints) -> None:
+    """Hold the guess from the first rows against the whole file."""
+    table, advice = view.table, "Settle it with --header or --no-header."
+    if view.header:
+        if any(cell_at(view.header, at) in labels and not words.is_number(view.header[at]) for at in columns):
+            line = table.sample[view.skipped - 1].line
+            raise table.error(line, f"this looks like a header, but its words are vertices too. {advice}")
+    elif table.delimiter != " " and len(edges) > 1 and edges[1:].min() > 1 and not labels[0].isdigit():
+        view.warnings.append(
+            f"{table.where(view.first_line)}: read {quote(labels[0])} and {quote(labels[1])} as an "
+            f"edge, but they appear nowhere else and may be a header. {advice}"
+        )

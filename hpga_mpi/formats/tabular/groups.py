@@ -1,0 +1,112 @@
+"""Groups of items that must all differ, one group a row."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from hpga_mpi.formats.tabular import clues, lists, words
+from hpga_mpi.formats.tabular.table import Fit, Proposal, Table, View, cell_at, fit_if
+from hpga_mpi.formats.tabular.text import ARROW, COLON
+from hpga_mpi.model import limits
+from hpga_mpi.model.graph import Graph, Weights
+from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import count, quote
+
+
+def propose(view: View) -> Iterator[Proposal]:
+    if view.weight is not None:
+        return
+    numbered = clues.series(view)
+    if view.chosen:
+        if len(view.chosen) != 2:
+            yield Proposal("groups", view, view.chosen, Fit.FITS)
+    elif found := clues.list_columns(view):
+        for head, column in found:
+            items = chain.from_iterable(clues.list_items(view, head, column) or ())
+            if view.values[head].isdisjoint(items):
+                yield Proposal("groups", view, (column,), fit_if(not words.is_neighbor(view.name(column))))
+    elif len(numbered) > 2:
+        yield Proposal("groups", view, numbered, fit_if(not words.is_neighbor(view.name(numbered[0]))))
+    elif view.width > 2 and view.table.delimiter not in (ARROW, COLON) and len(view.header) < view.width:
+        later = set().union(*view.values[1:])
+        has_ids = clues.is_unique(view, 0) and later.isdisjoint(view.values[0]) and len(view.body) > 2
+        if has_ids and (not words.are_numbers(later) or clues.is_ragged(view)):
+            width = max(len(row.fields) for row in view.rows())
+            yield Proposal(
+                "groups", view, tuple(range(1, width)), fit_if(clues.is_ragged(view) and clues.extras_are_labels(view))
+            )
+        if not view.header and (clues.extras_are_labels(view) or clues.is_ragged(view) or not words.are_numbers(later)):
+            yield Proposal("groups", view, (), fit_if(clues.extras_are_labels(view)))
+
+
+def whole_rows(table: Table, view: View, header: bool | None) -> View:
+    """The view for groups with no columns named. Few things mark a header there."""
+    sample = table.sample
+    if header is not None or table.header:
+        skipped = int(header is not False)
+    elif view.header and all(map(words.is_header_word, filter(None, view.header))):
+        return view
+    else:  # Words above rows that hold only numbers.
+        start = next((at for at, row in enumerate(sample[:4]) if "".join(row.fields).isdigit()), 0)
+        skipped = start * (len(sample) > 2 * start + 2 and all("".join(row.fields).isdigit() for row in sample[start:]))
+    notes = [f"skipped {quote(' '.join(sample[0].fields))} as the header"] if skipped and not table.header else []
+    return replace(view, skipped=skipped, header=[], notes=notes, warnings=[])
+
+
+def read(view: View, columns: tuple[int, ...]) -> Graph:
+    rows = [(line, [cell_at(fields, at) for at in columns] if columns else fields) for line, fields in view.rows()]
+    cells = {cell for _, fields in rows for cell in fields}
+    mark = lists.find_mark(cells)
+    if mark and any(sum(map(bool, fields)) > 1 for _, fields in rows):
+        # Beside other cells, `Art, II` is one label, unless each of its parts is one too.
+        mark = (
+            mark
+            if mark != " " and any(mark in cell and cells.issuperset(lists.Splitter(mark)(cell)) for cell in cells)
+            else ""
+        )
+    if mark or any(map(lists.is_bracketed, cells)):
+        split = lists.Splitter(mark)
+        rows = [
+            (line, [item for cell in fields for item in split(cell) if item != view.table.missing])
+            for line, fields in rows
+        ]
+    graph = join(view, ((f"{view.table.unit} {line}", items) for line, items in rows))
+    graph.layout = f"groups, with the items that must differ in {view.describe(*columns) if columns else 'a row'}"
+    return graph
+
+
+def join(view: View, groups: Iterable[tuple[str, list[str]]]) -> Graph:
+    """Make each group a clique. Groups come with their place in the table."""
+    vertices: dict[str, int] = {}
+    by_size: defaultdict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
+    pairs = checked_pairs = 0
+    for where, items in groups:
+        members = tuple(sorted({vertices.setdefault(item, len(vertices)) for item in items if item}))
+        same_size = by_size[len(members)]
+        same_size[members] += 1
+        if same_size[members] == 1:
+            pairs += len(members) * (len(members) - 1) // 2
+        if pairs > checked_pairs + 2**20:
+            limits.check_size(f"{view.table.name}, {where}", edges=(checked_pairs := pairs))
+    if not vertices:
+        raise view.table.error(1, "the file holds no groups. Check that it is the right file.")
+    by_size.pop(0, None)
+    sizes = np.zeros(len(vertices), np.int64)
+    edges, shared = [], []
+    for size, same_size in by_size.items():
+        table, times = np.array(list(same_size), np.int32), np.array(list(same_size.values()), np.int32)
+        sizes += np.bincount(table.ravel(), times.repeat(size), len(vertices)).astype(np.int64)
+        edges.append(table[:, np.column_stack(np.triu_indices(size, 1))].reshape(-1, 2))
+        shared.append(times.repeat(size * (size - 1) // 2))
+    weights = Weights(np.concatenate(edges), np.concatenate(shared), add_up=True)
+    graph = Graph(Labels(list(vertices)), weights.pairs)
+    graph.sizes, graph.weights = sizes, weights
+    graph.students = sum(same_size.total() for same_size in by_size.values())
+    graph.notes = [*view.notes, f"from {count(graph.students, 'group')}"]
+    graph.warnings = list(view.warnings)
+    return graph

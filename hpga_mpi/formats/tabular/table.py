@@ -1,0 +1,152 @@
+"""A table from any source, and the terms in which the layouts say what it could mean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from hpga_mpi.formats.tables import Row
+from hpga_mpi.model.adjacency import Longs
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import quote
+
+SAMPLE_ROWS = 2000
+SAMPLE_CELLS = 100_000
+
+
+@dataclass
+class Table:
+    """Layouts are recognized from the first rows, and then read from all."""
+
+    name: str
+    read_rows: Callable[[], Iterator[Row]]
+    unit: str = "row"  # What `Row.line` counts.
+    delimiter: str = ""
+    declared: str | None = None  # The layout that the file's extension names.
+    header: bool | None = None  # Whether the first row names the columns, where the source knows.
+    is_object: bool = False  # Its user writes keywords, not options.
+    unfinished_line: int = -1  # A last line with no line break.
+    # Shortcuts for large tables: two columns of plain numbers from a line on, and whether a last cell is 0.
+    read_numbers: Callable[[int, tuple[int, ...]], Longs | None] = lambda line, columns: None
+    has_zero_at_end: Callable[[], bool] = lambda: False
+    most_rows: int = 2**62
+    missing: str | None = None
+
+    def rows(self) -> Iterator[Row]:
+        if self.missing is None:
+            return self.read_rows()
+        rows = (Row(line, ["" if cell == self.missing else cell for cell in cells]) for line, cells in self.read_rows())
+        return (row for row in rows if any(row.fields))
+
+    @cached_property
+    def _start(self) -> tuple[list[Row], bool]:
+        sample: list[Row] = []
+        cells = 0
+        for row in self.rows():
+            if len(sample) == SAMPLE_ROWS or (cells > SAMPLE_CELLS and len(sample) >= 20):
+                return sample, False
+            sample.append(row)
+            cells += len(row.fields)
+        return sample, True
+
+    @property
+    def sample(self) -> list[Row]:
+        return self._start[0]
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the sample is all there is."""
+        return self._start[1]
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, {self.unit} {line}"
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.where(line)}: {message}")
+
+
+@dataclass
+class View:
+    """A table with one idea of where its data starts."""
+
+    table: Table
+    skipped: int = 0  # The rows above the data.
+    header: list[str] = field(default_factory=list)
+    is_guess: bool = False  # The header might be data.
+    is_stated: bool = False  # The user said whether there is a header.
+    chosen: tuple[int, ...] = ()  # The user's columns.
+    weight: int | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def rows(self) -> Iterator[Row]:
+        return islice(iter(self.table.sample) if self.table.is_whole else self.table.rows(), self.skipped, None)
+
+    @cached_property
+    def body(self) -> list[list[str]]:
+        return [row.fields for row in self.table.sample[self.skipped :]]
+
+    @cached_property
+    def width(self) -> int:
+        """Up to the last column that holds anything."""
+        return max(map(filled_length, [self.header, *self.body]))
+
+    @cached_property
+    def cells(self) -> list[list[str]]:
+        """The sample by column, without empty cells."""
+        columns: list[list[str]] = [[] for _ in range(max([self.width, 2, *(at + 1 for at in self.chosen)]))]
+        for fields in self.body:
+            for column, cell in zip(columns, fields, strict=False):
+                if cell:
+                    column.append(cell)
+        return columns
+
+    @cached_property
+    def values(self) -> list[set[str]]:
+        return list(map(set, self.cells))
+
+    @property
+    def first_line(self) -> int:
+        return self.table.sample[min(self.skipped, len(self.table.sample) - 1)].line
+
+    def name(self, column: int) -> str:
+        return cell_at(self.header, column)
+
+    def describe(self, *columns: int) -> str:
+        shown = [quote(self.name(at)) if self.name(at) else str(at + 1) for at in columns]
+        shown = [*shown[:3], "...", shown[-1]] if len(shown) > 5 else shown
+        return f"column{'s' * (len(shown) > 1)} {(' and ' if len(shown) == 2 else ', ').join(shown)}"
+
+
+class Fit(IntEnum):
+    CONCEIVABLE = 0  # Never taken unasked, but offered when the table is refused.
+    FITS = 1
+    CERTAIN = 2  # The table says so itself.
+
+
+class Proposal(NamedTuple):
+    """One reading of a table."""
+
+    format: str
+    view: View
+    columns: tuple[int, ...]  # Empty for whole rows.
+    fit: Fit
+
+
+def fit_if(condition: object) -> Fit:
+    return Fit.FITS if condition else Fit.CONCEIVABLE
+
+
+def cell_at(fields: list[str], column: int) -> str:
+    return fields[column] if column < len(fields) else ""
+
+
+def filled_length(fields: list[str]) -> int:
+    length = len(fields)
+    while length and not fields[length - 1]:
+        length -= 1
+    return length

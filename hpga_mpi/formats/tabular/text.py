@@ -1,0 +1,115 @@
+"""A text file as a table: parted by a delimiter, or written as `A - B`, `A -> B`, `A: B C` or `(A, B)`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from hpga_mpi._ext import text
+from hpga_mpi.formats import tables
+from hpga_mpi.formats.tabular.table import Table
+from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.model.adjacency import Longs
+from hpga_mpi.model.settings import Reading
+
+COLON, ARROW, BRACKETS = ":", "->", "()"
+_SEPARATORS = [
+    (ARROW, re.compile(r"\s*(?:<?(?:-{1,2}|={1,2})>|[\u2192\u2194])\s*|\s+(?:-{1,2}|[\u2013\u2014]|<-)(?:\s+|$)")),
+    (COLON, re.compile(r":(?:\s+|$)")),
+]
+# These also stand inside labels, so they count only if what follows them comes first on other lines.
+_TIGHT_SEPARATORS = [(COLON, re.compile(":")), (ARROW, re.compile("-{1,2}"))]
+_TUPLE = r"\((?:[^()]|\([^()]*\))*\)"
+_ITEM = re.compile(rf"""{_TUPLE}|\{{.*\}}|'[^']*'|"[^"]*"|[^\s,;]+""")
+
+
+def to_table(file: TextFile, options: Reading, layout: str) -> Table:
+    delimiter = tables.choose_delimiter(file, options.delimiter, ragged=layout in ("groups", "neighbors"))
+    declared = None if layout == "table" else layout
+    table = Table(str(file.path), partial(tables.read_rows, file, delimiter), "line", delimiter, declared)
+    table.most_rows = file.data.count(b"\n")
+    table.unfinished_line = -1 if file.has_final_newline else table.most_rows
+    if not options.delimiter and (notation := _find_notation(tables.first_records(file), delimiter)):
+        table.delimiter, split = notation
+        table.read_rows = partial(tables.split_records, file, split)
+    else:
+        table.read_numbers = partial(_read_numbers, file, delimiter)
+        marks = "\t " if delimiter == " " else delimiter
+        endings = [f"{mark}{zero}\n".encode() for mark in marks for zero in ("0", "0.0")]
+        table.has_zero_at_end = lambda: any(ending in file.data for ending in endings)
+    return table
+
+
+def _find_notation(records: list[str], delimiter: str) -> tuple[str, Callable[[str], list[str]]] | None:
+    lines = [tables.blank_out(line).strip() for line in records if not line.lstrip().startswith(("#", "%"))]
+    if lines and all(re.match(_TUPLE, line) and "," in line.partition(")")[0] for line in lines):
+        return BRACKETS, _split_tuples
+    if delimiter != " " and _shares_labels([[cell.strip() for cell in line.split(delimiter)] for line in lines]):
+        return None
+    for name, separator in [*_SEPARATORS, *_TIGHT_SEPARATORS]:
+        parted = [separator.split(line) for line in lines]
+        # A title, a header or a vertex with no neighbor may stand alone.
+        rows = [fields for fields in parted if len(fields) > 1]
+        alone = [fields[0] for fields in parted[1:] if len(fields) == 1]
+        if not rows or len(alone) > len(rows) or any("#" in fields[0] for fields in rows):
+            continue
+        is_tight = (name, separator) in _TIGHT_SEPARATORS
+        if delimiter == " " and not is_tight:
+            # Not a sign or a gap in a column of its own, as in `1 2 -`.
+            if name == COLON or 2 * sum(bool(fields[1]) for fields in rows) > len(rows):
+                return name, partial(_split_at, separator)
+        elif all(len(fields) == 2 for fields in rows):
+            items = [[head, tail, *re.split(r"\s*[,;|]\s*", tail), *tail.split()] for head, tail in rows]
+            has_one_field = not any(re.search(r"[\s,;|]", line) for line in lines)
+            is_list = name == COLON and not is_tight and not any(delimiter in head for head, _ in rows)
+            if (_shares_labels(items) and (has_one_field or not is_tight or name == COLON)) or (
+                is_list and len({line.count(delimiter) for line in lines}) > 1
+            ):
+                return name, partial(_split_at, separator)
+    return None
+
+
+def _shares_labels(rows: list[list[str]]) -> bool:
+    return not {fields[0] for fields in rows}.isdisjoint(cell for fields in rows for cell in fields[1:] if cell)
+
+
+def _split_at(separator: re.Pattern[str], line: str) -> list[str]:
+    line = line.strip().removesuffix(";")
+    hidden = re.sub(r'"[^"]*"', lambda quoted: "x" * len(quoted[0]), line) if '"' in line else line
+    cuts = [0, *(at for found in separator.finditer(hidden) for at in found.span()), len(line)]
+    return [_unquote(line[start:end].strip()) for start, end in zip(cuts[::2], cuts[1::2], strict=True)]
+
+
+def _unquote(cell: str) -> str:
+    return cell[1:-1] if re.fullmatch(r""" "[^"]*" | '[^']*' """, cell, re.VERBOSE) else cell
+
+
+def _split_tuples(line: str) -> list[str]:
+    """Tuples are labels, as on networkx's grids, unless a line has just one."""
+    items = _ITEM.findall(line)
+    if len(items) == 1 and items[0].startswith("("):
+        items = _ITEM.findall(items[0][1:-1])
+    return list(map(_unquote, items))
+
+
+def _read_numbers(file: TextFile, delimiter: str, first_line: int, columns: tuple[int, ...]) -> Longs | None:
+    """The fast path, for files whose labels are all plain numbers."""
+    offset, _ = next(islice(file.lines(), first_line - 1, None))
+    if columns != (0, 1) or file.data.find(b'"', offset) >= 0:
+        return None
+    pairs = np.empty((file.data.count(b"\n", offset), 2), np.int64)
+    total = 0
+    while True:
+        found, offset = text.read_pairs(
+            file.data, offset, pairs[total:], low=0, high=2**62, delimiter=0 if delimiter == " " else ord(delimiter)
+        )
+        total += found
+        if offset == len(file.data):
+            return pairs[:total]
+        if not file.data.startswith((b"# ", b"% "), offset):
+            return None
+        offset = file.next_line(offset)
