@@ -71,7 +71,14 @@ class VirtualCluster:
             # Each rank derives its own tables from the lists, as real ones do.
             parts = [Part(Adjacency(p.graph.starts, p.graph.ends, p.graph.neighbors), p.cores) for p in problem.parts]
             setup = Setup(
-                self.journal.settings, parts, layout, 1, world.crowding, self.journal.seconds_left(), self.now
+                self.journal.settings,
+                parts,
+                layout,
+                1,
+                world.crowding,
+                self.journal.seconds_left(),
+                self.now,
+                problem.ruled.rules if problem.ruled else None,
             )
             self._ranks.append(rank := Rank(world, setup))
             if world.rank == 0:

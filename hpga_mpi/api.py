@@ -7,7 +7,7 @@ import pickle
 import signal
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +15,13 @@ import msgspec
 
 from hpga_mpi.cluster import launcher
 from hpga_mpi.cluster.world import World
-from hpga_mpi.formats.objects import to_graph
+from hpga_mpi.formats.objects import to_graph, to_pattern
 from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.result import Result
 from hpga_mpi.model.schema import build, merge
 from hpga_mpi.run.ending import Ending
+from hpga_mpi.run.inputs import MATRIX_VARIANTS
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.run.signals import StopRequest
@@ -33,6 +35,8 @@ def color(
     graph: Any = None,
     *,
     fixed: Mapping[Any, int] | str | os.PathLike[str] | None = None,
+    sizes: Mapping[Any, int] | str | os.PathLike[str] | None = None,
+    allowed: Mapping[Any, Iterable[int]] | str | os.PathLike[str] | None = None,
     comm: MPI.Intracomm | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -45,6 +49,8 @@ def color(
         graph: A path; a `Graph`; an iterable or (m, 2) array of edges; a mapping to neighbors; a frame;
             a square SciPy or NumPy matrix; or a graph of networkx, igraph or rustworkx.
         fixed: Colors that must be kept, as `{label: color}` or the path of a `vertex,color` table.
+        sizes: What each vertex adds to its color's load, as `{label: size}` or a `vertex,size` table.
+        allowed: The colors that a vertex may take, as `{label: colors}` or a `vertex,color` table.
         comm: An MPI communicator whose ranks all make this call. Rank 0's arguments count, and
             every rank gets the result.
         resume: Continue the run in the folder `output`.
@@ -69,15 +75,20 @@ def color(
 
     def make_job() -> Job:
         is_path = isinstance(graph, str | os.PathLike)
-        paths = {"graph": graph if is_path else None, "fixed": None if isinstance(fixed, Mapping) else fixed}
+        given: dict[str, Any] = {"fixed": fixed, "sizes": sizes, "allowed": allowed}
+        tables = {key: dict(table.items()) for key, table in given.items() if hasattr(table, "items")}
+        paths = {"graph": graph if is_path else None} | {key: given[key] for key in given if key not in tables}
         if settings.get("ranks") is not None and (comm is not None or launcher.is_present()):
             raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
         checked = build(Settings, merge(paths, settings))
+        source: Graph | Pattern | None = None
+        if not is_path:
+            source = to_pattern(graph) if checked.variant in MATRIX_VARIANTS else to_graph(graph, checked)
         return Job(
             checked,
             doubts.append,
-            graph=None if is_path else to_graph(graph, checked),
-            fixed=fixed if isinstance(fixed, Mapping) else None,
+            graph=source,
+            tables=tables,
             resume=resume,
             overwrite=overwrite,
             quiet=quiet,
@@ -120,7 +131,7 @@ def _join(comm: MPI.Intracomm | None) -> World:
 def _result_of(ending: Ending) -> Result:
     record, labels = ending.record, ending.graph.names
     return Result(
-        coloring=dict(zip(labels.tolist(), ending.colors.tolist(), strict=True)),
+        coloring={} if ending.colors is None else dict(zip(labels.tolist(), ending.colors.tolist(), strict=True)),
         num_colors=record.num_colors,
         lower_bound=record.lower_bound,
         optimal=record.optimal,
@@ -130,6 +141,8 @@ def _result_of(ending: Ending) -> Result:
         seconds=record.seconds,
         seed=record.seed,
         proof=msgspec.to_builtins(record.proof),
+        objective=msgspec.to_builtins(record.objective),
+        failure=record.failure,
     )
 
 

@@ -36,7 +36,16 @@ while true; do
   kill -0 "$step" 2>/dev/null || break
 done
 
-if $must_requeue; then
+# Preemption with a grace time ends the ranks but not the job, and before 24.05 SLURM does not requeue a
+# job that then ends by itself. A cancelled job is no longer running.
+was_preempted() {
+  local state started preempted
+  read -r state started preempted < <(SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$SLURM_JOB_ID" \
+    --Format=State:30,StartTime:30,PreemptTime:30)
+  [[ $state == RUNNING && $preempted =~ ^[0-9]+$ ]] && ((preempted >= started))
+}
+
+if $must_requeue || was_preempted; then
   scontrol requeue "$SLURM_JOB_ID"
 else
   exit "$status"

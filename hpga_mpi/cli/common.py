@@ -40,6 +40,20 @@ def add_reading_options(parser: Parser) -> None:
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
+def add_rule_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--variant", metavar="NAME", help="color the edges, at distance-2, or a matrix's columns or rows")
+    add("--fixed", metavar="FILE", help="a vertex,color table of colors that must be kept")
+    add("--allowed", metavar="FILE", help="a vertex,color table with a row for each color that a vertex may take")
+    add("--sizes", metavar="FILE", help="a vertex,size table (default: the number of students, or 1)")
+    add("--capacity", metavar="N", help="the most that the sizes in one color may add up to")
+    add(
+        "--equitable", action=argparse.BooleanOptionalAction, help="the colors' numbers of vertices differ by 1 at most"
+    )
+    add("--minimize", metavar="NAME", help="proximity, imbalance or clashes, with --colors K")
+    add("--proximity-costs", metavar="A,B", help="for neighbors 1, 2, ... colors apart (default: 16,8,4,2,1)")
+
+
 def given_options(options: argparse.Namespace, keys: tuple[str, ...]) -> dict[str, Given]:
     """The options that were used, under their YAML keys."""
     return {

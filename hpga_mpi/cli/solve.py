@@ -8,7 +8,15 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hpga_mpi.cli.common import Parser, add_reading_options, given_options, parse_assignment, show, warn
+from hpga_mpi.cli.common import (
+    Parser,
+    add_reading_options,
+    add_rule_options,
+    given_options,
+    parse_assignment,
+    show,
+    warn,
+)
 from hpga_mpi.cluster import launcher
 from hpga_mpi.cluster.world import World
 from hpga_mpi.methods import METHODS
@@ -49,9 +57,9 @@ def make_parser() -> Parser:
     add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}")
     add("--ranks", metavar="N", help="start N ranks on this machine; auto is one for each core (default: 1)")
     add("--islands", metavar="N")
-    add("--colors", metavar="K", help="search at K colors only, and stop on success")
+    add("--colors", metavar="K", help="search at K colors only, and stop on success unless --minimize is given")
     add("--stop-at", metavar="K", help="search as usual, and stop at K colors or fewer")
-    add("--fixed", metavar="FILE", help="a vertex,color table of colors that must be kept")
+    add_rule_options(parser)
     add("--resume", action="store_true", help="continue the run in --output, or start it if there is none")
     add("--overwrite", action="store_true", help="replace the run in --output")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any YAML key, dotted for sections")

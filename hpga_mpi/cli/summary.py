@@ -20,7 +20,7 @@ REASONS = {
 def exit_status(ending: Ending) -> int:
     record = ending.record
     target = max(record.config["colors"] or 0, record.config["stop_at"] or 0)
-    is_missed = 0 < target < record.num_colors or record.stop_reason == "infeasible"
+    is_missed = 0 < target < record.num_colors or record.stop_reason == "infeasible" or record.failure is not None
     return int(is_missed and record.stop_reason != "signal")
 
 
@@ -30,19 +30,45 @@ def _explain_bound(record: RunRecord) -> str:
     return "; ".join(filter(None, [f"{start}: {record.proof.explanation}", record.proof.note]))
 
 
+def _describe_coloring(record: RunRecord) -> list[str]:
+    found = f"verified, found after {record.seconds_to_best:.2f} s"
+    if record.failure:
+        return [f"Colors   none: {record.failure}"]
+    if objective := record.objective:
+        quality = "optimal" if objective.optimal else f"lower bound {objective.lower_bound:.6g}"
+        lines = [f"Cost     {objective.name} {objective.value:.6g} ({quality}), {found}"]
+        lines.append(f"Colors   {record.num_colors} of {record.config['colors']}")
+    else:
+        quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
+        lines = [f"Colors   {record.num_colors} ({quality}), {found}; the estimate was {record.estimate}"]
+    if not objective or objective.has_clashes:
+        lines.append(f"Bound    {'without clashes, ' * bool(objective)}{_explain_bound(record)}")
+    if record.rules_sha256 and (timetable := record.timetable) and timetable.loads:
+        limit = "" if timetable.capacity is None else f", with a capacity of {timetable.capacity}"
+        lines.append(f"Loads    from {min(timetable.loads)} to {max(timetable.loads)}{limit}")
+    return lines
+
+
+def _explain_stop(record: RunRecord) -> str:
+    if record.failure and record.stop_reason == "infeasible":
+        return "the rules cannot be kept"
+    if record.objective and record.stop_reason == "optimal":
+        return "the cost is proven lowest"
+    return REASONS[record.stop_reason or ""]
+
+
 def summarize(ending: Ending) -> str:
     record = ending.record
-    quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
+    has_clashes = record.objective is not None and record.objective.has_clashes
     lines = [
+        *["Clashes  this coloring is NOT legal: some neighbors share a color; see clashes.csv"] * has_clashes,
         f"Graph    {ending.graph.describe()}",
-        f"Colors   {record.num_colors} ({quality}), verified, found after {record.seconds_to_best:.2f} s; "
-        f"the estimate was {record.estimate}",
-        f"Bound    {_explain_bound(record)}",
-        f"Stopped  after {record.seconds:.2f} s: {REASONS[record.stop_reason or '']}",
+        *_describe_coloring(record),
+        f"Stopped  after {record.seconds:.2f} s: {_explain_stop(record)}",
         f"Saved    {record.config['output']}",
     ]
     cores = len(usable_cores())
-    is_open = not record.optimal and record.stop_reason != "infeasible"
+    is_open = record.stop_reason not in ("optimal", "infeasible")
     if is_open and record.layout.ranks == 1 < cores and not launcher.is_present():
         lines.append(f"Tip      this used 1 of {cores} cores; --ranks auto uses them all")
     return "\n".join(lines)

@@ -40,7 +40,9 @@ def run(arguments: list[str]) -> int:
     command.add_argument("--seeds", metavar="N", help="use the seeds 1 to N")
     command.add_argument("--ranks", metavar="N,N", help="the rank counts")
     command.add_argument("--launcher", metavar="COMMAND", help="such as 'srun --mpi=pmi2 -n {ranks}'")
-    command.add_argument("--shard", metavar="I/N", default="0/1", help="run share I of N, counted from 0")
+    command.add_argument(
+        "--shard", metavar="I/N", default="0/1", help="run share I of N, counted from 0, or `array` in a job array"
+    )
     command.add_argument("--retry-failed", action="store_true", help="run the failed runs again")
     command.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="such as config.time_limit=5")
     command.add_argument("--quiet", action="store_true", help="show no progress")
@@ -68,7 +70,7 @@ def generate(options: Namespace) -> int:
 
 
 def bench(options: Namespace) -> int:
-    from hpga_mpi.experiments import bench, experiment
+    from hpga_mpi.experiments import bench, experiment, shards
 
     overrides: dict[str, Given] = {}
     for assignment in options.set:
@@ -78,7 +80,7 @@ def bench(options: Namespace) -> int:
     rows = bench.run(
         plan,
         options.output.absolute(),
-        bench.parse_shard(options.shard),
+        shards.parse_shard(options.shard, options.output.absolute()),
         retry=options.retry_failed,
         quiet=options.quiet,
     )

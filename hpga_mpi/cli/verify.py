@@ -3,22 +3,35 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
+from msgspec import structs
 
-from hpga_mpi.cli.common import Parser, add_reading_options, given_options, show, warn
-from hpga_mpi.formats import reading
+from hpga_mpi.cli.common import (
+    Parser,
+    add_reading_options,
+    add_rule_options,
+    given_options,
+    parse_assignment,
+    show,
+    warn,
+)
 from hpga_mpi.formats.color_table import check_table, place, read_entries
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.model.schema import build
-from hpga_mpi.model.settings import Reading
+from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.schema import build, merge
+from hpga_mpi.model.settings import Demands
+from hpga_mpi.model.verify import clashing_edges
 from hpga_mpi.proofs.base import FalseProof, require
 from hpga_mpi.proofs.checking import check
+from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.run.inputs import has_rules, read_inputs
 from hpga_mpi.store.proof_file import read_proof
 
 
@@ -27,27 +40,36 @@ def add_options(command: Parser) -> None:
     command.add_argument("graph", metavar="GRAPH", type=Path)
     command.add_argument("coloring", metavar="COLORING.csv", type=Path)
     command.add_argument("--proof", metavar="FILE", type=Path, help="also check the lower bound in a run's proof.json")
-    command.add_argument("--fixed", metavar="FILE", type=Path, help="a vertex,color table of colors that must be kept")
     add_reading_options(command)
+    command.add_argument("--colors", metavar="K", help="the most colors that it may have")
+    add_rule_options(command)
+    command.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="an option by its YAML key")
 
 
 def run(options: Namespace) -> int:
-    graph = reading.read(options.graph, build(Reading, given_options(options, Reading.__struct_fields__)))
-    for warning in graph.warnings:
-        warn(warning)
-    colors, faults = check_table(graph, options.coloring)
-    fixed = None
-    if options.fixed:
-        fixed, strays = place(read_entries(options.fixed, graph.names), graph.names)
+    values = reduce(merge, [*map(parse_assignment, options.set), given_options(options, Demands.__struct_fields__)])
+    demands = build(Demands, values)
+    # Without rules, fixed colors that clash are the coloring's fault to report, not a reason to refuse.
+    is_plain = not has_rules(demands, {})
+    graph, fixed, rules = read_inputs(
+        options.graph, structs.replace(demands, fixed=None) if is_plain else demands, {}, warn
+    )
+    colors, faults = check_table(graph, options.coloring, permits_clashes=bool(rules and rules.permits_clashes))
+    if is_plain and demands.fixed:
+        fixed, strays = place(read_entries(Path(demands.fixed), graph.names), graph.names)
         if strays:
             raise InputError(f"{strays[0]}. Mend the fixed colors.")
         moved = np.flatnonzero((fixed >= 0) & (fixed != colors))
         faults += [f"{quote(label)} does not have its fixed color" for label in graph.names.take(moved[:20])]
-    used = len(set(colors.tolist()))
-    lines = [*faults, "The coloring is NOT legal." if faults else f"The coloring is legal, with {used} colors."]
+    if rules and (colors >= 0).all():
+        faults += rules.faults(colors, graph.names)
+    if demands.colors and not demands.minimize and count_colors(colors) > demands.colors:
+        faults.append(f"its highest color is {colors.max()}, but the colors are 0 to {demands.colors - 1}")
+    clashes = len(clashing_edges(graph, colors)) if rules and rules.permits_clashes else 0
+    lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, rules, clashes)
     if options.proof:
         try:
-            lines.append(_check_proof(options.proof, graph, None if faults else colors, fixed))
+            lines.append(_check_proof(options.proof, graph, None if faults or clashes else colors, fixed, rules))
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
@@ -55,17 +77,28 @@ def run(options: Namespace) -> int:
     return int(bool(faults))
 
 
-def _check_proof(path: Path, graph: Graph, legal_colors: Ints | None, fixed: Ints | None) -> str:
+def _describe(colors: Ints, rules: Rules | None, clashes: int) -> list[str]:
+    used = len(np.unique(colors))
+    verdict = f"has {count(clashes, 'clashing edge')}" if clashes else "is legal"
+    lines = [f"The coloring {verdict}, with {used} colors.{' It keeps every rule.' * bool(rules)}"]
+    if rules and rules.objective:
+        lines.append(f"The objective {rules.objective.name} is {rules.value(colors):.10g}.")
+    return lines
+
+
+def _check_proof(path: Path, graph: Graph, legal_colors: Ints | None, fixed: Ints | None, rules: Rules | None) -> str:
     certificate, assumed = read_proof(path, graph.names)
     bound, condition = certificate.lower_bound, ""
-    if assumed is not None:
+    if isinstance(certificate, RuleCertificate):
+        condition = " that keeps these rules"
+    elif assumed is not None:
         held = assumed >= 0
         for colors in (legal_colors, fixed):
             require(colors is None or (colors[held] == assumed[held]).all(), "it rests on other fixed colors")
         condition = f" that keeps its {count(int(held.sum()), 'fixed color')}"
     elif legal_colors is not None:
         require(bound <= len(np.unique(legal_colors)), "the coloring has fewer colors than its bound")
-    check(certificate, graph.adjacency, assumed)
+    check(certificate, graph.adjacency, assumed, rules)
     is_optimal = legal_colors is not None and count_colors(legal_colors) == bound
     verdict = f" So this one is optimal{' among those' * bool(condition)}." if is_optimal else ""
     return f"The proof is valid. No coloring{condition} has fewer than {bound}: {certificate.explain()}.{verdict}"

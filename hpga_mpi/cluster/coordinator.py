@@ -6,9 +6,11 @@ from hpga_mpi.cluster.events import Listener
 from hpga_mpi.cluster.messages import (
     Address,
     Assignment,
+    Bid,
     Farewell,
     Found,
     Interrupted,
+    Lead,
     Message,
     Proving,
     Saved,
@@ -18,6 +20,7 @@ from hpga_mpi.cluster.messages import (
     Table,
 )
 from hpga_mpi.cluster.proof_desk import ProofDesk
+from hpga_mpi.cluster.rule_desk import RuleDesk
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.presolve.problem import Problem
@@ -32,7 +35,7 @@ class Coordinator:
         self.is_done = False
         self._problem, self._listener, self._send = problem, listener, send
         self._inheritance = listener.inheritance()
-        self._has_stopped = False
+        self._has_begun = self._has_stopped = False
         self._settings = settings = setup.settings
         self._islands = islands = len(setup.layout)
         is_paper = settings.preset == "paper"
@@ -46,6 +49,7 @@ class Coordinator:
         self._stale_islands: set[int] = set()
         self._farewells = 0
         self._proofs = ProofDesk(problem, listener, setup, send)
+        self._rules = RuleDesk(problem.ruled, listener, setup, send) if problem.ruled else None
 
     def receive(self, message: Message) -> None:
         if isinstance(message, Found):
@@ -57,6 +61,13 @@ class Coordinator:
             if message.colors is not None and self._problem.offer(message.part, message.colors.array()[0]):
                 self._listener.note_bounds(None, message.prover)
                 self._retarget(None)
+        elif isinstance(message, Bid) and self._rules:
+            if self._rules.take_bid(message):
+                self._take_stock()
+            elif 0 < (self._settings.max_generations or 0) <= self._rules.stale_generations:
+                self._stop("max_generations")
+        elif isinstance(message, Lead) and self._rules and not self._has_stopped:
+            self._rules.take_lead(message)
         elif isinstance(message, Interrupted):
             self.interrupt()
         elif isinstance(message, Farewell):
@@ -70,7 +81,8 @@ class Coordinator:
     def step(self) -> bool:
         if self._has_stopped:
             return False
-        if not self._assignments:
+        if not self._has_begun:
+            self._has_begun = True
             self._retarget(None)
         if self._listener.is_out_of_time():
             self._stop("time_limit")
@@ -91,7 +103,7 @@ class Coordinator:
         self._listener.note_status(status)
         if self._has_stopped:
             return
-        limit = self._settings.max_generations
+        limit = None if self._rules else self._settings.max_generations
         if limit and status.incumbents == self._incumbents and status.stale_generations >= limit and status.score:
             self._stale_islands.add(status.island)
             if len(self._stale_islands) == self._islands:
@@ -104,10 +116,20 @@ class Coordinator:
                 self._assign(status.island, task)
         self._proofs.note_search(status)
 
-    def _retarget(self, winner: Task | None) -> None:
-        if reason := reason_from_bounds(self._problem.bounds, self._settings):
+    def _take_stock(self) -> bool:
+        """Stop if the bounds say so, or brief the islands on the rules. True if plain coloring is to go on."""
+        problem = self._problem
+        if reason := reason_from_bounds(problem.ruled or problem.bounds, self._settings):
             self._stop(reason)
-        if self._has_stopped:
+        if self._has_stopped or not self._rules:
+            return not self._has_stopped
+        is_open = bool(problem.parts) and not problem.is_settled()
+        self._rules.brief(is_plain_open=is_open)
+        return is_open
+
+    def _retarget(self, winner: Task | None) -> None:
+        if not self._take_stock():
+            self._target = self._target._replace(lower=self._problem.bounds.lower)
             return
         part = self._problem.hardest_part()
         colors = self._problem.part_colors[part]

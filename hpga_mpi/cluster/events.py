@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from hpga_mpi.cluster.messages import Farewell, Saved, Status
+from hpga_mpi.cluster.messages import Effort, Farewell, Lead, Saved, Status
 from hpga_mpi.strategy.tasks import Lessons, Task
 
 
@@ -14,6 +14,7 @@ class Inheritance(NamedTuple):
 
     lessons: Lessons
     populations: list[list[Saved]]  # By island.
+    lead: Lead | None = None  # The state of an unfinished round of cooling.
 
 
 class Listener(Protocol):
@@ -32,6 +33,10 @@ class Listener(Protocol):
     def note_task(self, island: int, task: Task) -> None: ...
 
     def note_status(self, status: Status) -> None: ...
+
+    def note_efforts(self, efforts: dict[str, Effort]) -> None: ...
+
+    def note_lead(self, lead: Lead) -> None: ...
 
     def note_stop(self, reason: str, lessons: Lessons) -> None: ...
 

@@ -5,11 +5,31 @@ from __future__ import annotations
 import os
 import shutil
 import sys
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
+from hpga_mpi.model.processes import ancestors
+
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE")
 # In order of trust: an mpirun inside an allocation inherits SLURM's variables.
-_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
-_RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "PALS_RANKID", "SLURM_PROCID")
+_RANKS = (
+    "OMPI_COMM_WORLD_RANK",
+    "PMI_RANK",
+    "PMI_ID",
+    "PMIX_RANK",
+    "MV2_COMM_WORLD_RANK",
+    "PALS_RANKID",
+    "SLURM_PROCID",
+)
+_NOT_FROM_SLURM = {
+    "OMPI_COMM_WORLD_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "MPI_LOCALNRANKS",
+    "PMI_PORT",
+    "PMI_ID",
+    "PALS_RANKID",
+}
 _OPEN_MPI_LIBRARY = "libmpi.so.40"
 ALONE = "HPGA_MPI_ALONE"
 TERMINAL = "HPGA_MPI_TERMINAL"  # Set for ranks whose standard error is passed on to a terminal.
@@ -20,21 +40,40 @@ def _first_number(names: tuple[str, ...]) -> int | None:
 
 
 def task_count() -> int | None:
-    """How many tasks the launcher started: 1 if there is none, and None if it does not say."""
-    if os.environ.get(ALONE) == "1":
+    """How many tasks the launcher started: 1 if there is none, and None if only MPI can tell.
+
+    Unless it is 1, MPI is started and its size decides. In a shell that is one task of many, MPI would hang.
+    """
+    if not is_present():
         return 1
-    # The shell of `srun --pty` or `salloc` is one task, whatever its step holds.
-    is_shell = "SLURM_PTY_PORT" in os.environ
-    count = _first_number(_SIZES[:-1] if is_shell else _SIZES)
-    if count is None and (is_shell or not {"PMI_RANK", "PMIX_RANK", "PALS_RANKID"} & os.environ.keys()):
-        return 1
-    return count
+    if _NOT_FROM_SLURM & os.environ.keys():
+        return _first_number(_SIZES)
+    return _first_number(("SLURM_STEP_NUM_TASKS", *_SIZES) if _is_slurm_task() else _SIZES)
 
 
 def is_present() -> bool:
     """Whether a launcher started this process, even as its only task."""
-    is_step = "SLURM_STEP_NUM_TASKS" in os.environ and "SLURM_PTY_PORT" not in os.environ
-    return os.environ.get(ALONE) != "1" and (is_step or task_count() != 1 or _first_number(_SIZES[:-1]) is not None)
+    if os.environ.get(ALONE) == "1":
+        return False
+    if _NOT_FROM_SLURM & os.environ.keys() or _is_slurm_task():
+        return True
+    # srun's plugins mark what they set, and a shell or a batch job inherits it.
+    has_pmi = {"PMI_SIZE", "PMI_RANK"} & os.environ.keys() and "PMI_JOBID" not in os.environ
+    has_pmix = "PMIX_RANK" in os.environ and not os.environ.get("PMIX_NAMESPACE", "").startswith("slurm.")
+    return bool(has_pmi or (has_pmix and "SLURM_PTY_PORT" not in os.environ))
+
+
+def _is_slurm_task() -> bool:
+    """A job inherits the variables of the `srun --pty` shell that submits it, so the processes above decide."""
+    if "SLURM_STEP_NUM_TASKS" not in os.environ:
+        return False
+    is_in_terminal = False
+    for process in ancestors():
+        if process.name == "slurmstepd":
+            is_script = any(f".{step}]" in process.title() for step in ("batch", "interactive", "extern"))
+            return not (is_script or is_in_terminal)
+        is_in_terminal |= process.has_terminal
+    return "SLURM_PTY_PORT" not in os.environ or bool(_first_number(("SLURM_PROCID",)))
 
 
 def find_program(name: str) -> str | None:
@@ -68,7 +107,8 @@ def mismatch_message(tasks: int) -> str:
     return (
         f"the launcher started {tasks} tasks, but each is alone in its MPI world, because the launcher and the MPI "
         "library do not speak the same protocol. Try `srun --mpi=pmi2` with MPICH or `srun --mpi=pmix` with Open MPI "
-        "(`srun --mpi=list` shows what the site has), or the mpirun of the library that mpi4py loads. "
+        "(`srun --mpi=list` shows what the site has), or the mpirun of the library that mpi4py loads. Untested: "
+        "Intel MPI under srun needs I_MPI_PMI_LIBRARY set to SLURM's libpmi2.so, and Cray uses `--mpi=cray_shasta`. "
         f"For {tasks} separate runs on purpose, set {ALONE}=1."
     )
 
@@ -77,14 +117,14 @@ def writes_to_terminal() -> bool:
     """Whether standard error ends up on a terminal, if only through the pipes of a local mpirun."""
     if sys.stderr.isatty() or os.environ.get(TERMINAL) == "1":
         return True
-    try:
-        if not os.readlink("/proc/self/fd/2").startswith("pipe:") or not {*_RANKS[:2]} & os.environ.keys():
-            return False
-        process = Path("/proc", str(os.getppid()))
-        for _ in range(2):
-            if (process / "comm").read_text().startswith(("mpirun", "mpiexec", "orterun", "prterun")):
-                return os.readlink(process / "fd/2").startswith(("/dev/pts/", "/dev/tty"))
-            process = Path("/proc", (process / "stat").read_text().rpartition(")")[2].split()[1])
-    except OSError:
-        pass
+    with suppress(OSError):
+        if os.readlink("/proc/self/fd/2").startswith("pipe:") and (mpirun := local_mpirun()):
+            return os.readlink(mpirun / "fd/2").startswith(("/dev/pts/", "/dev/tty"))
     return False
+
+
+def local_mpirun() -> Path | None:
+    """The folder in /proc of the mpirun that started this rank, if it is on this node."""
+    near = islice(ancestors(), 2 if {*_RANKS[:3]} & os.environ.keys() else 0)
+    names = ("mpirun", "mpiexec", "orterun", "prterun")
+    return next((Path(f"/proc/{process.id}") for process in near if process.name.startswith(names)), None)

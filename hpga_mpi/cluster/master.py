@@ -9,11 +9,14 @@ from hpga_mpi.cluster.messages import (
     COORDINATOR,
     Address,
     Assignment,
+    Bid,
+    Brief,
     Effort,
     Elite,
     Farewell,
     Found,
     Interrupted,
+    Lead,
     Message,
     Migrants,
     Report,
@@ -24,6 +27,7 @@ from hpga_mpi.cluster.messages import (
     Table,
     add_efforts,
 )
+from hpga_mpi.cluster.rule_relay import RuleRelay
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.individuals import SCORE, stack, tabulate
@@ -45,6 +49,7 @@ class Master:
         self._rng = setup.rng(Address(island))
         self._assignment: Assignment | None = None  # None while suspended.
         self._nursery = nursery.Nursery(island, setup, send, self._rng)
+        self._relay = RuleRelay(self._slaves, send)
         self._children: list[Report] = []
         self._task_since = 0  # The number of the first assignment with this task.
         self._is_stopping = False
@@ -75,6 +80,8 @@ class Master:
                 self._nursery.take_migrants(message, is_breeding=self._is_breeding())
         elif isinstance(message, Found):
             self._pass_on(message)
+        elif isinstance(message, Brief | Bid | Lead):
+            self._relay.receive(message, is_stopping=self._is_stopping)
         elif isinstance(message, Interrupted):
             self.interrupt()
         elif isinstance(message, Stop):
@@ -88,6 +95,7 @@ class Master:
             self._saved[message.sender] = message.saved
             self._farewells += 1
             if self._farewells == len(self._slaves):
+                add_efforts(self._efforts, self._relay.efforts)
                 self._send(COORDINATOR, Farewell(self._island, self._efforts, self._all_saved()))
                 self.is_done = True
 

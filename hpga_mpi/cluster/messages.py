@@ -165,6 +165,43 @@ class Status(Struct, tag=True):
     rounds: int = 0
 
 
+class Brief(Struct, tag=True):
+    """Coordinator to master, and on to the slaves: what to search for under the rules."""
+
+    num_colors: int
+    fewest_colors: int
+    best: Table | None  # The best coloring that keeps the rules.
+    value: float
+    least_value: float
+    plain: Table | None  # The best one that ignores them, while the task is to place the vertices.
+    shares_time: bool  # With plain coloring.
+    resumed_at: float = 0.0  # How far the cooling had come. `best` is then the state that it had reached.
+
+
+class Bid(Struct, tag=True):
+    """Slave to master to coordinator, after a slice of work under the rules."""
+
+    island: int
+    method: str
+    efforts: dict[str, Effort]
+    value: float
+    colors: Table | None  # If it beats the best that the sender knows.
+    ends_generation: bool = False
+
+
+class Lead(Struct, tag=True):
+    """A slave's state after a stage of cooling. The best so far goes up to the coordinator, and down to all."""
+
+    stage: int
+    energy: float
+    colors: Table
+    progress: float
+    is_rising: bool = True
+
+    def beats(self, other: "Lead | None") -> bool:
+        return other is None or (self.stage, -self.energy) > (other.stage, -other.energy)
+
+
 class Interrupted(Struct, tag=True):
     """Up from any rank that got a signal."""
 
@@ -180,7 +217,21 @@ class Farewell(Struct, tag=True):
 
 
 Message = (
-    Assignment | Report | Elite | Mating | Migrants | Found | Grant | Proving | Status | Interrupted | Stop | Farewell
+    Assignment
+    | Report
+    | Elite
+    | Mating
+    | Migrants
+    | Found
+    | Grant
+    | Proving
+    | Status
+    | Brief
+    | Bid
+    | Lead
+    | Interrupted
+    | Stop
+    | Farewell
 )
 
 encode = msgspec.msgpack.Encoder().encode

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import os
+import pickle
 import shutil
 import sys
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -18,9 +19,7 @@ from numpy.typing import NDArray
 from hpga_mpi.cluster.crowding import Crowding
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.world import Backoff, World
-from hpga_mpi.model.adjacency import Adjacency
-from hpga_mpi.model.limits import usable_cores
-from hpga_mpi.presolve.parts import Part
+from hpga_mpi.model.limits import share_node_among, usable_cores
 
 T = TypeVar("T")
 
@@ -37,6 +36,7 @@ class MpiWorld(World):
         self._wait(request, watches_failures=False)
         self._node: Any = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
         self.crowding = Crowding.of(self._node.size, set().union(*self._node.allgather(usable_cores())))
+        share_node_among(self._node.size)
         self._island: Any = MPI.COMM_NULL
         self._island_start = 0
         self._window: MPI.Win | None = None
@@ -63,41 +63,47 @@ class MpiWorld(World):
         self._wait(self._comm.Iallreduce(leaders, hosts))
         return int(hosts[0])
 
-    def connect(self, layout: list[Island], parts: list[Part]) -> list[Part]:
+    def connect(self, layout: list[Island]) -> None:
         masters = [island.master for island in layout if self.rank == island.master or self.rank in island.slaves]
         self._island_start = masters[0] if masters else 0
         self._island = self._comm.Split(masters[0] if masters else MPI.UNDEFINED, self.rank)
-        arrays = [
-            array
-            for part in parts
-            for array in (np.append(part.graph.starts, part.graph.ends[-1]), part.graph.neighbors, part.cores)
-        ]
-        shared = self._share(arrays)
-        return [Part(Adjacency.from_offsets(*shared[at : at + 2]), shared[at + 2]) for at in range(0, len(shared), 3)]
 
-    def _share(self, arrays: list[NDArray[Any]]) -> list[NDArray[Any]]:
-        """Rank 0's arrays, stored once on each node."""
-        shapes = self._comm.bcast([(array.dtype.str, array.nbytes) for array in arrays])
-        offsets = np.cumsum([0, *((size + 63) // 64 * 64 for _, size in shapes)]).tolist()
-        # Containers often have a small /dev/shm, and writing past its end kills the process.
-        has_room = not os.path.isdir("/dev/shm") or shutil.disk_usage("/dev/shm").free > offsets[-1] + 2**24
-        if self._node.bcast(has_room):
-            is_holder = self._node.rank == 0
-            self._window = MPI.Win.Allocate_shared(offsets[-1] + 64 if is_holder else 0, 1, comm=self._node)
-            memory = np.asarray(self._window.Shared_query(0)[0], np.uint8)
-            memory = memory[-memory.ctypes.data % 64 :][: offsets[-1]]
-        else:
-            is_holder, memory = True, np.empty(offsets[-1], np.uint8)
-        views = [memory[at : at + size].view(kind) for at, (kind, size) in zip(offsets, shapes, strict=False)]
-        for view, array in zip(views, arrays, strict=False):
-            view[:] = array
+    def share(self, value: T, warn: Callable[[str], None]) -> T:
+        buffers: list[pickle.PickleBuffer] = []
+        frame = pickle.dumps(value, 5, buffer_callback=buffers.append)
+        frame, sizes = self._comm.bcast((frame, [buffer.raw().nbytes for buffer in buffers]))
+        offsets = np.cumsum([0, *((size + 63) // 64 * 64 for size in sizes)]).tolist()
+        memory = self._open_window(offsets[-1] + 64)
+        if self._comm.allreduce(memory is None) and self.rank == 0:
+            warn("MPI gives no shared memory here, or /dev/shm is too small, so each rank holds a copy of the graph")
+        is_holder = memory is None or self._node.rank == 0
+        memory = np.empty(offsets[-1] + 64, np.uint8) if memory is None else memory
+        memory = memory[-memory.ctypes.data % 64 :][: offsets[-1]]
+        views = [memory[at : at + size] for at, size in zip(offsets, sizes, strict=False)]
+        for view, buffer in zip(views, buffers if self.rank == 0 else (), strict=False):
+            view[:] = buffer.raw()
         holders: Any = self._comm.Split(0 if is_holder else MPI.UNDEFINED, self.rank)
         if is_holder:
             for start in range(0, len(memory), LARGEST_TRANSFER):
                 holders.Bcast(memory[start : start + LARGEST_TRANSFER])
             holders.Free()
         self._wait(self._comm.Ibarrier())
-        return views
+        shared: T = pickle.loads(frame, buffers=views)
+        return shared
+
+    def _open_window(self, size: int) -> NDArray[np.uint8] | None:
+        """Memory that the node's ranks have in common, or None for all of them."""
+        if self._node.size == 1:
+            return np.empty(size, np.uint8)
+        # Containers often have a small /dev/shm, and writing past its end kills the process.
+        if not self._node.bcast(not os.path.isdir("/dev/shm") or shutil.disk_usage("/dev/shm").free > size + 2**24):
+            return None
+        memory = None
+        self._node.Set_errhandler(MPI.ERRORS_RETURN)
+        with contextlib.suppress(MPI.Exception, NotImplementedError):
+            self._window = MPI.Win.Allocate_shared(size if self._node.rank == 0 else 0, 1, comm=self._node)
+            memory = np.asarray(self._window.Shared_query(0)[0], np.uint8)
+        return None if self._node.allreduce(memory is None or len(memory) < size) else memory
 
     def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
         comm, target = (self._island, rank - self._island_start) if within_island else (self._comm, rank)
@@ -131,6 +137,7 @@ class MpiWorld(World):
         for handle in (self._window, self._island, self._node, self._comm):
             if handle:
                 handle.Free()
+        share_node_among(1)
 
     def abort(self, message: str, status: int) -> NoReturn:
         """Rank 0 speaks for all, unless it is too busy to notice."""

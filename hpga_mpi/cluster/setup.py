@@ -13,6 +13,7 @@ from hpga_mpi.cluster.crowding import UNCROWDED, Crowding
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.messages import Address
 from hpga_mpi.model.adjacency import Adjacency
+from hpga_mpi.model.rules import Rules
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.presolve.parts import Part
 from hpga_mpi.strategy.pace import STEP_WORK, Budget
@@ -27,6 +28,7 @@ class Setup:
     crowding: Crowding = UNCROWDED
     seconds_left: float | None = None
     clock: Callable[[], float] = time.monotonic
+    rules: Rules | None = None
 
     def rng(self, address: Address) -> np.random.Generator:
         """A stream of its own for each role and launch."""

@@ -10,12 +10,14 @@ from hpga_mpi._ext import greedy
 from hpga_mpi.cluster.messages import (
     Address,
     Assignment,
+    Brief,
     Effort,
     Elite,
     Farewell,
     Found,
     Grant,
     Interrupted,
+    Lead,
     Mating,
     Message,
     Report,
@@ -25,6 +27,7 @@ from hpga_mpi.cluster.messages import (
     Table,
 )
 from hpga_mpi.cluster.proof_bench import ProofBench
+from hpga_mpi.cluster.rule_bench import RuleBench
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Search
@@ -52,6 +55,7 @@ class Slave:
         self._master = Address(address.island)
         self._rng = setup.rng(address)
         self._proofs = ProofBench(setup, send, self._rng.spawn(1)[0])
+        self._rules = RuleBench(address, setup.rules, setup, send) if setup.rules else None
         self._assignment: Assignment | None = None  # None while suspended.
         self._incumbent: Ints = np.empty(0, np.int32)
         self._searches: dict[Line, tuple[Task, Search]] = {}
@@ -82,7 +86,13 @@ class Slave:
             search.welcome(message.best.array(), message.visitors.array(), message.modified.array())
         elif isinstance(message, Grant):
             self._proofs.take(message)
+        elif isinstance(message, Brief) and self._rules:
+            self._rules.take(message)
+        elif isinstance(message, Lead) and self._rules:
+            self._rules.follow(message)
         elif isinstance(message, Stop):
+            if self._rules:
+                self._rules.bid()
             self._send(self._master, Farewell(self._address.slave, self._efforts, self._save()))
             self.is_done = True
 
@@ -90,6 +100,11 @@ class Slave:
         self._send(self._master, Interrupted())
 
     def step(self) -> bool:
+        if not self._rules:
+            return self._step_plainly()
+        return self._rules.step() | (self._rules.shares_time and self._step_plainly())
+
+    def _step_plainly(self) -> bool:
         if self._proofs.step():
             return True
         assignment = self._assignment

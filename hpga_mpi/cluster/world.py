@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from hpga_mpi.cluster.crowding import UNCROWDED, Crowding
 from hpga_mpi.cluster.layout import Island
-from hpga_mpi.presolve.parts import Part
 
 T = TypeVar("T")
 
@@ -42,9 +41,12 @@ class World:
     def count_hosts(self) -> int:
         return 1
 
-    def connect(self, layout: list[Island], parts: list[Part]) -> list[Part]:
-        """Form the islands, and return rank 0's parts on every rank."""
-        return parts
+    def connect(self, layout: list[Island]) -> None:
+        """Form the islands."""
+
+    def share(self, value: T, warn: Callable[[str], None]) -> T:
+        """Rank 0's value, with its arrays stored once on each node. Only rank 0 warns."""
+        return value
 
     def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
         raise AssertionError("there is no other rank")
@@ -57,7 +59,7 @@ class World:
         """Drop what is still on its way, once this rank sends no more."""
 
     def close(self) -> None:
-        """Wait for all ranks, and free what `connect` made."""
+        """Wait for all ranks, and free what `connect` and `share` made."""
 
     def abort(self, message: str, status: int) -> None:
         """End every rank's process with one message. Returns only if there are no others."""

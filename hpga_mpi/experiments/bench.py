@@ -2,61 +2,52 @@
 
 from __future__ import annotations
 
-import re
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing
 from pathlib import Path
 
 from hpga_mpi.experiments import generators, launch, table
 from hpga_mpi.experiments.experiment import Plan
 from hpga_mpi.experiments.sources import Subject
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.phrases import quote
 from hpga_mpi.store.codec import encode_json
-from hpga_mpi.store.folder import Lock, make_folder, write_atomically
+from hpga_mpi.store.folder import make_folder, remove, write_atomically
+from hpga_mpi.store.locks import Claim
 from hpga_mpi.store.progress import Progress
 
 
-def parse_shard(text: str) -> slice:
-    match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
-    if not match or int(match[1]) >= int(match[2]):
-        raise InputError(f"--shard {quote(text)}: expected I/N with I from 0 to N - 1, such as 0/4.")
-    return slice(int(match[1]), None, int(match[2]))
-
-
 def run(plan: Plan, output: Path, shard: slice, *, retry: bool, quiet: bool) -> list[table.Row]:
-    """Do the shard's runs that runs.csv lacks, and return the rows of all its runs."""
+    """Do the shard's runs that have no row yet, and return the rows of all its runs."""
     runs, progress = plan.runs[shard], Progress(quiet=quiet)
     for each in {(each.study.launcher, each.ranks): each for each in runs}.values():
         launch.launcher_for(each)
     make_folder(output / "graphs")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding ends the current run too.
-    with _locked(output / f".shard-{shard.start}-of-{shard.step}.lock", 2):
-        with _locked(output / ".lock"):
-            table.read_manifest(output)
-            done = {row.key: row for row in table.read_runs(output) if row.status == "ok" or not retry}
-            write_atomically(output / table.MANIFEST, encode_json(_describe(plan)))
+    make_folder(output / table.SHARDS)
+    own_table = output / table.SHARDS / f"{shard.start}-of-{shard.step}.csv"
+    with closing(Claim(output / f".shard-{shard.start}-of-{shard.step}.lock")):
+        table.read_manifest(output)
+        done = {row.key: row for row in table.read_runs(output) if row.status == "ok" or not retry}
+        own = {row.key: row for row in table.read_table(own_table)}
+        write_atomically(output / table.MANIFEST, encode_json(_describe(plan)), is_shared=True)
         for number, each in enumerate(runs, 1):
             if each.key in done:
                 continue
-            done[each.key] = row = launch.execute(each, _graph_file(each.subject, output), output)
-            with _locked(output / ".lock"):
-                table.write_runs(output, [*(old for old in table.read_runs(output) if old.key != row.key), row])
-            outcome = f"FAILED, {row.error}" if row.error else f"{row.num_colors} colors, {row.wall_seconds:.1f} s"
-            progress.say(
-                f"[{number}/{len(runs)}] {row.graph}, {row.variant}, ranks {row.ranks}, seed {row.seed}: {outcome}"
-            )
+            done[each.key] = own[each.key] = row = launch.execute(each, _graph_file(each.subject, output), output)
+            table.write_table(own_table, list(own.values()))
+            table.merge_runs(output)
+            name = f"{row.graph}, {row.variant}, ranks {row.ranks}, seed {row.seed}"
+            progress.say(f"[{number}/{len(runs)}] {name}: {_outcome(row)}")
+        table.merge_runs(output)
+        if shard.step == 1:  # With no other shard, runs.csv is safe, and a row that is removed from it runs again.
+            remove([own_table])
     return [done[each.key] for each in runs]
 
 
-@contextmanager
-def _locked(path: Path, wait_seconds: float = 600) -> Iterator[None]:
-    lock = Lock(path, wait_seconds)
-    try:
-        yield
-    finally:
-        lock.release()
+def _outcome(row: table.Row) -> str:
+    if row.error:
+        return f"FAILED, {row.error}" if row.status != "ok" else row.error
+    cost = "" if row.value is None else f", {row.objective} {row.value:.6g}"
+    return f"{row.num_colors} colors{cost}, {row.wall_seconds:.1f} s"
 
 
 def _graph_file(subject: Subject, output: Path) -> Path:
@@ -64,9 +55,7 @@ def _graph_file(subject: Subject, output: Path) -> Path:
         return subject.source
     path = output / "graphs" / f"{subject.name}.col"
     if not path.exists():
-        data = generators.generate(subject.source).dimacs()
-        with _locked(output / ".lock"):
-            write_atomically(path, data)
+        write_atomically(path, generators.generate(subject.source).dimacs(), is_shared=True)
     return path
 
 

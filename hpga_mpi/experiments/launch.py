@@ -58,7 +58,8 @@ def execute(run: Run, graph: Path, output: Path) -> Row:
         ranks=run.ranks,
         seed=run.seed,
         status="failed",
-        target=settings.colors or settings.stop_at,
+        target=None if settings.minimize else settings.colors or settings.stop_at,
+        objective=settings.minimize or "",
         wall_seconds=round(time.monotonic() - began, 4),
         folder=folder_name(run),
         key=run.key,
@@ -104,11 +105,15 @@ def _fill(row: Row, record: RunRecord) -> None:
     row.num_colors, row.lower_bound, row.optimal = record.num_colors, record.lower_bound, record.optimal
     row.estimate, row.seconds, row.seconds_to_best = record.estimate, record.seconds, record.seconds_to_best
     if row.target:
-        row.reached = record.num_colors <= row.target
+        row.reached = record.num_colors <= row.target and not record.failure
         row.seconds_to_target = next(
             (entry.seconds for entry in record.history if entry.num_colors <= row.target), None
         )
-    if record.history[0].method in record.start_seconds:
+    if record.objective:
+        row.value, row.optimal = record.objective.value, record.objective.optimal
+    if record.failure:
+        row.num_colors, row.seconds_to_best, row.error = None, None, record.failure
+    elif record.history[0].method in record.start_seconds:
         row.start_seconds = round(record.start_seconds[record.history[0].method], 7)
     row.generations = sum(effort.generations for effort in record.methods.values())
     row.iterations = sum(effort.iterations for effort in record.methods.values())

@@ -1,4 +1,8 @@
-"""An experiment's stored results: runs.csv, and experiment.json beside it."""
+"""An experiment's stored results: runs.csv, the shards' own tables, and experiment.json.
+
+Locks may not reach from node to node, so a shard's rows are safe in a table that only it writes.
+runs.csv is all of them merged, which any shard may write anew.
+"""
 
 import csv
 import io
@@ -15,7 +19,8 @@ from hpga_mpi.store.folder import write_atomically
 from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.records import FORMAT_VERSION
 
-RUNS, MANIFEST = "runs.csv", "experiment.json"
+RUNS, MANIFEST, SHARDS = "runs.csv", "experiment.json", "shards"
+MOST_MERGES = 20
 
 
 class Row(Struct, kw_only=True):
@@ -47,6 +52,8 @@ class Row(Struct, kw_only=True):
     error: str = ""
     folder: str = ""
     key: str = ""
+    objective: str = ""
+    value: float | None = None  # The objective's.
 
 
 class StudyInfo(Struct):
@@ -64,10 +71,30 @@ class Manifest(Struct):
     format_version: int = FORMAT_VERSION
 
 
+def holds_runs(folder: Path) -> bool:
+    return (folder / RUNS).is_file() or any(folder.glob(f"{SHARDS}/*.csv"))
+
+
 def read_runs(folder: Path) -> list[Row]:
-    if not (folder / RUNS).exists():
+    """Of two rows for one run, a failed one gives way."""
+    rows = {row.key or at: row for at, row in enumerate(read_table(folder / RUNS))}
+    for path in sorted(folder.glob(f"{SHARDS}/*.csv")):
+        rows |= {row.key: row for row in read_table(path) if row.key not in rows or rows[row.key].status != "ok"}
+    return list(rows.values())
+
+
+def merge_runs(folder: Path) -> None:
+    """Another shard may write an older merge meanwhile, so each looks again after it has written."""
+    for _ in range(MOST_MERGES):
+        if format_table(rows := read_runs(folder)) == format_table(read_table(folder / RUNS)):
+            return
+        write_table(folder / RUNS, rows)
+
+
+def read_table(path: Path) -> list[Row]:
+    if not path.exists():
         return []
-    file = TextFile(folder / RUNS)
+    file = TextFile(path)
     reader = csv.DictReader(io.StringIO(file.data.decode(), newline=""), delimiter=choose_delimiter(file, None))
     try:
         return [
@@ -79,8 +106,12 @@ def read_runs(folder: Path) -> list[Row]:
         raise file.error(reader.line_num, f"{error}. Mend the row, or remove it to run it again.") from None
 
 
-def write_runs(folder: Path, rows: list[Row]) -> None:
-    write_atomically(folder / RUNS, format_rows([Row.__struct_fields__, *map(msgspec.structs.astuple, rows)]))
+def format_table(rows: list[Row]) -> bytes:
+    return format_rows([Row.__struct_fields__, *map(msgspec.structs.astuple, rows)])
+
+
+def write_table(path: Path, rows: list[Row]) -> None:
+    write_atomically(path, format_table(rows), is_shared=True)
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -1,9 +1,10 @@
-"""`vertex,color` tables: coloring.csv, the input of `verify`, and the fixed colors."""
+"""Tables with a number for each vertex: coloring.csv, and the fixed colors, allowed colors and sizes."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,8 +14,10 @@ from hpga_mpi._ext import text
 from hpga_mpi.formats.tables import choose_delimiter, format_rows, read_rows, restore
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.labels import EdgeLabels, Labels
+from hpga_mpi.model.objectives import weights_of
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.verify import clashing_edges, describe_clash
 
@@ -22,50 +25,97 @@ MAX_COLOR = 2**30
 MOST_LISTED = 20
 _NUMBER = re.compile(r"(?i)\+?[0-9]{1,18}(\.[0-9]*|,0{1,2})?(e\+?[0-9]{1,2})?")
 _VERTEX_NAMES = ("vertex", "node", "label", "exam", "course")
-_COLOR_NAMES = ("color", "colour", "period", "slot")
+_END_NAMES = ("source", "target")
+
+
+class Column(NamedTuple):
+    """What a table gives each vertex."""
+
+    names: tuple[str, ...]  # Its own, and then others that a header may use.
+    limit: int = MAX_COLOR
+    repeats: bool = False  # Whether a vertex may have several.
+
+
+COLOR = Column(("color", "colour", "period", "slot"))
+SIZE = Column(("size", "students", "seats", "weight"))
 
 
 class Entry(NamedTuple):
     where: str
     label: Any
-    color: int
+    number: int
+
+
+def heading_of(labels: Labels) -> tuple[str, ...]:
+    return _END_NAMES if isinstance(labels, EdgeLabels) else _VERTEX_NAMES[:1]
 
 
 def format_coloring(labels: Labels, colors: Ints) -> bytes:
     if isinstance(labels.values, np.ndarray):
         return b"vertex,color\n" + text.format_pairs(labels.values, colors, b"", ord(","))
-    return format_rows([("vertex", "color"), *zip(labels.values, colors.tolist(), strict=True)])
+    rows = zip(labels.values, colors.tolist(), strict=True)
+    if isinstance(labels, EdgeLabels):
+        return format_rows([(*_END_NAMES, "color"), *((*ends, color) for ends, color in rows)])
+    return format_rows([("vertex", "color"), *rows])
 
 
-def read_entries(path: Path, labels: Labels) -> Iterator[Entry]:
-    """The table's rows. Those with an empty color are left out."""
-    file = TextFile(path)
-    vertex_column, color_column, has_begun = 0, 1, False
+def format_clashes(graph: Graph, colors: Ints) -> bytes:
+    lists = graph.adjacency
+    owners = lists.vertices().repeat(lists.degrees)
+    at = np.flatnonzero((colors[owners] == colors[lists.neighbors]) & (owners < lists.neighbors))
+    weights = [int(weight) if weight.is_integer() else weight for weight in weights_of(graph)[at].tolist()]
+    ends = (graph.names.take(vertices[at]) for vertices in (owners, lists.neighbors))
+    return format_rows(
+        [(*_END_NAMES, "color", "weight"), *zip(*ends, colors[owners[at]].tolist(), weights, strict=True)]
+    )
+
+
+def read_entries(path: Path, labels: Labels, column: Column = COLOR) -> Iterator[Entry]:
+    """The table's rows. Those with an empty number are left out."""
+    file, noun, heading = TextFile(path), column.names[0], heading_of(labels)
+    label_columns, number_column, width, has_begun = list(range(len(heading))), len(heading), len(heading) + 1, False
     for line, fields in read_rows(file, choose_delimiter(file, None)):
-        label, color = ([*fields, *[""] * (1 + max(vertex_column, color_column))][at]
-                        for at in (vertex_column, color_column))  # fmt: skip
-        label, number = restore(label), _whole_number(color)
+        cells = [*fields, *[""] * width]
+        ends, cell = [restore(cells[at]) for at in label_columns], cells[number_column]
+        label, number = ends[0] if len(ends) == 1 else tuple(ends), _whole_number(cell)
         if not has_begun and number is None:
             names = [field.lower() for field in fields]
-            if named := [at for at, name in enumerate(names) if name in _COLOR_NAMES]:
-                color_column, has_begun = named[0], True
-                unnamed = int(color_column == 0)
-                vertex_column = next((at for at, name in enumerate(names) if name in _VERTEX_NAMES), unnamed)
+            if named := [at for at, name in enumerate(names) if name in column.names]:
+                number_column, width, has_begun = named[0], max(width, len(fields)), True
+                others = [at for at in range(width) if at != number_column]
+                known = [at for at, name in enumerate(names) if name in (_END_NAMES if ends[1:] else _VERTEX_NAMES)]
+                label_columns = (known if len(known) >= len(heading) else others)[: len(heading)]
                 continue
-            if line <= 10 and labels.find(label) is None:  # A title, or a header in other words.
-                continue
+            if line <= 10 and labels.find(label) is None and not re.fullmatch(r"-?[\d.]+", cell):
+                width = max(width, len(fields))
+                continue  # A title, or a header in other words.
         has_begun = True
-        if not color and len(fields) > color_column:
+        if not cell and len(fields) > number_column:
             continue
-        if number is None or number >= MAX_COLOR:
+        if number is None or number >= column.limit or (column.repeats and any(fields[width:])):
             raise file.error(
                 line,
-                f"expected a vertex and its color, a whole number from 0 to {MAX_COLOR - 1}, "
-                f"found {quote(','.join(fields))}. Mend the row.",
+                f"expected {'an edge' if ends[1:] else 'a vertex'} and its {noun}, a whole number from 0 to "
+                f"{column.limit - 1}, found {quote(','.join(fields))}. "
+                + (f"Write one row for each {noun}." if column.repeats else "Mend the row."),
             )
         yield Entry(f"{path}, line {line}", label, number)
     if not has_begun and file.data.strip():
-        raise file.error(1, "found no `vertex,color` table. Check that it is the right file.")
+        raise file.error(1, f"found no `{','.join(heading)},{noun}` table. Check that it is the right file.")
+
+
+def entries_of(mapping: Mapping[Any, Any], key: str, column: Column = COLOR) -> Iterator[Entry]:
+    for label, given in mapping.items():
+        numbers = list(given) if column.repeats and isinstance(given, Iterable) else [given]
+        for number in numbers or [given]:
+            is_whole = isinstance(number, Integral) or (
+                column is SIZE and isinstance(number, Real) and float(number).is_integer()
+            )
+            if isinstance(number, bool) or not is_whole or not 0 <= int(number) < column.limit:
+                raise InputError(
+                    f"{key}: {quote(label)} has {number!r}, not a whole number from 0 to {column.limit - 1}."
+                )
+            yield Entry(key, label, int(number))
 
 
 def _whole_number(text: str) -> int | None:
@@ -79,8 +129,8 @@ class Placed(NamedTuple):
     faults: list[str]
 
 
-def place(entries: Iterable[Entry], labels: Labels) -> Placed:
-    """Put the entries' colors on their vertices, and list those that name none or contradict another."""
+def place(entries: Iterable[Entry], labels: Labels, noun: str = "color") -> Placed:
+    """Put the entries' numbers on their vertices, and list those that name none or contradict another."""
     colors = np.full(len(labels), -1, np.int32)
     faults = []
     for where, label, color in entries:
@@ -88,16 +138,16 @@ def place(entries: Iterable[Entry], labels: Labels) -> Placed:
         if vertex is None:
             faults.append(f"{where}: {quote(label)} is not a vertex of the graph")
         elif colors[vertex] not in (-1, color):
-            faults.append(f"{where}: {quote(label)} gets color {color}, but already has color {colors[vertex]}")
+            faults.append(f"{where}: {quote(label)} gets {noun} {color}, but already has {noun} {colors[vertex]}")
         else:
             colors[vertex] = color
     return Placed(colors, faults)
 
 
-def check_table(graph: Graph, path: Path) -> tuple[Ints, list[str]]:
+def check_table(graph: Graph, path: Path, *, permits_clashes: bool = False) -> tuple[Ints, list[str]]:
     """Return a table's colors by vertex, and one line for each of its faults."""
     colors, bad_rows = place(read_entries(path, graph.names), graph.names)
-    clashes, missing = clashing_edges(graph, colors), np.flatnonzero(colors < 0)
+    clashes, missing = clashing_edges(graph, colors)[: 0 if permits_clashes else None], np.flatnonzero(colors < 0)
     return colors, [
         *_listed("clashing edge", len(clashes), [describe_clash(graph, colors, e) for e in clashes[:MOST_LISTED]]),
         *_listed("missing vertex label", len(missing), list(map(quote, graph.names.take(missing[:MOST_LISTED])))),

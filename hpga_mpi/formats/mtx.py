@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,19 +11,12 @@ from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
 
 BANNER = re.compile(rb"(?im)^[ \t]*%%?MatrixMarket\b(.*)")
-
-
-class Pattern(NamedTuple):
-    """Where a matrix of any shape has entries."""
-
-    shape: tuple[int, int]
-    entries: Ints  # Row and column, from 0.
 
 
 def read(file: TextFile, options: Reading) -> Graph:

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.formats.mtx import Pattern
 from hpga_mpi.formats.tabular import memory
 from hpga_mpi.formats.weights import weigh
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import Labels, number_ids
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
@@ -109,6 +108,8 @@ def from_networkx(source: Any, options: Reading, name: str) -> Graph:
 
 def to_pattern(matrix: Any) -> Pattern:
     """The nonzeros of a SciPy matrix, or of anything that NumPy takes for a matrix of numbers."""
+    if isinstance(matrix, list) and matrix and all(isinstance(row, tuple) and len(row) == 2 for row in matrix):
+        raise InputError("graph: these pairs look like edges, not like a matrix. Pass a SciPy or NumPy matrix.")
     try:
         matrix = matrix if hasattr(matrix, "tocoo") else np.asarray(matrix)
     except ValueError:

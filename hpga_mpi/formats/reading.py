@@ -12,7 +12,7 @@ from hpga_mpi.formats.tabular import layouts
 from hpga_mpi.formats.tabular.text import to_table
 from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import find_lookalikes
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import build
@@ -116,6 +116,14 @@ def read(path: Path, options: Reading) -> Graph:
         )
     graph.name = graph_name(path)
     return graph
+
+
+def read_matrix(path: Path, options: Reading) -> Pattern:
+    file = TextFile(path)
+    if (options.format or _detect(file)) != "mtx":
+        raise file.error(1, "only a Matrix Market file has columns and rows to color. Save it by `scipy.io.mmwrite`.")
+    _refuse_table_options(path, "mtx", options)
+    return mtx.read_pattern(file)._replace(first=1, name=graph_name(path), warnings=tuple(file.warnings))
 
 
 def _read_text(file: TextFile, options: Reading) -> Graph:

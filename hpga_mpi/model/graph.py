@@ -26,6 +26,23 @@ class Weights(NamedTuple):
     add_up: bool = False  # Otherwise a repeated pair counts once, with its highest weight.
 
 
+class Groups(NamedTuple):
+    """Equally large groups of vertices, a row each, and how many students have each."""
+
+    members: Ints
+    students: Ints
+
+
+class Pattern(NamedTuple):
+    """Where a matrix of any shape has entries."""
+
+    shape: tuple[int, int]
+    entries: Ints  # Row and column, from 0.
+    first: int = 0  # The number that its user gives the first row.
+    name: str = "graph"
+    warnings: tuple[str, ...] = ()
+
+
 class Graph:
     """An undirected graph with no loops or repeated edges. `read_graph` makes one.
 
@@ -50,7 +67,10 @@ class Graph:
         self.first_edges: list[list[int]] = edges[:50][edges[:50, 0] != edges[:50, 1]][:SHOWN_EDGES].tolist()
         self.sizes: Longs | None = None
         self.weights: Weights | None = None
-        self.students: int | None = None
+        self.groups: list[Groups] = []
+        self.shown_edges = ""  # Those of the input, if this graph was derived from it.
+        self.known_coloring: Ints | None = None  # What its construction gives away. Neither is trusted.
+        self.known_clique: Ints | None = None
         if repeats := len(edges) - self.num_loops - self.num_edges:
             self.notes.append(f"{count(repeats, 'repeated edge')} counted once")
         if self.num_loops and not loops_expected:
@@ -64,6 +84,10 @@ class Graph:
     @property
     def num_edges(self) -> int:
         return self.adjacency.num_edges
+
+    @property
+    def students(self) -> int:
+        return sum(int(groups.students.sum()) for groups in self.groups)
 
     @property
     def labels(self) -> list[Any]:
@@ -86,8 +110,12 @@ class Graph:
     def portable(self) -> Graph:
         """A copy for another process. Its labels are written the same, and are all numbers or text."""
         graph = copy.copy(self)
-        if isinstance(values := self.names.values, list):
-            graph.names = Labels([label if type(label) is int else str(label) for label in values])
+        graph.names = self.names.portable()
+        return graph
+
+    def with_sizes(self, sizes: Longs) -> Graph:
+        graph = copy.copy(self)
+        graph.sizes = sizes
         return graph
 
     def describe(self) -> str:
@@ -99,7 +127,7 @@ class Graph:
 
     def describe_reading(self) -> str:
         """Enough for a user to see whether this is the graph that they meant."""
-        return f"read as {self.layout or self.format}; first edges: {self.show_edges()}"
+        return f"read as {self.layout or self.format}; first edges: {self.shown_edges or self.show_edges()}"
 
     def __repr__(self) -> str:
         return f"<Graph {self.describe()}>"

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 from hpga_mpi.model.adjacency import Ints, Longs
 
+StoredLabel = int | str | tuple[int | str, int | str]
+
 
 class Labels:
     """A list of labels. Non-negative integers stay in an array, since there may be millions."""
@@ -34,14 +36,13 @@ class Labels:
             return [self.values[vertex] for vertex in vertices]
         return Labels(self.values[list(vertices)], as_text=self._as_text).tolist()
 
-    def for_json(self, vertices: Iterable[int]) -> list[int | str]:
+    def for_json(self, vertices: Iterable[int]) -> list[StoredLabel]:
         """These labels as numbers or text, which `find` takes back."""
-        return [
-            label
-            if type(label) is int and abs(label) < 2**63
-            else str(label).encode(errors="backslashreplace").decode()
-            for label in self.take(vertices)
-        ]
+        return list(map(_storable, self.take(vertices)))
+
+    def portable(self) -> Labels:
+        """Labels that are written the same, and can be pickled."""
+        return Labels(list(map(_portable, self.values))) if isinstance(self.values, list) else self
 
     def tolist(self) -> list[Any]:
         if isinstance(self.values, list):
@@ -65,6 +66,44 @@ class Labels:
         if isinstance(self.values, list):
             return "\0".join(map(str, self.values)).encode(errors="backslashreplace")
         return self.values.tobytes()
+
+
+class EdgeLabels(Labels):
+    """Each vertex is an edge of the input, and its label is the pair of that edge's ends."""
+
+    @classmethod
+    def of(cls, ends: Labels, edges: Ints) -> EdgeLabels:
+        names = ends.tolist()
+        return cls([(names[u], names[v]) for u, v in edges.tolist()])
+
+    def for_json(self, vertices: Iterable[int]) -> list[StoredLabel]:
+        return [(_storable(u), _storable(v)) for u, v in self.take(vertices)]
+
+    def portable(self) -> Labels:
+        return EdgeLabels([(_portable(u), _portable(v)) for u, v in self.values])
+
+    def find(self, label: Hashable) -> int | None:
+        """The ends may come in either order."""
+        if not isinstance(label, tuple | frozenset) or len(label) != 2:
+            return None
+        u, v = label
+        vertex = self._by_label.get((u, v), self._by_label.get((v, u)))
+        return self._by_ends.get(frozenset(map(_written, label))) if vertex is None else vertex
+
+    @cached_property
+    def _by_ends(self) -> dict[frozenset[str], int]:
+        return {frozenset(map(_written, ends)): vertex for vertex, ends in enumerate(self.values)}
+
+    def fingerprint(self) -> bytes:
+        return Labels([end for ends in self.values for end in ends]).fingerprint()
+
+
+def _portable(label: object) -> int | str:
+    return label if type(label) is int else str(label)
+
+
+def _storable(label: object) -> int | str:
+    return label if type(label) is int and abs(label) < 2**63 else str(label).encode(errors="backslashreplace").decode()
 
 
 def _written(label: object) -> str:

@@ -21,6 +21,8 @@ class Result:
         seconds: The wall time of the run.
         seed: The seed that was given or drawn.
         proof: Why the lower bound holds: its `kind`, and an `explanation`.
+        objective: With `minimize`, its `name`, `value` and `lower_bound`, and whether the value is `optimal`.
+        failure: Why no coloring keeps the rules. `coloring` is then empty, and `num_colors` 0.
     """
 
     coloring: dict[Any, int] = field(repr=False)
@@ -33,3 +35,5 @@ class Result:
     seconds: float
     seed: int
     proof: dict[str, Any] = field(default_factory=dict, repr=False)
+    objective: dict[str, Any] | None = field(default=None, repr=False)
+    failure: str | None = field(default=None, repr=False)

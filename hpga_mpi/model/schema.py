@@ -24,6 +24,10 @@ Text = Annotated[str, Meta(title="text", description="text")]
 Columns = Annotated[
     tuple[str, ...], Meta(min_length=1, title="columns", description="names or numbers, such as student,exam or 2,4")
 ]
+Costs = Annotated[
+    tuple[Annotated[float, Meta(ge=0, le=1e15)], ...],
+    Meta(min_length=1, title="costs", description="a list of numbers from 0 up, such as 16,8,4,2,1"),
+]
 FilePath = Annotated[str, Meta(min_length=1, title="path", description="a path")]
 
 
@@ -66,7 +70,8 @@ def convert(given: Given, kind: Any, key: str) -> Any:
             raise _error(given, f"{key} is a section: give it keys, such as {key}.{kind.__struct_fields__[0]}")
         return build(kind, value, key + ".")
     try:
-        return msgspec.convert(_parse(given, get_args(kind)[0] if meta.description else kind, meta), kind)
+        parsed = _parse(given, get_args(kind)[0] if meta.description else kind, meta)
+        return msgspec.convert(next((word for word in choices if word.replace("-", "_") == parsed), parsed), kind)
     except (ValueError, TypeError, OverflowError, msgspec.ValidationError):
         expected = meta.description or ("one of " + ", ".join(choices) if choices else "true or false")
         found = "a section or list" if isinstance(value, Mapping | list) else "empty" if value is None else quote(value)
@@ -80,6 +85,8 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
         return value and os.path.abspath(os.path.join(given.folder, os.path.expanduser(os.fspath(value))))
     if meta.title == "columns":
         return _split(value)
+    if meta.title == "costs":
+        return tuple(map(float, _split(value.strip("[] ") if isinstance(value, str) else value)))
     if meta.title == "text" and type(value) in (int, float):
         return str(value)
     if hasattr(value, "dtype"):
@@ -117,8 +124,10 @@ def _split(value: Any) -> tuple[str, ...]:
 
 
 def parse_duration(text: str) -> float:
-    """Seconds from `90`, `10m`, `1h30m`, or SLURM's `MM:SS`, `HH:MM:SS` and `D-HH:MM:SS`."""
-    if clock := re.fullmatch(r"(?:(?:(\d+)-)?(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)", text):
+    """Seconds from `90`, `10m`, `1h30m`, or SLURM's `MM:SS`, `HH:MM:SS`, `D-HH`, `D-HH:MM` and `D-HH:MM:SS`."""
+    if days := re.fullmatch(r"(\d+-\d+)(:[0-5]?\d)?(:[0-5]?\d)?", text):
+        text = f"{days[1]}{days[2] or ':0'}{days[3] or ':0'}"
+    if clock := re.fullmatch(r"(?:(?:(\d+)-)?(\d+):)?(\d+):([0-5]?\d(?:\.\d+)?)", text):
         return sum(float(part or 0) * size for part, size in zip(clock.groups(), (86400, 3600, 60, 1), strict=True))
     term = r"(\d+(?:\.\d*)?|\.\d+) *(ms|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:rs?|ours?)?|d(?:ays?)?) *"
     if not re.fullmatch(f"(?:{term})+", text):

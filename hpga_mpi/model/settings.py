@@ -4,7 +4,7 @@ from typing import Literal, TypeVar
 
 from msgspec import Struct, structs
 
-from hpga_mpi.model.schema import Columns, Count, FilePath, Natural, Ranks, Seconds, Size, Text
+from hpga_mpi.model.schema import Columns, Costs, Count, FilePath, Natural, Ranks, Seconds, Size, Text
 
 Format = Literal[
     "dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml",
@@ -25,11 +25,24 @@ class Reading(Struct, frozen=True, kw_only=True):
     sheet: Text | None = None
 
 
-class CommonSettings(Reading, frozen=True, kw_only=True):
+class Demands(Reading, frozen=True, kw_only=True):
+    """What is colored, and what a coloring must keep. `verify` takes these too."""
+
+    variant: Literal["edges", "distance-2", "columns", "rows"] | None = None
+    colors: Count | None = None
+    fixed: FilePath | None = None
+    sizes: FilePath | None = None
+    allowed: FilePath | None = None
+    capacity: Natural | None = None
+    equitable: bool = False
+    minimize: Literal["proximity", "imbalance", "clashes"] | None = None
+    proximity_costs: Costs | None = None
+
+
+class CommonSettings(Demands, frozen=True, kw_only=True):
     """docs/configuration.md explains each key."""
 
     graph: FilePath | None = None
-    fixed: FilePath | None = None
     output: FilePath | None = None
     time_limit: Seconds | None = 60.0
     total_time_limit: Seconds | None = None
@@ -41,7 +54,6 @@ class CommonSettings(Reading, frozen=True, kw_only=True):
     ranks: Ranks | None = None
     islands: Size | None = None
     slaves_per_island: Size | None = None
-    colors: Count | None = None
     stop_at: Count | None = None
     prove: bool = True
     checkpoint_interval: Seconds = 60.0

@@ -8,18 +8,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from hpga_mpi._ext import clique, greedy, reduction, structure
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi._ext import greedy, reduction, structure
+from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import compact, count_colors
 from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.presolve import ruled_start
 from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.presolve.first_clique import find_clique
 from hpga_mpi.presolve.parts import Part, split
+from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.base import Certificate
 from hpga_mpi.proofs.simple import Clique, OddCycle
-
-# The first look for a clique is short, and only among the innermost vertices. The coordinator goes on with it.
-CLIQUE_VERTICES = 4000
-CLIQUE_WORK = 4_000_000
 
 T = TypeVar("T")
 
@@ -34,9 +33,16 @@ class Problem:
     """
 
     def __init__(
-        self, bounds: Bounds, settings: CommonSettings, seed: int, should_stop: Callable[[], bool], *, is_resumed: bool
+        self,
+        bounds: Bounds,
+        settings: CommonSettings,
+        seed: int,
+        should_stop: Callable[[], bool],
+        *,
+        has_coloring: bool,
+        ruled: RuledBounds | None = None,
     ) -> None:
-        self.bounds = bounds
+        self.bounds, self.ruled = bounds, ruled
         self.parts: list[Part] = []
         self.part_colors: list[Ints] = []
         self.start_method = "none"
@@ -45,7 +51,7 @@ class Problem:
         self._order = bounds.graph.vertices()
         self._should_stop = should_stop
         self._goal = settings.colors or 0
-        self._starts = [bounds.contraction.contract(bounds.colors)] if is_resumed else []
+        self._starts = [bounds.contraction.contract(bounds.colors)] if has_coloring else []
         start = settings.start or ("estimator" if settings.preset == "paper" else "best")
 
         estimated = self._timed("estimator", lambda: greedy.estimator(bounds.original))
@@ -63,6 +69,8 @@ class Problem:
             self._reduce(seed, tries_all_starts=start == "best")
         elif not self._is_over():
             self._add_part(Part.unreduced(bounds.graph), self._order)
+        if ruled:
+            self.start_method = ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
 
     def offer(self, part: int, colors: Ints) -> bool:
         """Keep a part's coloring if it is better, and say so. The whole follows when the worst part falls."""
@@ -73,6 +81,8 @@ class Problem:
         self.part_colors[part] = colors
         if max(map(count_colors, self.part_colors)) < self.bounds.num_colors:
             self.bounds.offer_coloring(self._join())
+            if self.ruled:
+                self.ruled.consider(self.bounds.colors)
         return True
 
     def offer_clique(self, part: int, vertices: Ints) -> None:
@@ -82,6 +92,11 @@ class Problem:
         if isinstance(certificate, Clique):
             self.offer_clique(part, np.array(certificate.vertices, np.int32))
         yield from self.bounds.check_in_steps(certificate.renamed(self._members[part]))
+
+    def is_settled(self) -> bool:
+        """Whether plain coloring has its answer."""
+        lower = self.bounds.lower
+        return self.bounds.num_colors <= max(lower, self._goal) or 0 < self._goal < lower
 
     def hardest_part(self) -> int:
         return int(np.argmax([count_colors(colors) for colors in self.part_colors]))
@@ -139,8 +154,7 @@ class Problem:
         return greedy.first_fit(self.bounds.graph, self._order, colors)
 
     def _is_over(self) -> bool:
-        lower = self.bounds.lower
-        return self.bounds.num_colors <= max(lower, self._goal) or 0 < self._goal < lower or self._should_stop()
+        return self.is_settled() or self._should_stop()
 
     def _offer_start(self, method: str, colors: Ints | None) -> None:
         if colors is not None:
@@ -153,10 +167,3 @@ class Problem:
         outcome = task()
         self.start_seconds[name] = time.perf_counter() - began
         return outcome
-
-
-def find_clique(graph: Adjacency, order: Ints, seed: int, enough: int) -> Ints:
-    innermost = order[:CLIQUE_VERTICES]
-    search = clique.CliqueSearch(graph.subgraph(innermost), seed)
-    search.run(CLIQUE_WORK, enough)
-    return innermost[search.best]

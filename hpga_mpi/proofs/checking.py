@@ -8,29 +8,40 @@ import numpy as np
 
 from hpga_mpi._ext import structure
 from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.proofs.base import Certificate, positions, require
+from hpga_mpi.model.rules import Rules
+from hpga_mpi.proofs.base import Certificate, FalseProof, positions, require
 from hpga_mpi.proofs.fractional import Fractional
 from hpga_mpi.proofs.mycielski import Mycielski
+from hpga_mpi.proofs.rules import Equitable, Exhaustive, Oversize, Rivals, RuleCertificate, Seats
 from hpga_mpi.proofs.sat import Sat
 from hpga_mpi.proofs.simple import Clique, Fixed, OddCycle
 
-AnyCertificate = Clique | OddCycle | Fixed | Mycielski | Sat | Fractional
+AnyCertificate = (
+    Clique | OddCycle | Fixed | Mycielski | Sat | Fractional | Oversize | Seats | Rivals | Equitable | Exhaustive
+)
 MOST_FIXED_COLORS = 10_000
 
 
-def check_in_steps(certificate: Certificate, graph: Adjacency, fixed: Ints | None) -> Iterator[None]:
+def check_in_steps(
+    certificate: Certificate, graph: Adjacency, fixed: Ints | None, rules: Rules | None = None
+) -> Iterator[None]:
     """Raises `FalseProof` unless every coloring that keeps the `fixed` colors (-1 for free) meets the bound."""
     vertices = positions(certificate.vertices, graph)
     require(len(np.unique(vertices)) == len(vertices), "it names a vertex twice")
     require(certificate.lower_bound >= 0, "its bound is negative")
+    if isinstance(certificate, RuleCertificate):
+        if rules is None:
+            raise FalseProof("it rests on rules. Give the options that the run had")
+        certificate.check_against(rules, vertices)
+        return
     if isinstance(certificate, Fixed):
         highest = -1 if fixed is None else int(fixed[vertices].max(initial=-1))
         require(certificate.lower_bound <= highest + 1, "no color that high is fixed")
     yield from certificate.check(graph.subgraph(vertices) if fixed is None else _joined(graph, vertices, fixed))
 
 
-def check(certificate: Certificate, graph: Adjacency, fixed: Ints | None = None) -> None:
-    for _ in check_in_steps(certificate, graph, fixed):
+def check(certificate: Certificate, graph: Adjacency, fixed: Ints | None = None, rules: Rules | None = None) -> None:
+    for _ in check_in_steps(certificate, graph, fixed, rules):
         pass
 
 

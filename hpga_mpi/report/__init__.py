@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from hpga_mpi.experiments.table import RUNS
+from hpga_mpi.experiments.table import RUNS, holds_runs
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.report import experiment, run
 from hpga_mpi.report.page import write_page
@@ -13,7 +13,7 @@ from hpga_mpi.store.run_files import RESULT
 
 
 def write_report(folder: Path) -> Path:
-    if not (folder / RUNS).is_file() and not (folder / RESULT).is_file():
+    if not holds_runs(folder) and not (folder / RESULT).is_file():
         raise InputError(f"{folder} has no {RESULT} or {RUNS}. Name the --output folder of a run or an experiment.")
     with plot_style():
-        return write_page(folder, (experiment if (folder / RUNS).is_file() else run).describe(folder))
+        return write_page(folder, (experiment if holds_runs(folder) else run).describe(folder))

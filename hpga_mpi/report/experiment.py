@@ -63,7 +63,7 @@ def _reached(rows: list[Row]) -> str:
 def _by_variant(rows: list[Row]) -> Table:
     lines = []
     for (variant, _), runs in by(rows, lambda row: (row.variant, row.ranks)).items():
-        graphs = by([run for run in runs if run.status == "ok"], lambda row: row.graph).values()
+        graphs = by([run for run in runs if run.num_colors is not None], lambda row: row.graph).values()
         total = sum(fmean(run.num_colors or 0 for run in same) for same in graphs)
         counts = (
             len(runs),
@@ -84,9 +84,12 @@ def _by_graph(study: StudyInfo, rows: list[Row]) -> Table:
     for graph, same_graph in by(rows, lambda row: row.graph).items():
         for runs in by(same_graph, lambda row: (row.variant, row.ranks)).values():
             colors, seconds = spread([run.num_colors for run in runs], ".5g"), spread(list(map(time_of, runs)))
+            cost = spread([run.value for run in runs], ".5g")
             cells = [study.graphs.get(graph, {}).get(name, "") for name in extras]
-            lines.append((graph, runs[0].variant, _ranks(runs), len(runs), colors, _reached(runs), seconds, *cells))
-    header = ("Graph", "Variant", "Ranks", "Runs", "Colors", "Reached target", "Seconds")
+            lines.append(
+                (graph, runs[0].variant, _ranks(runs), len(runs), colors, cost, _reached(runs), seconds, *cells)
+            )
+    header = ("Graph", "Variant", "Ranks", "Runs", "Colors", "Cost", "Reached target", "Seconds")
     note = (
         "Mean ± standard deviation (minimum to maximum). Seconds run to the best coloring; with a target, they run "
         "to that target, and a run that missed it counts with its whole time. Later columns come with the graphs."

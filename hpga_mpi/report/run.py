@@ -14,6 +14,7 @@ from hpga_mpi.formats.tables import read_rows, restore
 from hpga_mpi.formats.textfile import TextFile, read_bytes
 from hpga_mpi.methods import METHODS
 from hpga_mpi.model.errors import InputError
+from hpga_mpi.report import timetable
 from hpga_mpi.report.page import Page, Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, color_at, log_axis, panels, whole_ticks
 from hpga_mpi.store.codec import decode_json, decode_run
@@ -32,8 +33,8 @@ def describe(folder: Path) -> Page:
     if record is None:
         raise InputError(f"{folder / RESULT} is damaged. Run again with --resume to write it anew.")
     trace = read_trace(folder)
-    labels, colors = _read_coloring(folder / COLORING)
-    plots = [_colors_by_time(record, trace)]
+    labels, colors = ([], []) if record.failure else _read_coloring(folder / COLORING)
+    plots = [(_value_by_time if record.objective else _colors_by_time)(record, trace)] if record.history else []
     if trace.tasks:
         plots.append(_tasks_by_time(record, trace))
     if record.methods:
@@ -42,14 +43,24 @@ def describe(folder: Path) -> Page:
         plots.append(_class_sizes(colors))
     if trace.edges is not None and 0 < len(colors) == record.graph.vertices:
         plots.append(_drawing(labels, colors, trace.edges))
-    quality = "This is optimal." if record.optimal else f"No coloring has fewer than {record.lower_bound}."
-    if record.proof:
-        quality = f"{quality[:-1]}: {record.proof.explanation}."
+    sections = [Section(tables=[_summary(record)], plots=plots)]
+    if record.timetable and colors:
+        sections.append(timetable.describe(record.timetable, labels, colors))
     return Page(
-        f"{record.graph.name}: {record.num_colors} colors",
-        f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {quality}",
-        [Section(tables=[_summary(record)], plots=plots), Section(tables=[_history(record)])],
+        f"{record.graph.name}: {'no coloring' if record.failure else f'{record.num_colors} colors'}",
+        f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {_quality(record)}",
+        [*sections, Section(tables=[_history(record)])],
     )
+
+
+def _quality(record: RunRecord) -> str:
+    if record.failure:
+        return record.failure[0].upper() + record.failure[1:]
+    if objective := record.objective:
+        warning = "Some neighbors share a color; see clashes.csv. " * objective.has_clashes
+        return f"{warning}Cost: {objective.name} {objective.value:.6g}{', proven lowest' * objective.optimal}."
+    quality = "This is optimal" if record.optimal else f"No coloring has fewer than {record.lower_bound}"
+    return f"{quality}: {record.proof.explanation}." if record.proof else f"{quality}."
 
 
 def read_trace(folder: Path) -> Trace:
@@ -62,7 +73,7 @@ def read_trace(folder: Path) -> Trace:
 
 def _read_coloring(path: Path) -> tuple[list[str], list[int]]:
     rows = [row.fields for row in read_rows(TextFile(path), ",") if re.fullmatch(r"[0-9]{1,10}", row.fields[-1])]
-    return [restore(fields[0]) for fields in rows], [int(fields[-1]) for fields in rows]
+    return [" - ".join(map(restore, fields[:-1])) for fields in rows], [int(fields[-1]) for fields in rows]
 
 
 def _summary(record: RunRecord) -> Table:
@@ -86,10 +97,16 @@ def _summary(record: RunRecord) -> Table:
 
 def _history(record: RunRecord) -> Table:
     rows = [
-        (f"{entry.seconds:.3f}", entry.num_colors, "presolve" if entry.island is None else entry.island, entry.method)
+        (
+            f"{entry.seconds:.3f}",
+            entry.num_colors,
+            "" if entry.value is None else f"{entry.value:.6g}",
+            "presolve" if entry.island is None else entry.island,
+            entry.method,
+        )
         for entry in record.history
     ]
-    return Table("Improvements", ("Seconds", "Colors", "Island", "Method"), rows)
+    return Table("Improvements", ("Seconds", "Colors", "Cost", "Island", "Method"), rows)
 
 
 def _method_color(method: str) -> str:
@@ -110,6 +127,14 @@ def _colors_by_time(record: RunRecord, trace: Trace) -> Plot:
     whole_ticks(panel.yaxis)
     add_legend(figure)
     return Plot("Colors against time", figure, "Each dot is an improvement, colored by the method that found it.")
+
+
+def _value_by_time(record: RunRecord, trace: Trace) -> Plot:
+    figure, (panel,) = panels(1, "seconds", record.config["minimize"])
+    points = [(entry.seconds, entry.value) for entry in record.history]
+    panel.step(*zip(*points, (record.seconds, points[-1][1]), strict=True), where="post", color=color_at(0))
+    log_axis(panel, "x")
+    return Plot("Cost against time", figure, "The search cools in rounds, each longer than the one before.")
 
 
 def _tasks_by_time(record: RunRecord, trace: Trace) -> Plot:

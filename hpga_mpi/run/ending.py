@@ -12,5 +12,5 @@ from hpga_mpi.store.records import RunRecord
 class Ending(NamedTuple):
     graph: Graph
     record: RunRecord
-    colors: Ints
+    colors: Ints | None  # None if no coloring keeps the rules.
     clique: Ints

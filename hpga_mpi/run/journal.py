@@ -11,11 +11,15 @@ import msgspec
 
 from hpga_mpi.cluster.events import Inheritance
 from hpga_mpi.cluster.layout import Island
-from hpga_mpi.cluster.messages import Effort, Farewell, Saved, Status
+from hpga_mpi.cluster.messages import Effort, Farewell, Lead, Saved, Status, Table
+from hpga_mpi.methods.improving import QUENCH
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.base import Certificate
+from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.run import verdict
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store import records
@@ -26,6 +30,8 @@ from hpga_mpi.store.run_files import Past, Store
 from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
 from hpga_mpi.strategy.stopping import reason_from_bounds
 from hpga_mpi.strategy.tasks import Lessons, Task
+
+MOST_IMPROVEMENTS = 400  # Of an objective. Beyond it, every other one is dropped.
 
 
 class Journal:
@@ -43,7 +49,9 @@ class Journal:
         store: Store | None,
         progress: Progress,
         clock: Callable[[], float] = time.monotonic,
+        ruled: RuledBounds | None = None,
     ) -> None:
+        self._ruled, self.best = ruled, ruled or bounds
         self.graph, self.bounds, self.settings, self.store = graph, bounds, settings, store
         self._layout, self._began, self._progress = layout, began, progress
         self._clock = clock
@@ -62,7 +70,9 @@ class Journal:
         self.trace = Tracer(checkpoint.trace if checkpoint else records.Trace())
         if graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
             self.trace.data.edges = [(u, v) for u, v in graph.adjacency.edges().tolist()]
-        self._written_colors: int | None = None
+        self._cooling = checkpoint.cooling if checkpoint else None
+        self._written_value: float | None = None
+        self._timetable: records.TimetableRecord | None = None
         self._written_certificate: Certificate | None = None
         self._proof_note = ""
         self._next_checkpoint = began + settings.checkpoint_interval
@@ -80,31 +90,45 @@ class Journal:
         return (left := self.seconds_left()) is not None and left <= 0
 
     def inheritance(self) -> Inheritance:
-        return Inheritance(self.lessons, [list(map(to_message, island)) for island in self._restored_populations])
+        populations, lead = [list(map(to_message, island)) for island in self._restored_populations], None
+        if self._cooling and self._ruled and self._ruled.rules.are_kept_by(state := self._cooling[1].array()[0]):
+            lead = Lead(0, 0.0, Table.of(state), self._cooling[0])
+        return Inheritance(self.lessons, populations, lead)
 
     def note_bounds(self, island: int | None, method: str) -> None:
         """Record and save whichever bound has moved."""
-        best, lower, seconds = self.bounds.num_colors, self.bounds.lower, round(self.seconds(), 4)
-        self.history = [entry for entry in self.history if entry.num_colors >= best]  # A lost coloring is no record.
-        if not self.history or best < self.history[-1].num_colors:
-            self.history.append(records.Improvement(seconds, best, island, method))
-        lower_bounds = self.trace.data.lower_bounds
-        if has_risen := not lower_bounds or lower != lower_bounds[-1][1]:
-            lower_bounds.append((seconds, lower))
-        if best != self._written_colors:
-            if self.store:
-                self.store.write_coloring(self.graph, self.bounds.colors)
-            self._written_colors = best
+        best, lower_bounds = self.best, self.trace.data.lower_bounds
+        if has_risen := not lower_bounds or best.lower != lower_bounds[-1][1]:
+            lower_bounds.append((round(self.seconds(), 4), best.lower))
+        value = self._ruled.value if self._ruled else best.num_colors
+        if has_fallen := value != self._written_value:
+            self._written_value = value
+            self._note_coloring(value, island, method)
+        if has_fallen and self.history:
             found = self.history[-1]
             finder = found.method if found.island is None else f"{found.method} on island {found.island}"
             self._progress.say(f"{self._standing()}  {finder}")
         elif has_risen:
-            self._progress.say(f"{self._standing()}  {self.bounds.certificate.kind} proof")
+            self._progress.say(f"{self._standing()}  {best.certificate.kind} proof")
         if self.store:
-            if self.bounds.certificate is not self._written_certificate:
-                self._written_certificate = self.bounds.certificate
-                self.store.write_proof(self.graph, Proof(self.bounds.certificate, self.bounds.fixed))
+            if (certificate := best.certificate) is not self._written_certificate:
+                self._written_certificate = certificate
+                fixed = None if isinstance(certificate, RuleCertificate) else self.bounds.fixed
+                self.store.write_proof(self.graph, Proof(certificate, fixed))
             self.store.write_record(self.record())
+
+    def _note_coloring(self, value: float, island: int | None, method: str) -> None:
+        colors, rules = self.best.colors, self._ruled.rules if self._ruled else None
+        self.history = [entry for entry in self.history if _value_of(entry) >= value]  # A lost coloring is no record.
+        if colors is not None and (not self.history or value < _value_of(self.history[-1])):
+            objective = value if rules and rules.objective else None
+            if objective is not None and len(self.history) >= MOST_IMPROVEMENTS:
+                self.history = self.history[::2]
+            seconds = round(self.seconds(), 4)
+            self.history.append(records.Improvement(seconds, self.best.num_colors, island, method, objective))
+        if self.store:
+            self._timetable = None if colors is None else verdict.describe_timetable(self.graph, rules, colors)
+            self.store.write_coloring(self.graph, colors, lists_clashes=bool(rules and rules.permits_clashes))
 
     def note_lost_proof(self, note: str) -> None:
         self._proof_note = note
@@ -117,16 +141,19 @@ class Journal:
         self.trace.note_task(self.seconds(), island, task)
 
     def note_farewell(self, farewell: Farewell) -> None:
-        self._add_efforts(farewell.efforts)
+        self.note_efforts(farewell.efforts)
         self.populations[farewell.sender] = farewell.saved
 
     def note_status(self, status: Status) -> None:
-        self._add_efforts(status.efforts)
+        self.note_efforts(status.efforts)
         self.trace.note_status(self.seconds(), status)
         if status.saved is not None:
             self.populations[status.island] = status.saved
         if not status.task.probe:
             self._latest = status
+
+    def note_lead(self, lead: Lead) -> None:
+        self._cooling = (lead.progress, pack(lead.colors.array()[0])) if lead.progress < QUENCH else None
 
     def note_stop(self, reason: str, lessons: Lessons) -> None:
         """Saved at once: a launcher may kill the ranks before they have all said farewell."""
@@ -145,12 +172,12 @@ class Journal:
 
     def finish(self) -> Ending:
         # A coloring that arrives while the islands stop may yet meet a bound.
-        self.stop_reason = reason_from_bounds(self.bounds, self.settings) or self.stop_reason
+        self.stop_reason = reason_from_bounds(self.best, self.settings) or self.stop_reason
         self._progress.close()
-        return Ending(self.graph, self._save(), self.bounds.colors, self.bounds.clique)
+        return Ending(self.graph, self._save(), self.best.colors, self.bounds.clique)
 
     def record(self) -> records.RunRecord:
-        graph, bounds = self.graph, self.bounds
+        graph, bounds, ruled = self.graph, self.best, self._ruled
         return records.RunRecord(
             format_version=records.FORMAT_VERSION,
             graph=records.GraphRecord(
@@ -158,12 +185,12 @@ class Journal:
             ),
             num_colors=bounds.num_colors,
             lower_bound=bounds.lower,
-            clique=graph.names.for_json(bounds.clique),
-            optimal=bounds.lower == bounds.num_colors,
+            clique=graph.names.for_json(self.bounds.clique),
+            optimal=bounds.lower == bounds.num_colors and not (ruled and (ruled.colors is None or ruled.has_clashes)),
             estimate=self.estimate,
             stop_reason=self.stop_reason,
             seconds=round(self.seconds(), 4),
-            seconds_to_best=self.history[-1].seconds,
+            seconds_to_best=self.history[-1].seconds if self.history else 0.0,
             history=self.history,
             layout=self._layout,
             methods=self.efforts,
@@ -177,9 +204,13 @@ class Journal:
             launches=self.launches,
             provers=self.proving_seconds,
             proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),
+            objective=verdict.describe_objective(ruled) if ruled else None,
+            failure=verdict.describe_failure(ruled, graph) if ruled else None,
+            rules_sha256=ruled.rules.sha256 if ruled else None,
+            timetable=self._timetable,
         )
 
-    def _add_efforts(self, efforts: dict[str, Effort]) -> None:
+    def note_efforts(self, efforts: dict[str, Effort]) -> None:
         for method, effort in efforts.items():
             total = self.efforts.setdefault(method, records.MethodRecord())
             total.generations += effort.generations
@@ -198,25 +229,34 @@ class Journal:
                 lessons=self.lessons,
                 populations=populations or self._restored_populations,
                 trace=self.trace.data,
+                ruled_colors=pack(self._ruled.colors) if self._ruled and self._ruled.colors is not None else None,
+                cooling=self._cooling,
             )
             self.store.write_record(record)
             self.store.write_checkpoint(checkpoint)
         return record
 
     def _standing(self) -> str:
-        return f"{self.seconds():8.2f} s  {self.bounds.num_colors} colors (at least {self.bounds.lower})"
+        standing = f"{self.best.num_colors} colors (at least {self.best.lower})"
+        if self.best.colors is None:
+            standing = f"no coloring keeps the rules yet (at least {self.best.lower} colors)"
+        elif self._ruled and (objective := self._ruled.rules.objective):
+            standing = f"{objective.name} {self._ruled.value:.6g} (at least {self._ruled.least_value:.6g})"
+        return f"{self.seconds():8.2f} s  {standing}"
 
     def _describe_search(self) -> str:
-        if not (latest := self._latest):
-            return self._standing()
-        iterations = sum(effort.iterations for effort in self.efforts.values())
-        trying = f"{latest.task.method} is {latest.score} from {latest.task.num_colors}"
-        return f"{self._standing()}  {iterations / 1e6:.1f}M iterations; {trying}"
+        iterations, latest = sum(effort.iterations for effort in self.efforts.values()), self._latest
+        trying = f"; {latest.task.method} is {latest.score} from {latest.task.num_colors}" if latest else ""
+        return f"{self._standing()}  {iterations / 1e6:.1f}M iterations{'' if self._ruled else trying}"
 
 
 def describe_layout(ranks: int, hosts: int, layout: list[Island]) -> records.LayoutRecord:
     islands = [records.IslandRecord(island.master, island.slaves) for island in layout]
     return records.LayoutRecord(ranks, hosts, islands, cores=os.cpu_count() or 1)
+
+
+def _value_of(entry: records.Improvement) -> float:
+    return entry.num_colors if entry.value is None else entry.value
 
 
 def _encodable(text: str) -> str:

@@ -21,11 +21,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from hpga_mpi.cluster import launcher
+from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.rank_main import ANSWER, LIFELINE, ORDER
-from hpga_mpi.store.folder import Lock
+from hpga_mpi.store.locks import Lock
 
 GRACE_SECONDS = 60.0  # To save and stop.
 _FAILURE = "hpga-mpi: error: "
@@ -49,8 +50,12 @@ def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool
             "more ranks need an MPI launcher, and there is no mpiexec or mpirun. Install one with "
             f"`{sys.executable} -m pip install mpich`, load your site's MPI module, or leave out ranks."
         )
-    inputs = job.read_inputs()
-    order = replace(job, warn=print, graph=None, fixed=None, inputs=inputs._replace(graph=inputs.graph.portable()))
+    limits.share_node_among(job.settings.ranks or 1)
+    try:
+        inputs = job.read_inputs()
+    finally:
+        limits.share_node_among(1)
+    order = replace(job, warn=print, graph=None, tables={}, inputs=inputs._replace(graph=inputs.graph.portable()))
     with tempfile.TemporaryDirectory(prefix="hpga-mpi-") as name:
         folder = Path(name)
         try:

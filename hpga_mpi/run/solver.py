@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -71,8 +72,12 @@ def _run(
     refusal, brief = world.broadcast((refusal, brief))
     if brief:
         settings, layout, launches, seconds_left = brief
-        parts = world.connect(layout, problem.parts if problem else [])
-        setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left)
+        world.connect(layout)
+        told_at, ruled = time.monotonic(), problem and problem.ruled
+        own = (problem.parts if problem else [], ruled.rules if ruled else None)
+        parts, rules = world.share(own, job.warn if problem else print)
+        seconds_left = seconds_left and max(1e-3, seconds_left - (time.monotonic() - told_at))
+        setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left, rules=rules)
         rank = Rank(world, setup)
         if problem and journal:
             problem.parts = setup.parts
@@ -85,7 +90,7 @@ def _run(
 
 
 def _reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) -> str | None:
-    if reason := reason_from_bounds(journal.bounds, journal.settings):
+    if reason := reason_from_bounds(journal.best, journal.settings):
         return reason
     if is_interrupted():
         return "signal"

@@ -29,6 +29,6 @@ def join_launcher() -> World:
 
     if MPI.COMM_WORLD.size > 1:
         return MpiWorld(MPI.COMM_WORLD)
-    if tasks:
+    if (tasks := tasks or max(launcher.ranks_on_this_node(), launcher.task_number() + 1)) > 1:
         raise InputError(launcher.mismatch_message(tasks))
     return World()

@@ -12,7 +12,7 @@ import numpy as np
 from hpga_mpi.formats.color_table import MAX_COLOR
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.labels import Labels, StoredLabel
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.proofs.base import Certificate, FalseProof, require
 from hpga_mpi.proofs.checking import AnyCertificate
@@ -79,7 +79,7 @@ def _read(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def _find(labels: Labels, label: int | str) -> int:
+def _find(labels: Labels, label: StoredLabel) -> int:
     vertex = labels.find(label)
     if vertex is None:
         raise FalseProof(f"{quote(label)} is not a vertex of the graph")

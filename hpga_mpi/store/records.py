@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.labels import StoredLabel
 
 FORMAT_VERSION = 2
 
@@ -48,11 +49,30 @@ class GraphRecord(Struct):
     format: str = ""
 
 
-class Improvement(Struct):
+class Improvement(Struct, omit_defaults=True):
     seconds: float
     num_colors: int
     island: int | None  # None for presolve.
     method: str
+    value: float | None = None  # The objective's.
+
+
+class ObjectiveRecord(Struct):
+    name: str
+    value: float | None  # None if no coloring keeps the rules.
+    optimal: bool
+    lower_bound: float = 0.0
+
+    @property
+    def has_clashes(self) -> bool:
+        return self.name == "clashes" and bool(self.value)
+
+
+class TimetableRecord(Struct):
+    loads: list[int]  # By color.
+    capacity: int | None
+    students: int
+    students_apart: list[int]  # How many have two exams that are 1, 2 and 3 colors apart.
 
 
 class IslandRecord(Struct):
@@ -79,8 +99,8 @@ class ProofHeading(Struct):
     """The fields of proof.json that hold labels or name a file. The certificate's type has the others."""
 
     format_version: int
-    vertices: list[int | str]
-    fixed: list[tuple[int | str, int]] = []
+    vertices: list[StoredLabel]
+    fixed: list[tuple[StoredLabel, int]] = []
     file: str = ""
 
 
@@ -91,7 +111,7 @@ class RunRecord(Struct):
     graph: GraphRecord
     num_colors: int
     lower_bound: int
-    clique: list[int | str]
+    clique: list[StoredLabel]
     optimal: bool
     estimate: int
     stop_reason: str | None
@@ -107,6 +127,10 @@ class RunRecord(Struct):
     launches: int = 1
     provers: dict[str, float] = {}  # The seconds that each took.
     proof: ProofRecord | None = None  # Format 1 has none.
+    objective: ObjectiveRecord | None = None
+    failure: str | None = None  # Why there is no coloring.
+    rules_sha256: str | None = None
+    timetable: TimetableRecord | None = None
 
 
 class Trace(Struct):
@@ -129,3 +153,5 @@ class Checkpoint(Struct):
     lessons: dict[str, dict[str, float]]
     populations: list[list[PopulationRecord]]  # By island.
     trace: Trace
+    ruled_colors: Matrix | None = None  # Under rules, `colors` is the best coloring that ignores them.
+    cooling: tuple[float, Matrix] | None = None  # The progress of an unfinished round, and its state.

@@ -9,18 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.formats.color_table import format_coloring, place, read_entries
+from hpga_mpi.formats.color_table import format_clashes, format_coloring, place, read_entries
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.proofs.base import FalseProof
 from hpga_mpi.store import codec
-from hpga_mpi.store.folder import Lock, make_folder, write_atomically
+from hpga_mpi.store.folder import make_folder, remove, write_atomically
+from hpga_mpi.store.locks import Claim
 from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.proof_file import PROOF, Proof, read_proof, write_proof
 from hpga_mpi.store.records import Checkpoint, RunRecord
 
-RESULT, COLORING, TRACE = "result.json", "coloring.csv", "trace.json"
+RESULT, COLORING, CLASHES, TRACE = "result.json", "coloring.csv", "clashes.csv", "trace.json"
 CHECKPOINTS = ("checkpoint.bin", "checkpoint.previous.bin")
 
 
@@ -39,12 +40,12 @@ class Store:
     def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
         self.path = path
         make_folder(path)
-        self.lock = Lock(path / ".lock")
+        self.lock = Claim(path / ".lock")
         self.holds_run = any((path / name).exists() for name in (RESULT, COLORING, *CHECKPOINTS))
         self._must_clear = overwrite
         self._newest_is_damaged = False
         if self.holds_run and not (resume or overwrite):
-            self.lock.release()
+            self.lock.close()
             raise InputError(f"{path} already holds a run. Add --resume or --overwrite, or choose another --output.")
 
     def read_past(self, graph: Graph) -> Past:
@@ -60,7 +61,8 @@ class Store:
         except NewerFormat:
             raise InputError(f"{self.path} was written by a newer hpga-mpi. Upgrade to resume it.") from None
         if past.checkpoint:
-            past.colorings.append(np.frombuffer(past.checkpoint.colors.data, "<i4").astype(np.int32))
+            matrices = filter(None, [past.checkpoint.colors, past.checkpoint.ruled_colors])
+            past.colorings += [np.frombuffer(matrix.data, "<i4").astype(np.int32) for matrix in matrices]
             # result.json is usually newer, but only the checkpoint has a digest to vouch for it.
             vouched = past.checkpoint.record
             if past.record is None or past.record.graph.sha256 != vouched.graph.sha256:
@@ -101,16 +103,17 @@ class Store:
         except OSError as error:
             raise MachineError(f"cannot read {self.path / name}: {error.strerror}. Check its permissions.") from None
 
-    def write_coloring(self, graph: Graph, colors: Ints) -> None:
+    def write_coloring(self, graph: Graph, colors: Ints | None, *, lists_clashes: bool = False) -> None:
         """Call it before `write_record`, so that result.json never claims more than coloring.csv holds."""
         # A replaced run stays until its successor has something to show.
-        stale = (
-            [self.path / name for name in (RESULT, *CHECKPOINTS, TRACE, PROOF, "report.html")]
-            if self._must_clear
-            else []
-        )
+        names = (RESULT, *CHECKPOINTS, TRACE, PROOF, CLASHES, "report.html") if self._must_clear else ()
+        stale, self._must_clear = [self.path / name for name in names], False
+        if colors is None:
+            remove([*stale, self.path / COLORING] if stale else [])
+            return
         write_atomically(self.path / COLORING, format_coloring(graph.names, colors), remove_first=stale)
-        self._must_clear = False
+        if lists_clashes:
+            write_atomically(self.path / CLASHES, format_clashes(graph, colors))
 
     def write_proof(self, graph: Graph, proof: Proof) -> None:
         """Call it before `write_record` too."""

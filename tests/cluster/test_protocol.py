@@ -31,7 +31,8 @@ def world(comm):
 
     world = MpiWorld(comm)
     graph = adjacency(50, random_edges(50, 0.3))
-    (world.part,) = world.connect(plan(comm.size, 2), [Part.unreduced(graph)] if comm.rank == 0 else [])
+    world.connect(plan(comm.size, 2))
+    world.part = world.share(Part.unreduced(graph) if comm.rank == 0 else None, print)
     yield world
     world.close()
 

@@ -13,7 +13,7 @@ from hpga_mpi.formats.tabular import clues, lists, words
 from hpga_mpi.formats.tabular.table import Fit, Proposal, Table, View, cell_at, fit_if
 from hpga_mpi.formats.tabular.text import ARROW, COLON
 from hpga_mpi.model import limits
-from hpga_mpi.model.graph import Graph, Weights
+from hpga_mpi.model.graph import Graph, Groups, Weights
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import count, quote
 
@@ -97,16 +97,16 @@ def join(view: View, groups: Iterable[tuple[str, list[str]]]) -> Graph:
         raise view.table.error(1, "the file holds no groups. Check that it is the right file.")
     by_size.pop(0, None)
     sizes = np.zeros(len(vertices), np.int64)
-    edges, shared = [], []
+    edges, shared, tables = [], [], []
     for size, same_size in by_size.items():
         table, times = np.array(list(same_size), np.int32), np.array(list(same_size.values()), np.int32)
         sizes += np.bincount(table.ravel(), times.repeat(size), len(vertices)).astype(np.int64)
         edges.append(table[:, np.column_stack(np.triu_indices(size, 1))].reshape(-1, 2))
+        tables.append(Groups(table, times))
         shared.append(times.repeat(size * (size - 1) // 2))
     weights = Weights(np.concatenate(edges), np.concatenate(shared), add_up=True)
     graph = Graph(Labels(list(vertices)), weights.pairs)
-    graph.sizes, graph.weights = sizes, weights
-    graph.students = sum(same_size.total() for same_size in by_size.values())
+    graph.sizes, graph.weights, graph.groups = sizes, weights, tables
     graph.notes = [*view.notes, f"from {count(graph.students, 'group')}"]
     graph.warnings = list(view.warnings)
     return graph

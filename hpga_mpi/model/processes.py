@@ -1,0 +1,39 @@
+"""What Linux tells of the processes on this node. Elsewhere none is seen."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Process(NamedTuple):
+    id: int
+    name: str
+    parent: int
+    has_terminal: bool
+
+    def title(self) -> str:
+        try:
+            return Path(f"/proc/{self.id}/cmdline").read_text(errors="replace")
+        except OSError:
+            return ""
+
+
+def describe_process(number: int) -> Process | None:
+    """None if it has ended."""
+    try:
+        start, _, rest = Path(f"/proc/{number}/stat").read_text(errors="replace").rpartition(")")
+        state, parent, _, _, terminal, *_ = rest.split()
+    except (OSError, ValueError):
+        return None
+    return None if state in "ZX" else Process(number, start.partition("(")[2], int(parent), terminal != "0")
+
+
+def ancestors() -> Iterator[Process]:
+    """From this process's parent upward."""
+    number = os.getppid()
+    while process := describe_process(number):
+        yield process
+        number = process.parent

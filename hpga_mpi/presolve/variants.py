@@ -1,0 +1,68 @@
+"""The variants, each turned into plain coloring: items that share a group must differ."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hpga_mpi._ext import structure, transforms
+from hpga_mpi.model import limits
+from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.graph import Graph, Pattern
+from hpga_mpi.model.labels import EdgeLabels, Labels
+
+
+def of_graph(graph: Graph, variant: str) -> Graph:
+    edges, vertices = graph.adjacency.edges(), graph.adjacency.vertices()
+    limits.check_size(_where(graph.name, variant), vertices=len(edges) if variant == "edges" else 0)
+    if variant == "edges":
+        members = np.column_stack([np.arange(len(edges), dtype=np.int32).repeat(2), edges.ravel()])
+        incidence = _incidence(len(edges), len(vertices), members)
+        joined = _join(EdgeLabels.of(graph.names, edges), incidence, graph.name, variant)
+        joined.known_coloring = _color_edges(graph.adjacency, edges, incidence)
+    else:
+        members = np.concatenate([edges, edges[:, ::-1], np.column_stack([vertices, vertices])])
+        joined = _join(graph.names, _incidence(len(vertices), len(vertices), members), graph.name, variant)
+        joined.sizes = graph.sizes
+    joined.format, joined.layout, joined.warnings = graph.format, graph.layout, graph.warnings
+    joined.shown_edges = graph.show_edges()
+    joined.notes = [f"variant {variant} of {graph.num_vertices} vertices and {graph.num_edges} edges", *graph.notes]
+    return joined
+
+
+def of_matrix(pattern: Pattern, variant: str) -> Graph:
+    (rows, columns), entries = pattern.shape, pattern.entries
+    items, groups, members = (rows, columns, entries) if variant == "rows" else (columns, rows, entries[:, ::-1])
+    joined = _join(Labels.numbered(items, pattern.first), _incidence(items, groups, members), pattern.name, variant)
+    joined.format, joined.warnings = "mtx" if pattern.first else "python", list(pattern.warnings)
+    joined.notes = [f"the {variant} of a {rows} by {columns} matrix"]
+    return joined
+
+
+def _where(name: str, variant: str) -> str:
+    return f"{name} with variant {variant}"
+
+
+def _incidence(items: int, groups: int, members: Ints) -> Adjacency:
+    return Adjacency.from_edges(items + groups, members + np.array([0, items], np.int32))
+
+
+def _join(labels: Labels, incidence: Adjacency, name: str, variant: str) -> Graph:
+    n, where = len(labels), _where(name, variant)
+    largest = (
+        incidence.neighbors_of(n + int(incidence.degrees[n:].argmax()))
+        if incidence.num_edges
+        else np.empty(0, np.int32)
+    )
+    limits.check_size(where, edges=len(largest) * (len(largest) - 1) // 2)
+    limits.check_size(where, edges=(count := transforms.count_shared(incidence, n, limits.most_edges())))
+    graph = Graph(labels, transforms.list_shared(incidence, n, count))
+    graph.name, graph.known_clique = name, np.array(largest, np.int32)
+    return graph
+
+
+def _color_edges(graph: Adjacency, edges: Ints, incidence: Adjacency) -> Ints:
+    highest = int(graph.degrees.max(initial=0))
+    # Fans fail only at full vertices of the highest degree, so the edges between those come last.
+    order = np.argsort((graph.degrees[edges] == highest).sum(axis=1), kind="stable").astype(np.int32)
+    is_bipartite = not graph.count_conflicts(structure.breadth_first(graph)[1])
+    return transforms.color_edges(incidence, edges + np.int32(len(edges)), order, highest, is_bipartite)

@@ -1,0 +1,102 @@
+"""Certificates that hold only under rules. A bound above `Rules.enough_colors` says that they cannot be kept."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.phrases import count
+from hpga_mpi.model.rules import Rules
+from hpga_mpi.proofs.base import Certificate, FalseProof, require
+from hpga_mpi.proofs.enumeration import Enumeration, TooMany, palettes_below
+
+MOST_RIVALS = 5000
+
+
+class RuleCertificate(Certificate, frozen=True, kw_only=True):
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        """Raises `FalseProof`, and trusts no field."""
+        raise NotImplementedError
+
+    def _colors_open_to(self, rules: Rules, vertices: Ints) -> int:
+        """How many colors these vertices could take, in a coloring with fewer than the bound."""
+        if not rules.is_restricted[vertices].all():
+            return self.lower_bound - 1
+        listed = rules.allowed[np.isin(rules.owners, vertices)]
+        return sum(color < self.lower_bound - 1 for color in np.unique(listed).tolist())
+
+
+class Oversize(RuleCertificate, frozen=True, kw_only=True, tag="oversize"):
+    size: int
+    capacity: int
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        require(self.capacity == rules.capacity, "it rests on another capacity")
+        require(rules.sizes[vertices].tolist() == [self.size], "its vertex has another size")
+        require(self.size > self.capacity, "its vertex fits")
+
+    def explain(self) -> str:
+        return f"a size of {self.size} is larger than the capacity of {self.capacity}"
+
+
+class Seats(RuleCertificate, frozen=True, kw_only=True, tag="seats"):
+    """With no vertices named, it speaks of all."""
+
+    size: int
+    capacity: int
+    colors: int
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        vertices = vertices if len(vertices) else rules.graph.vertices()
+        require(self.capacity == rules.capacity, "it rests on another capacity")
+        require(self.size == int(rules.sizes[vertices].sum()), "its vertices have other sizes")
+        require(self._colors_open_to(rules, vertices) <= self.colors, "its vertices may take more colors")
+        require(self.colors * self.capacity < self.size, "the seats are enough")
+
+    def explain(self) -> str:
+        offer = count(self.colors, "allowed color" if self.vertices else "color")
+        seats = self.colors * self.capacity
+        return f"{self.size} seats are needed, and {offer} of capacity {self.capacity} would give only {seats}"
+
+
+class Rivals(RuleCertificate, frozen=True, kw_only=True, tag="rivals"):
+    """Any two of its vertices are neighbors, or too large to share a color. They have too few colors to take."""
+
+    are_restricted: bool = False
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        require(0 < len(vertices) <= MOST_RIVALS, f"it must name from 1 to {MOST_RIVALS:,} vertices")
+        require(rules.rivalry(vertices).sum() == len(vertices) * (len(vertices) - 1), "two of them may share a color")
+        require(self._colors_open_to(rules, vertices) < len(vertices), "its vertices have enough colors")
+
+    def explain(self) -> str:
+        if len(self.vertices) == 1:
+            return "a vertex is allowed no lower color"
+        reason = " (a clique), and have too few allowed colors" if self.are_restricted else ", as neighbors or by size"
+        return f"{len(self.vertices)} vertices must all differ from each other{reason}"
+
+
+class Equitable(RuleCertificate, frozen=True, kw_only=True, tag="equitable"):
+    """The color of a vertex of degree d has at most n - d vertices, and no other has more than one beyond that."""
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        require(rules.equitable and len(vertices) == 1, "it rests on --equitable and one vertex")
+        n, degree = len(rules.sizes), int(rules.apart.degrees[vertices[0]])
+        require((self.lower_bound - 1) * (n - degree + 1) - 1 < n, "its vertex has too few neighbors")
+
+    def explain(self) -> str:
+        return "a vertex has so many neighbors that its color stays small, and so must all the others"
+
+
+class Exhaustive(RuleCertificate, frozen=True, kw_only=True, tag="exhaustive"):
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        require(len(rules.sizes), "the graph has no vertices")
+        try:
+            enumeration = Enumeration(rules)
+            palettes = palettes_below(rules, self.lower_bound)
+            require(all(enumeration.best(k) is None for k in palettes), "a coloring with fewer keeps the rules")
+        except TooMany:
+            raise FalseProof("there are too many colorings to try") from None
+
+    def explain(self) -> str:
+        return "every way to color it with fewer was tried, and each breaks a rule"

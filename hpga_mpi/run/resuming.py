@@ -1,0 +1,56 @@
+"""Taking over from the run in a folder. What it stored is checked like anything else."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.presolve.ruled import RuledBounds
+from hpga_mpi.proofs.base import FalseProof
+from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.store.run_files import Past, Store
+
+
+def resume(store: Store, graph: Graph, bounds: Bounds, ruled: RuledBounds | None, warn: Callable[[str], None]) -> Past:
+    past = store.read_past(graph)
+    if past.record and past.record.rules_sha256 != (ruled.rules.sha256 if ruled else None):
+        raise InputError(
+            f"{store.path} holds a run with other rules, sizes, weights or objective. "
+            "Give the same ones, choose another --output, or replace it with --overwrite."
+        )
+    whole = [colors for colors in past.colorings if bounds.is_proper(colors)]
+    keeping = [colors for colors in whole if bounds.contraction.keeps_fixed(colors)]
+    answers = [colors for colors in past.colorings if ruled.rules.are_kept_by(colors)] if ruled else whole
+    if whole and min(whole, key=count_colors) is not min(keeping, key=count_colors, default=None):
+        raise InputError(f"the coloring in {store.path} does not keep these fixed colors. Choose another --output.")
+    if not answers and not past.record:
+        raise InputError(f"{store.path} holds nothing readable of this graph. Replace it with --overwrite.")
+    if ruled:
+        for colors in answers:
+            ruled.consider(colors)
+        if answers and ruled.colors is None:
+            raise InputError(f"the coloring in {store.path} has more than --colors. Use --stop-at to go on from it.")
+    if not answers and not (past.record and past.record.failure):
+        past.warnings.append(f"the coloring in {store.path} is lost or damaged; the search starts again")
+    for warning in past.warnings:
+        warn(warning)
+    past.colorings = keeping
+    for colors in keeping:
+        bounds.offer_coloring(bounds.contraction.contract(colors))
+    if past.proof:
+        certificate = past.proof.certificate
+        try:
+            (ruled if ruled and isinstance(certificate, RuleCertificate) else bounds).adopt(certificate)
+        except FalseProof:
+            warn(f"the proof in {store.path} is damaged, or needs other fixed colors; its bound is dropped")
+    if past.checkpoint:
+        bounds.offer_original_clique(np.array(past.checkpoint.clique, np.int32))
+    if past.record and len(past.record.clique) > len(bounds.clique):
+        found = [graph.names.find(label) for label in past.record.clique]
+        bounds.offer_original_clique(np.array([vertex for vertex in found if vertex is not None], np.int32))
+    return past

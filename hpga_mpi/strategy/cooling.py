@@ -1,0 +1,33 @@
+"""The rounds of annealing for an objective. Each is longer than the last, so that a good answer comes early."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+GROWTH = 12
+FIRST_SECONDS = 0.05
+STAGES = 32  # In a round. After each, the slaves go on from the state of the best among them.
+
+
+class Position(NamedTuple):
+    round: int
+    progress: float  # From 0 to 1.
+
+    @property
+    def stage(self) -> int:
+        return self.round * STAGES + int(self.progress * STAGES)
+
+
+def position(seconds: float, horizon: float | None, resumed_at: float = 0.0) -> Position:
+    """The last round ends at the horizon, if there is one. A resumed round takes all the time up to it."""
+    if horizon and resumed_at:
+        return Position(0, resumed_at + (1 - resumed_at) * min(1.0, seconds / horizon))
+    end, last = FIRST_SECONDS, math.inf
+    if horizon:
+        last = max(0, math.floor(math.log(horizon / FIRST_SECONDS, GROWTH)))
+        end = horizon / GROWTH**last
+    number, start = 0, 0.0
+    while seconds >= end and number < last:
+        number, start, end = number + 1, end, end * GROWTH
+    return Position(number, min(1.0, (seconds - start) / (end - start)))
