@@ -22,7 +22,7 @@ class Improving:
         if not objective.gap_costs:
             self._unit, sizes = 1.0, rules.sizes.astype(np.float64)
             self._hot = float(np.mean(sizes**2))
-            self._cold = max(0.5 * float(np.gcd.reduce(rules.sizes)) ** 2, self._hot / 1e7)
+            self._cold = max(0.5 * float(np.gcd.reduce(rules.sizes) or 1) ** 2, self._hot / 1e7)
             self.kernel = Improver(rules, np.ones(len(graph.neighbors), np.float32), (0.0,), graph.vertices(), seed)
         else:
             owners, costs = graph.vertices().repeat(graph.degrees), np.array(objective.gap_costs)

@@ -9,6 +9,8 @@ from itertools import count
 import numpy as np
 
 from hpga_mpi._ext.placing import Placer
+from hpga_mpi._ext.relaxing import Relaxer
+from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.ruled_start import by_falling, urgency, wishes_from
@@ -25,7 +27,9 @@ class Placing:
         self.k, self.work, self.iterations = k, 0, 0
         self.starts: list[Ints] = []
         self._rules, self._rng, self._urgency = rules, rng, urgency(rules)
-        self._ways = deque([self._eject(range(k, k + 1))])
+        self._ways: deque[Iterator[Placer | Relaxer]] = deque([self._eject(range(k, k + 1))])
+        if 8 * len(rules.sizes) * (k + 8) <= limits.memory_for_each_core() and rules.apart.degrees.max() < 2**23:
+            self._ways.append(self._relax())
         if rules.capacity is not None:
             self._ways.append(self._reorder())
         if rules.equitable and not rules.objective and fewest < k:  # Equity may hold with fewer, and not with k.
@@ -33,27 +37,42 @@ class Placing:
 
     def step(self) -> Ints | None:
         """The coloring, if this step found it."""
-        placer = next(self._ways[0])
+        search = next(self._ways[0])
         self._ways.rotate(-1)
-        return None if placer.missing else placer.coloring
+        return None if search.missing else search.coloring
 
     def _new_placer(self, k: int) -> Placer:
         return Placer(self._rules, k, int(self._rng.bit_generator.random_raw()))
+
+    def _attempts(self, least_steps: int) -> Iterator[tuple[Ints, int]]:
+        """Each start in turn, and a number of steps. A few attempts are long."""
+        least_steps += 50 * self._rules.apart.pass_work // STEP_WORK
+        for attempt in count(2):
+            yield self.starts[attempt % len(self.starts)], (attempt // 2 & -(attempt // 2)) * least_steps
+
+    def _count(self, work: int, moves: int) -> None:
+        self.work, self.iterations = self.work + work, self.iterations + moves
 
     def _shaken_urgency(self) -> Ints:
         return (self._urgency + self._rng.integers(0, 100, len(self._urgency))).astype(np.int32)
 
     def _eject(self, palettes: range) -> Iterator[Placer]:
-        """Attempts from each start in turn, of which a few are long."""
-        for attempt in count(1):
+        for start, steps in self._attempts(4):
             k = palettes[-int((len(palettes) + 1) ** self._rng.random())]
-            placer, start = self._new_placer(k), self.starts[attempt % len(self.starts)]
+            placer = self._new_placer(k)
             self.work += placer.fill(by_falling(self._shaken_urgency()), wishes_from(self._rules, start, k))
-            rounds = (attempt + 1) // 2
-            for _ in range((rounds & -rounds) * (4 + 50 * self._rules.apart.pass_work // STEP_WORK)):
-                work, moves = placer.run(STEP_WORK)
-                self.work, self.iterations = self.work + work, self.iterations + moves
+            for _ in range(steps):
+                self._count(*placer.run(STEP_WORK))
                 yield placer
+
+    def _relax(self) -> Iterator[Relaxer]:
+        """In each attempt the temperature falls a little, and a broken rule costs ever more."""
+        for start, steps in self._attempts(30):
+            seed, temperature = int(self._rng.bit_generator.random_raw()), self._rng.uniform(0.15, 0.22)
+            relaxer = Relaxer(self._rules, self.k, wishes_from(self._rules, start, self.k), seed)
+            for progress in np.linspace(0, 1, steps):
+                self._count(*relaxer.run(STEP_WORK, temperature * 0.8**progress, 0.14 * 8 ** (progress**2)))
+                yield relaxer
 
     def _reorder(self) -> Iterator[Placer]:
         """First fit again and again, with the vertices that found no room moved forward."""

@@ -31,7 +31,7 @@ class RuledBounds:
 
     @property
     def certificate(self) -> Certificate:
-        if self.rules.permits_clashes and self.is_impossible:
+        if self.own_certificate.lower_bound > self.most_colors:
             return self.own_certificate
         return max(self.plain.certificate, self.own_certificate, key=lambda each: each.lower_bound)
 

@@ -1,0 +1,131 @@
+"""Annealing toward a coloring that keeps the rules, through ones that have clashes, overloads or uneven colors."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+from adjacency cimport Lists, check_values, degree, lists_of
+from loads cimport Limits, is_allowed, limits_of
+from rng cimport below, next_random
+
+import numpy as np
+
+cdef enum:
+    CLASH = 64  # The cost of one.
+    FORBIDDEN = 1 << 30
+    DRAWS = 4096
+
+
+@cython.final
+cdef class Relaxer:
+    """A vertex takes, at random, any color that costs at most a random amount more than its own."""
+
+    cdef object rules
+    cdef Lists g
+    cdef Limits limits
+    cdef uint64_t rng
+    cdef readonly int64_t clashes, unevenness, overload
+    cdef int32_t penalty, most, turn
+    cdef double mean_size
+    cdef int32_t[:, ::1] costs
+    cdef int32_t[::1] colors, members, entry_costs
+    cdef int64_t[::1] loads
+    cdef float[::1] draws
+
+    def __init__(self, rules, int32_t k, coloring, uint64_t seed):
+        """A vertex with no color, or with one that it is not allowed, starts where it clashes least."""
+        self.rules, self.g, self.limits, self.rng = rules, lists_of(rules.apart), limits_of(rules, k), seed
+        check_values(coloring, self.g.n, -1, 2**31)
+        if not self.g.n or rules.apart.degrees.max() >= FORBIDDEN // CLASH // 2:
+            raise ValueError("expected a vertex, and fewer neighbors")
+        cdef const int32_t[::1] wished = coloring
+        cdef int32_t v, color, width = (k + 7) // 8 * 8
+        costs = np.full((self.g.n, width), FORBIDDEN, np.int32)
+        costs[~rules.is_restricted, :k] = 0
+        costs[rules.owners[rules.allowed < k], rules.allowed[rules.allowed < k]] = 0
+        if costs.min(axis=1).any():
+            raise ValueError("expected an allowed color for each vertex")
+        self.costs, self.colors, self.loads = costs, np.full(self.g.n, -1, np.int32), np.zeros(k, np.int64)
+        self.members, self.entry_costs = np.zeros((2, width), np.int32)
+        self.draws = -np.log((np.arange(DRAWS, dtype=np.float32) + np.float32(0.5)) / np.float32(DRAWS))
+        self.most, self.mean_size = self.limits.share + (self.limits.spare > 0), max(1, rules.sizes.mean())
+        self.unevenness = <int64_t>k * self.limits.fewest
+        for v in range(self.g.n):
+            if 0 <= wished[v] < k and is_allowed(&self.limits, v, wished[v]):
+                self.enter(v, wished[v], 1)
+        for v in range(self.g.n):
+            if self.colors[v] < 0:
+                self.colors[v] = 0
+                for color in range(k):
+                    if self.costs[v, color] < self.costs[v, self.colors[v]]:
+                        self.colors[v] = color
+                self.enter(v, self.colors[v], 1)
+
+    @property
+    def coloring(self):
+        return np.array(self.colors)
+
+    @property
+    def missing(self):
+        """0 once the coloring keeps the rules."""
+        return self.clashes + self.unevenness + self.overload
+
+    def run(self, int64_t work, double temperature, double penalty):
+        """Both count in clashes. The penalty is for each vertex too many or too few. Returns the work and the moves."""
+        if not (0 <= temperature <= 100 and 0 <= penalty <= 100):
+            raise ValueError("expected a temperature and a penalty from 0 to 100")
+        cdef int32_t v, color, home, limit, count, width = self.costs.shape[1]
+        cdef int32_t* entry_costs = &self.entry_costs[0]
+        cdef const int32_t* costs
+        cdef int64_t done = 0, moves = 0
+        cdef uint64_t dice
+        self.penalty = <int32_t>(penalty * CLASH)
+        for color in range(self.limits.k):
+            entry_costs[color] = self.entry_cost(self.members[color])
+        while done < work and (self.clashes or self.unevenness or self.overload):
+            self.turn = v = self.turn + 1 if self.turn + 1 < self.g.n else 0
+            dice, home, costs = next_random(&self.rng), self.colors[v], &self.costs[v, 0]
+            limit = costs[home] + self.entry_cost(self.members[home] - 1)
+            limit += <int32_t>(temperature * CLASH * self.draws[dice & (DRAWS - 1)])
+            count = 0
+            for color in range(width):
+                count += costs[color] + entry_costs[color] <= limit
+            count += costs[home] + entry_costs[home] > limit
+            done += 8 + width // 5
+            count = below(&self.rng, count) if count > 1 else 0
+            if not count:
+                continue
+            color = -1
+            while count:
+                color += 1
+                count -= color != home and costs[color] + entry_costs[color] <= limit
+            if penalty * self.added_overload(v, color) <= temperature * self.mean_size * self.draws[dice >> 52]:
+                self.enter(v, home, -1)
+                self.enter(v, color, 1)
+                done += 60 + width + 2 * degree(&self.g, v)
+                moves += 1
+        return done, moves
+
+    cdef inline int32_t entry_cost(self, int32_t members) noexcept:
+        return self.penalty * ((members >= self.most) - (members < self.limits.fewest))
+
+    cdef inline int64_t excess(self, int64_t load) noexcept:
+        return max(0, load - self.limits.capacity)
+
+    cdef inline int64_t added_overload(self, int32_t v, int32_t color) noexcept:
+        cdef int64_t size = self.limits.sizes[v], there = self.loads[color], here = self.loads[self.colors[v]]
+        return self.excess(there + size) - self.excess(there) + self.excess(here - size) - self.excess(here)
+
+    cdef inline void enter(self, int32_t v, int32_t color, int32_t sign) noexcept:
+        """Or leave, with the sign -1."""
+        cdef int32_t without = self.members[color] - (sign < 0)
+        cdef int32_t* column = &self.costs[0, color]
+        cdef const int32_t* neighbors = self.g.neighbors
+        cdef int64_t e, width = self.costs.shape[1]
+        self.clashes += sign * (self.costs[v, color] // CLASH)
+        self.unevenness += sign * ((without >= self.most) - (without < self.limits.fewest))
+        self.overload += self.excess(self.loads[color] + sign * self.limits.sizes[v]) - self.excess(self.loads[color])
+        self.loads[color] += sign * self.limits.sizes[v]
+        self.members[color] += sign
+        self.entry_costs[color], self.colors[v] = self.entry_cost(self.members[color]), color
+        for e in range(self.g.starts[v], self.g.ends[v]):
+            column[neighbors[e] * width] += sign * CLASH
