@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import sys
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -115,12 +117,23 @@ def run(arguments: list[str], began: float, stop: StopRequest) -> int:
         time.sleep(1)  # The launcher may end task 0 as soon as another fails, before it has spoken.
         return _status_of(error)
     stop.listen()  # MPICH has just put in its own handler for SIGUSR1.
-    status = 0
-    try:
-        if ending := _solve(world, arguments, began, stop):
-            from hpga_mpi.cli.summary import exit_status, summarize
+    status, said = 0, list[object]()
 
-            show(summarize(ending))
+    def say(ending: Ending) -> None:
+        """Once, unless the result has changed since."""
+        from hpga_mpi.cli.summary import summarize
+
+        if (gist := (ending.record.seconds_to_best, ending.record.lower_bound)) not in said:
+            said.append(gist)
+            summary = summarize(ending)
+            if not (stop.is_termination and launcher.write_past_mpirun(summary)):
+                show(summary)
+
+    try:
+        if ending := _solve(world, arguments, began, stop, say):
+            from hpga_mpi.cli.summary import exit_status
+
+            say(ending)
             status = exit_status(ending)
     except (InputError, MachineError) as error:
         if world.rank == 0:
@@ -131,10 +144,18 @@ def run(arguments: list[str], began: float, stop: StopRequest) -> int:
     return status
 
 
-def _solve(world: World, arguments: list[str], began: float, stop: StopRequest) -> Ending | None:
+def _solve(
+    world: World, arguments: list[str], began: float, stop: StopRequest, say: Callable[[Ending], None]
+) -> Ending | None:
     if world.size > 1:
         parent = os.getppid()  # Ranks that outlive a killed launcher would hold the folder's lock.
-        return solve(world, lambda: make_job(arguments), began, lambda: stop() or os.getppid() != parent)
+        last_words = say if launcher.kills_soon_after_signal() else None
+        return solve(
+            world,
+            lambda: replace(make_job(arguments), last_words=last_words),
+            began,
+            lambda: stop() or os.getppid() != parent,
+        )
     job = make_job(arguments)
     if (job.settings.ranks or 1) == 1:
         return solve(world, lambda: job, began, stop)

@@ -76,6 +76,11 @@ def _is_slurm_task() -> bool:
     return "SLURM_PTY_PORT" not in os.environ or bool(_first_number(("SLURM_PROCID",)))
 
 
+def kills_soon_after_signal() -> bool:
+    """Open MPI's mpirun waits a second or less, and may drop what the ranks print meanwhile."""
+    return "OMPI_COMM_WORLD_SIZE" in os.environ
+
+
 def find_program(name: str) -> str | None:
     """The one beside this Python matches its MPI library, so it comes first."""
     return shutil.which(name, path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")]))
@@ -118,12 +123,22 @@ def writes_to_terminal() -> bool:
     if sys.stderr.isatty() or os.environ.get(TERMINAL) == "1":
         return True
     with suppress(OSError):
-        if os.readlink("/proc/self/fd/2").startswith("pipe:") and (mpirun := local_mpirun()):
+        if os.readlink("/proc/self/fd/2").startswith("pipe:") and (mpirun := _local_mpirun()):
             return os.readlink(mpirun / "fd/2").startswith(("/dev/pts/", "/dev/tty"))
     return False
 
 
-def local_mpirun() -> Path | None:
+def write_past_mpirun(text: str) -> bool:
+    """Once it has a signal, Open MPI 5 forwards no output, so write to where it would have gone. False if not done."""
+    with suppress(OSError):
+        if (mpirun := _local_mpirun()) and (mpirun / "comm").read_text().startswith("prterun"):
+            with open(os.open(mpirun / "fd/1", os.O_WRONLY | os.O_APPEND | os.O_NONBLOCK), "wb") as output:
+                output.write(f"{text}\n".encode(errors="backslashreplace"))
+            return True
+    return False
+
+
+def _local_mpirun() -> Path | None:
     """The folder in /proc of the mpirun that started this rank, if it is on this node."""
     near = islice(ancestors(), 2 if {*_RANKS[:3]} & os.environ.keys() else 0)
     names = ("mpirun", "mpiexec", "orterun", "prterun")

@@ -17,6 +17,7 @@ from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.problem import Problem
 from hpga_mpi.presolve.ruled import RuledBounds
+from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.inputs import Inputs, Tables, has_rules, read_inputs
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.resuming import resume
@@ -39,6 +40,7 @@ class Job:
     makes_folder: bool = False  # When `settings.output` names none.
     inputs: Inputs | None = None  # If they have been read already.
     clock: Callable[[], float] = time.monotonic
+    last_words: Callable[[Ending], None] | None = None  # Called on a signal, where the ranks will soon be killed.
 
     def read_inputs(self) -> Inputs:
         self._check_flags()
@@ -87,6 +89,7 @@ class Job:
             has_coloring=has_start or bool(past.colorings),
             ruled=ruled,
         )
+        journal.last_words = self.last_words
         journal.estimate, journal.start_seconds = problem.estimate, problem.start_seconds
         journal.note_bounds(None, problem.start_method)
         return problem, journal

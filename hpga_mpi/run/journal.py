@@ -56,6 +56,7 @@ class Journal:
         self._layout, self._began, self._progress = layout, began, progress
         self._clock = clock
         self.stop_reason: str | None = None
+        self.last_words: Callable[[Ending], None] | None = None
         self.estimate = 0
         self.start_seconds: dict[str, float] = {}
         record, checkpoint = past.record, past.checkpoint
@@ -160,6 +161,10 @@ class Journal:
         self.stop_reason, self.lessons = reason, lessons
         if self.store:
             self.store.write_record(self.record())
+        if reason == "signal" and self.last_words:
+            self._progress.close()
+            self.last_words(Ending(self.graph, self.record(), self.best.colors, self.bounds.clique))
+            self._save()
 
     def tick(self, lessons: Callable[[], Lessons]) -> None:
         now = self._clock()

@@ -95,3 +95,47 @@ def test_the_long_script_saves_requeues_and_resumes(cluster, tmp_path):
     first, last = check_run(tmp_path / "first", EXAMPLE), check_run(tmp_path / "my run", EXAMPLE)
     assert (first["stop_reason"], last["stop_reason"], last["launches"]) == ("signal", "time_limit", 2)
     assert last["num_colors"] <= first["num_colors"] and last["seconds"] >= 8
+
+
+def test_a_shell_from_srun_is_one_task_and_a_job_that_it_submits_is_not(cluster, tmp_path):
+    if not shutil.which("mpirun.openmpi"):
+        pytest.skip("Debian's openmpi-bin is not installed")
+    solver = f"{shlex.quote(sys.executable)} -m hpga_mpi 'my graph.col' --stop-at 31 --output"
+    (tmp_path / "job.sh").write_text(f"#!/bin/bash\n{solver} in-script\nsrun --mpi=pmix {solver} in-job\n")
+    (tmp_path / "shell.sh").write_text(f"if [ -t 0 ]; then {solver} in-shell; sbatch --wait -n 3 job.sh; fi\n")
+    cluster("script -qec 'srun --pty --mpi=pmix -n 2 bash shell.sh' /dev/null")
+    ranks = [check_run(tmp_path / name, EXAMPLE)["layout"]["ranks"] for name in ("in-shell", "in-script", "in-job")]
+    assert ranks == [1, 1, 3]
+
+
+def test_an_array_with_gaps_and_one_index_submitted_again(cluster, tmp_path):
+    cluster("""
+        array() {
+          "$submit" --wait --array="$1" --ntasks=1 "my jobs/array.sbatch" "my grid.yaml" --seeds 3 --output "$2"
+        }
+        array 1,3,8 gaps & gaps=$!
+        array 0-2 again
+        rm -rf again/runs.csv again/shards/*.csv
+        array 1 again
+        wait $gaps
+    """)
+    assert sorted(row["seed"] for row, _ in rows_of(tmp_path / "gaps")) == ["1", "2", "3"]
+    assert [row["seed"] for row, _ in rows_of(tmp_path / "again")] == ["2"]
+
+
+def test_the_long_script_requeues_after_preemption_with_a_grace_time(cluster, tmp_path):
+    cluster("""
+        sed -i 's/^PartitionName=main.*/& PreemptMode=REQUEUE GraceTime=60/' "$SLURM_CONF"
+        printf '%s\\n' PreemptType=preempt/partition_prio PreemptMode=REQUEUE \\
+          "PartitionName=urgent Nodes=ALL PriorityTier=9" >>"$SLURM_CONF"
+        scontrol shutdown slurmctld
+        while [[ -e ${SLURM_CONF%/*}/slurmctld.pid ]] && pgrep -x slurmctld >/dev/null; do sleep 0.2; done
+        slurmctld
+        until [[ $(sinfo -h -N -p main -t idle | wc -l) == 2 ]]; do sleep 0.2; done
+        job=$("$submit" --parsable --ntasks=2 "my jobs/long.sbatch" "my graph.col" --output "my run")
+        until grep -qs '"island": [0-9]' "my run/result.json"; do sleep 0.1; done
+        sbatch --wait -p urgent -N2 --exclusive --wrap true
+        squeue -h -j "$job" -o %T >state
+    """)
+    assert (tmp_path / "state").read_text().strip() == "PENDING"
+    assert check_run(tmp_path / "my run", EXAMPLE)["stop_reason"] == "signal"
