@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import sys
 
 import pytest
@@ -26,14 +27,18 @@ def test_links_resolve(page):
         assert target.exists() and (not anchor or anchor in anchors(target)), (path, anchor)
 
 
-def test_the_enrollment_example(cli, tmp_path):
-    for name, text in zip(("enrollments.csv", "fixed.csv"), blocks("usage.md", "csv"), strict=True):
-        (tmp_path / name).write_text(text)
-    for line in blocks("usage.md", "sh")[0].splitlines():
+def test_the_timetable_example(cli, tmp_path):
+    shutil.copytree(ROOT / "configs/exams", tmp_path, dirs_exist_ok=True)
+    for line in blocks("rules.md", "sh")[0].splitlines():
         assert cli(*shlex.split(line)[1:]).returncode == 0
-    result = read_result(tmp_path / "periods")
-    assert result["num_colors"] == 3 and sorted(result["clique"]) == ["Algebra", "Biology", "Chemistry"]
-    assert "Drama,2" in (tmp_path / "periods/coloring.csv").read_text()
+    result = read_result(tmp_path / "timetable")
+    assert read_result(tmp_path / "fewest")["num_colors"] < 20
+    assert (result["graph"]["vertices"], result["timetable"]["students"]) == (60, 1200)
+    assert "Algebra 1A,0" in (tmp_path / "timetable/coloring.csv").read_text()
+
+
+def test_the_jacobian_example():
+    assert run([sys.executable, "-c", *blocks("rules.md", "python")], timeout=60).stdout == "(1000, 3)\n"
 
 
 def test_the_python_examples():

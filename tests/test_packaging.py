@@ -4,7 +4,8 @@ import shutil
 import sys
 
 import pytest
-from support import EXAMPLE, ROOT, assert_refused, check_run, run
+from rule_support import proximity, read_periods, write_enrollments
+from support import EXAMPLE, ROOT, assert_refused, check_run, random_edges, read_result, run, write_dimacs
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")]
 
@@ -12,6 +13,18 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(),
 def succeed(*words, **options):
     outcome = run(words, timeout=280, **options)
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
+
+
+def color_prove_and_timetable(solver, cwd, **options):
+    students, small = write_enrollments(cwd / "exams.csv"), write_dimacs(cwd / "g.col", 40, random_edges(40, 0.5))
+    timetable = ["--format", "enrollments", "--colors", 20, "--minimize", "proximity", "--max-generations", 2]
+    for folder, *arguments in (["out", EXAMPLE, "--stop-at", 31], ["proof", small], ["exams", "exams.csv", *timetable]):
+        succeed(*solver, *arguments, "--output", folder, cwd=cwd, **options)
+    check_run(cwd / "out", EXAMPLE)
+    proven = check_run(cwd / "proof", small)
+    assert proven["optimal"] and proven["proof"]["kind"] != "clique"
+    value = read_result(cwd / "exams")["objective"]["value"]
+    assert value == pytest.approx(proximity(students, read_periods(cwd / "exams")))
 
 
 @pytest.fixture
@@ -32,9 +45,9 @@ def test_a_wheel_built_from_the_sdist(checkout, tmp_path):
     (wheel,) = (tmp_path / "dist").glob("*.whl")
     succeed(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", wheel)
     program = "import sys, hpga_mpi.__main__ as m; assert 'site' in m.__file__.split('/'); sys.exit(m.main())"
-    for arguments in ([EXAMPLE, "--output", "out", "--stop-at", 31], ["report", "out"]):
-        succeed(sys.executable, "-c", program, *arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site")})
-    check_run(tmp_path / "out", EXAMPLE)
+    options = {"cwd": tmp_path, "env": {"PYTHONPATH": str(tmp_path / "site")}}
+    color_prove_and_timetable([sys.executable, "-c", program], **options)
+    succeed(sys.executable, "-c", program, "report", "exams", **options)
 
 
 def test_an_install_from_a_git_url(checkout, tmp_path):
@@ -42,7 +55,7 @@ def test_an_install_from_a_git_url(checkout, tmp_path):
     succeed(sys.executable, "-m", "venv", tools.parent)
     assert_refused(run([tools / "python", "-m", "hpga_mpi", EXAMPLE], cwd=checkout), "pip install", status=3)
     succeed(tools / "pip", "install", f"hpga-mpi[mpich] @ git+file://localhost{checkout}")
-    succeed(tools / "mpirun", "-n", 2, tools / "hpga-mpi", EXAMPLE, "--output", "out", "--stop-at", 31, cwd=tmp_path)
+    color_prove_and_timetable([tools / "mpirun", "-n", 2, tools / "hpga-mpi"], cwd=tmp_path)
     assert check_run(tmp_path / "out", EXAMPLE)["layout"]["ranks"] == 2
     assert_refused(run([tools / "hpga-mpi", "report", tmp_path / "out"]), ".[report]", status=3)
     # In the checkout's root its sources shadow the installed package.

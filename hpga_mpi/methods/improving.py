@@ -20,8 +20,7 @@ class Improving:
         self.work = self.iterations = 0
         graph, seed = rules.graph, int(rng.bit_generator.random_raw())
         if not objective.gap_costs:
-            self._unit, sizes = 1.0, rules.sizes.astype(np.float64)
-            self._hot = float(np.mean(sizes**2))
+            self._unit, self._hot = 1.0, float(rules.sizes.max()) ** 2  # At which even the largest vertex moves.
             self._cold = max(0.5 * float(np.gcd.reduce(rules.sizes) or 1) ** 2, self._hot / 1e7)
             self.kernel = Improver(rules, np.ones(len(graph.neighbors), np.float32), (0.0,), graph.vertices(), seed)
         else:

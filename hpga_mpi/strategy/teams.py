@@ -14,10 +14,10 @@ def teammates(island: int, islands: int) -> list[int]:
 
 
 def patience_of(team: int) -> float:
-    """Every third team starts with the shortest rounds. The others are ahead of it, for what those cannot reach."""
-    return float(3 ** (team % 3))
+    """How much longer its rounds are. Most are short, since the first of several to succeed comes soonest."""
+    return (1.0, 1.0, 1.6, 4.0)[team % 4]
 
 
 def depth_of(team: int) -> int:
     """How many colors lower than the first a team aims."""
-    return int(team % 3 == 2) + int(team % 6 == 5)
+    return team % 2 + (team % 8 == 7)

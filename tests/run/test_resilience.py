@@ -1,5 +1,6 @@
 """Signals, kills, damage and full disks never cost a result."""
 
+import json
 import os
 import random
 import resource
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import msgspec
 import pytest
+from rule_support import proximity, read_periods, write_enrollments
 from support import (
     EXAMPLE,
     ROOT,
@@ -28,8 +30,9 @@ from support import (
 
 from hpga_mpi import InputError, color
 from hpga_mpi.store import codec, records
+from hpga_mpi.store.records import Trace
 
-KILLS = int(os.environ.get("HPGA_MPI_TEST_KILLS", "8"))
+KILLS = int(os.environ.get("HPGA_MPI_TEST_KILLS", "12"))
 
 
 def endless(folder, *arguments, ranks=None, graph=EXAMPLE):
@@ -52,20 +55,33 @@ def test_a_signal_saves_and_stops(tmp_path, number, receiver):
     assert result["stop_reason"] == "signal" and checkpoint_of(tmp_path).record.num_colors == result["num_colors"]
 
 
-def test_kills_at_random_moments_each_resumed_on_another_rank_count(tmp_path):
-    graph = write_dimacs(tmp_path / "g.col", 600, random_edges(600, 0.5))
-    rng, best = random.Random(1), 600
-    for kill in range(KILLS):
+@pytest.mark.parametrize("kind", ["plain", "proving", "objective"])
+def test_kills_at_random_moments_each_resumed_on_another_rank_count(cli, tmp_path, kind):
+    n, density = (600, 0.5) if kind == "plain" else (130, 0.5)
+    graph, options = write_dimacs(tmp_path / "g.col", n, random_edges(n, density)), []
+    if kind == "objective":
+        students = write_enrollments(graph := tmp_path / "exams.csv")
+        options = ["--format", "enrollments", "--colors", 24, "--capacity", 100, "--minimize", "proximity"]
+    rng, before = random.Random(1), None
+    for kill in range(-(-KILLS // 3)):
         # A fresh folder now and then, since most writing happens early in a run.
         folder, launches = tmp_path / str(kill // 4), kill % 4 + 1
-        ranks = (None, 2, 3, 5, 2)[kill % 5]
-        with endless(folder, "--resume", "--set", "checkpoint_interval=0.02", ranks=ranks, graph=graph) as process:
+        more = ["--resume", "--set", "checkpoint_interval=0.02"]
+        with endless(folder, *options, *more, ranks=(None, 2, 3, 5, 2)[kill % 5], graph=graph) as process:
             wait_until(lambda: (folder / "result.json").exists() and read_result(folder)["launches"] == launches)  # noqa: B023
-            time.sleep(rng.random() ** 2 / 2)
+            time.sleep(rng.random() ** 2 * (1.5 if kind == "proving" else 0.5))
             kill_tree(process.pid)
-        result = check_run(folder, graph, was_killed=True)
-        assert launches == 1 or result["num_colors"] <= best
-        best = result["num_colors"]
+        if kind == "objective":
+            result = read_result(folder)
+            assert proximity(students, read_periods(folder)) <= (best := result["objective"]["value"]) + 1e-9
+        else:
+            best = (result := check_run(folder, graph, was_killed=True))["num_colors"]
+        assert launches == 1 or (best <= before[0] and result["lower_bound"] >= before[1])
+        before = best, result["lower_bound"]
+        assert all(codec.decode_checkpoint(path.read_bytes()) for path in folder.glob("checkpoint*.bin"))
+        assert all(codec.decode_json(path.read_bytes(), Trace) for path in folder.glob("trace.json"))
+        assert json.loads((folder / "proof.json").read_text())["lower_bound"] >= result["lower_bound"]
+        assert cli("verify", graph, folder / "coloring.csv", *options, "--proof", folder / "proof.json").returncode == 0
 
 
 def test_ranks_do_not_outlive_a_killed_launcher(cli, tmp_path):
@@ -165,6 +181,22 @@ def test_format_1_still_opens(cli, tmp_path):
     assert outcome.returncode == 0 and "warning" not in outcome.stderr
     assert check_run(tmp_path / "run", stored / "queen6.col")["history"] == read_result(stored / "run")["history"]
     assert "0 failed" in cli("bench", "experiment.yaml", "--output", "experiment").stdout
+    assert (tmp_path / "experiment/runs.csv").read_bytes() == (stored / "experiment/runs.csv").read_bytes()
+
+
+def test_format_2_still_opens(cli, tmp_path):
+    stored = ROOT / "tests/data/format2"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    for name, options in (("run", []), ("ruled", ["--colors", 8, "--capacity", 5, "--minimize", "proximity"])):
+        assert (
+            cli("verify", "queen6.col", f"{name}/coloring.csv", *options, "--proof", f"{name}/proof.json").returncode
+            == 0
+        )
+        outcome = cli("queen6.col", *options, "--output", name, "--resume", "--max-generations", 0)
+        assert outcome.returncode == 0 and "warning" not in outcome.stderr
+        before, after = read_result(stored / name), read_result(tmp_path / name)
+        assert all(before[key] == after[key] for key in ("history", "lower_bound", "objective", "timetable"))
+    assert "seed" not in cli("bench", "experiment.yaml", "--output", "experiment").stderr
     assert (tmp_path / "experiment/runs.csv").read_bytes() == (stored / "experiment/runs.csv").read_bytes()
 
 
