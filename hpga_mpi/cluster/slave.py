@@ -27,7 +27,6 @@ from hpga_mpi.cluster.messages import (
     Table,
 )
 from hpga_mpi.cluster.proof_bench import ProofBench
-from hpga_mpi.cluster.rule_bench import RuleBench
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Search
@@ -55,7 +54,11 @@ class Slave:
         self._master = Address(address.island)
         self._rng = setup.rng(address)
         self._proofs = ProofBench(setup, send, self._rng.spawn(1)[0])
-        self._rules = RuleBench(address, setup.rules, setup, send) if setup.rules else None
+        self._rules = None
+        if setup.rules:
+            from hpga_mpi.cluster.rule_bench import RuleBench  # Plain coloring starts sooner without it.
+
+            self._rules = RuleBench(address, setup.rules, setup, send)
         self._assignment: Assignment | None = None  # None while suspended.
         self._incumbent: Ints = np.empty(0, np.int32)
         self._searches: dict[Line, tuple[Task, Search]] = {}

@@ -79,7 +79,11 @@ def read_runs(folder: Path) -> list[Row]:
     """Of two rows for one run, a failed one gives way."""
     rows = {row.key or at: row for at, row in enumerate(read_table(folder / RUNS))}
     for path in sorted(folder.glob(f"{SHARDS}/*.csv")):
-        rows |= {row.key: row for row in read_table(path) if row.key not in rows or rows[row.key].status != "ok"}
+        for row in read_table(path):
+            if row.key in rows and rows[row.key].status != "ok" and row.status == "ok":
+                del rows[row.key]
+            if row.key not in rows or rows[row.key].status != "ok":
+                rows[row.key] = row
     return list(rows.values())
 
 

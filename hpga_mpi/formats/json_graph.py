@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from typing import Any
 
 import msgspec
@@ -18,7 +17,6 @@ from hpga_mpi.model.labels import Labels, labels_or_ids
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
 
-SIGNATURE = re.compile(rb'\A\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*[\[{])')
 _NODES, _EDGES = ("nodes", "vertices"), ("links", "edges", "adjacency")
 _ENDS = [("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("v", "w"), ("start", "end")]
 

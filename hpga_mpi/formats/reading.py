@@ -7,9 +7,7 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from hpga_mpi.formats import dimacs, foreign, json_graph, metis, mtx, networkx_text, pajek, workbook, xml_graph
-from hpga_mpi.formats.tabular import layouts
-from hpga_mpi.formats.tabular.text import to_table
+from hpga_mpi.formats import dimacs, foreign, metis, mtx, networkx_text, pajek, signatures, xml_graph
 from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
@@ -18,13 +16,20 @@ from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import build
 from hpga_mpi.model.settings import Reading
 
+
+def _read_json(file: TextFile, options: Reading) -> Graph:
+    from hpga_mpi.formats import json_graph
+
+    return json_graph.read(file, options)
+
+
 READERS: dict[str, Callable[[TextFile, Reading], Graph]] = {
     "dimacs": dimacs.read,
     "gexf": xml_graph.read_gexf,
     "gml": networkx_text.read_gml,
     "graph6": networkx_text.read_graph6,
     "graphml": xml_graph.read_graphml,
-    "json": json_graph.read,
+    "json": _read_json,
     "metis": metis.read,
     "mtx": mtx.read,
     "pajek": pajek.read,
@@ -42,7 +47,7 @@ SUFFIXES = {
     ".gml": "gml",
 }
 _SIGNATURES = {
-    "json": json_graph.SIGNATURE,
+    "json": signatures.JSON,
     "mtx": mtx.BANNER,
     "graphml": xml_graph.GRAPHML,
     "gexf": xml_graph.GEXF,
@@ -96,7 +101,10 @@ def read_graph(
 
 def read(path: Path, options: Reading) -> Graph:
     data = read_bytes(path)
-    if workbook.is_workbook(data) and options.format not in READERS:
+    if signatures.is_workbook(data) and options.format not in READERS:
+        from hpga_mpi.formats import workbook
+        from hpga_mpi.formats.tabular import layouts
+
         graph = layouts.read(workbook.to_table(path, data, options.sheet), options)
     elif options.sheet:
         raise InputError(f"{path}, line 1: --sheet is for workbooks, and this is none. Leave it out.")
@@ -128,9 +136,12 @@ def read_matrix(path: Path, options: Reading) -> Pattern:
 
 def _read_text(file: TextFile, options: Reading) -> Graph:
     name = options.format or _detect(file)
-    if name in layouts.LAYOUTS and options.format and _suffix(file.path) == ".json":
+    if name not in READERS and options.format and _suffix(file.path) == ".json":
         name = "json"
     if name not in READERS:
+        from hpga_mpi.formats.tabular import layouts
+        from hpga_mpi.formats.tabular.text import to_table
+
         return layouts.read(to_table(file, options, name), options)
     _refuse_table_options(file.path, name, options)
     graph = READERS[name](file, options)

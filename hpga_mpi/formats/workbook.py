@@ -11,6 +11,7 @@ import re
 import sys
 from pathlib import Path
 
+from hpga_mpi.formats.signatures import OLE
 from hpga_mpi.formats.tables import Row
 from hpga_mpi.formats.tabular.advice import flag
 from hpga_mpi.formats.tabular.table import Table
@@ -18,13 +19,7 @@ from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 
-_OLE = b"\xd0\xcf\x11\xe0"
 _LEAST_MEMORY = 2**30
-
-
-def is_workbook(data: bytes) -> bool:
-    is_zip = data.startswith(b"PK\x03\x04")
-    return data.startswith(_OLE) or (is_zip and bool(re.search(rb"xl/workbook\.|opendocument\.spreadsheet", data)))
 
 
 def to_table(path: Path, data: bytes, wanted: str | None) -> Table:
@@ -70,7 +65,7 @@ def _check_archive(path: Path, data: bytes) -> None:
     import io
     import zipfile
 
-    if data.startswith(_OLE):
+    if data.startswith(OLE):
         return
     try:
         size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())

@@ -12,7 +12,6 @@ from hpga_mpi._ext import greedy, reduction, structure
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import compact, count_colors
 from hpga_mpi.model.settings import CommonSettings
-from hpga_mpi.presolve import ruled_start
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.first_clique import find_clique
 from hpga_mpi.presolve.parts import Part, split
@@ -70,6 +69,8 @@ class Problem:
         elif not self._is_over():
             self._add_part(Part.unreduced(bounds.graph), self._order)
         if ruled:
+            from hpga_mpi.presolve import ruled_start  # Plain coloring starts sooner without it.
+
             self.start_method = ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
 
     def offer(self, part: int, colors: Ints) -> bool:

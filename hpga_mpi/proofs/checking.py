@@ -27,7 +27,7 @@ def check_in_steps(
 ) -> Iterator[None]:
     """Raises `FalseProof` unless every coloring that keeps the `fixed` colors (-1 for free) meets the bound."""
     vertices = positions(certificate.vertices, graph)
-    require(len(np.unique(vertices)) == len(vertices), "it names a vertex twice")
+    require(len(set(certificate.vertices)) == len(vertices), "it names a vertex twice")
     require(certificate.lower_bound >= 0, "its bound is negative")
     if isinstance(certificate, RuleCertificate):
         if rules is None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from fractions import Fraction
 
 import numpy as np
 
@@ -122,6 +121,6 @@ def palettes_below(rules: Rules, bound: int) -> range:
 
 
 def _in_proportion(numbers: tuple[float, ...]) -> list[int]:
-    fractions = list(map(Fraction, numbers))
-    scale = math.lcm(*(fraction.denominator for fraction in fractions))
-    return [int(fraction * scale) for fraction in fractions]
+    ratios = [float(number).as_integer_ratio() for number in numbers]
+    scale = math.lcm(*(denominator for _, denominator in ratios))
+    return [numerator * scale // denominator for numerator, denominator in ratios]

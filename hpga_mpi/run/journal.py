@@ -12,7 +12,6 @@ import msgspec
 from hpga_mpi.cluster.events import Inheritance
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.messages import Effort, Farewell, Lead, Saved, Status, Table
-from hpga_mpi.methods.improving import QUENCH
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
@@ -28,6 +27,7 @@ from hpga_mpi.store.progress import Progress
 from hpga_mpi.store.proof_file import Proof
 from hpga_mpi.store.run_files import Past, Store
 from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
+from hpga_mpi.strategy.cooling import NEARLY_DONE
 from hpga_mpi.strategy.stopping import reason_from_bounds
 from hpga_mpi.strategy.tasks import Lessons, Task
 
@@ -154,7 +154,7 @@ class Journal:
             self._latest = status
 
     def note_lead(self, lead: Lead) -> None:
-        self._cooling = (lead.progress, pack(lead.colors.array()[0])) if lead.progress < QUENCH else None
+        self._cooling = (lead.progress, pack(lead.colors.array()[0])) if lead.progress < NEARLY_DONE else None
 
     def note_stop(self, reason: str, lessons: Lessons) -> None:
         """Saved at once: a launcher may kill the ranks before they have all said farewell."""

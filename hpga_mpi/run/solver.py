@@ -74,8 +74,8 @@ def _run(
         settings, layout, launches, seconds_left = brief
         world.connect(layout)
         told_at, ruled = time.monotonic(), problem and problem.ruled
-        own = (problem.parts if problem else [], ruled.rules if ruled else None)
-        parts, rules = world.share(own, job.warn if problem else print)
+        rules = ruled.rules if ruled else None
+        parts, rules = world.share((problem.parts if problem else [], rules), job.warn if problem else print)
         seconds_left = seconds_left and max(1e-3, seconds_left - (time.monotonic() - told_at))
         setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left, rules=rules)
         rank = Rank(world, setup)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 GROWTH = 12
 FIRST_SECONDS = 0.05
+NEARLY_DONE = 0.95  # A round that has come this far is not worth resuming.
 STAGES = 32  # In a round. After each, the slaves go on from the state of the best among them.
 
 
