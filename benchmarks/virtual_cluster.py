@@ -6,6 +6,7 @@ and a message what is stated below. Every figure from here is simulated.
 
 from __future__ import annotations
 
+import gc
 import heapq
 import time
 from collections.abc import Iterator
@@ -91,6 +92,7 @@ class VirtualCluster:
         self._offset += seconds
 
     def run(self) -> Journal:
+        gc.freeze()  # A real rank's collector would not look through the others' objects.
         turns = [(self.start, rank) for rank in range(self.size)]
         while not self.journal.stop_reason:
             began, rank = turns[0]
@@ -102,6 +104,7 @@ class VirtualCluster:
             else:
                 self.charge(world.backoff.next_seconds() + OVERSLEEP_SECONDS)
             heapq.heapreplace(turns, (self.now(), rank))
+        gc.unfreeze()
         return self.journal
 
     def _set_clock(self, seconds: float) -> None:

@@ -20,6 +20,7 @@ from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.result import Result
 from hpga_mpi.model.schema import build, merge
+from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.inputs import MATRIX_VARIANTS
 from hpga_mpi.run.job import Job
@@ -81,6 +82,7 @@ def color(
         if settings.get("ranks") is not None and (comm is not None or launcher.is_present()):
             raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
         checked = build(Settings, merge(paths, settings))
+        refuse_contradictions(checked, {}, has_lists="allowed" in tables)
         source: Graph | Pattern | None = None
         if not is_path:
             source = to_pattern(graph) if checked.variant in MATRIX_VARIANTS else to_graph(graph, checked)

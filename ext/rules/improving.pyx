@@ -22,6 +22,7 @@ cdef enum:
     KICKS_IN_256 = 150
     MOST_KICKED = 32
     SHORT_CHAIN = 12
+    LONG_CHAIN = 300  # On a large graph, longer ones span most of their two colors and change nothing.
 
 
 @cython.final
@@ -132,7 +133,7 @@ cdef class Improver:
                 self.try_kick(v, color, threshold)
             else:
                 # Loads give no early sign that a chain is lost, so most are cut short.
-                longest = SHORT_CHAIN if self.is_imbalance and (dice >> 24) & 15 else self.g.n
+                longest = SHORT_CHAIN if self.is_imbalance and (dice >> 24) & 15 else LONG_CHAIN
                 self.try_chains(v, color, partner, threshold, temperature, longest)
         self.keep_best()
         return max(1, self.work), moves

@@ -54,7 +54,7 @@ cdef class Placer:
             self.following[head] = self.preceding[head] = head
 
     def fill(self, order, wishes=None):
-        """Start again. Vertices get the color that they wish for if it fits, and then the lowest. Returns the work."""
+        """Start again. Vertices get the color that they wish for if it fits, and then another. Returns the work."""
         check_values(order, self.g.n, 0, self.g.n)
         if not np.bincount(order, minlength=self.g.n).all():
             raise ValueError("expected each vertex once")
@@ -80,6 +80,8 @@ cdef class Placer:
             while first_open < k and not self.has_room(first_open, least_size, 1):
                 first_open += 1
             color = self.first_fitting(v, first_open)
+            if self.limits.fewest > 1 and color < k:
+                color = self.emptier_fitting(v, color)
             if color < k:
                 self.put(v, color)
             else:
@@ -98,6 +100,16 @@ cdef class Placer:
             if self.limits.allowed[e] < self.limits.k and self.fits(v, self.limits.allowed[e]):
                 return self.limits.allowed[e]
         return self.limits.k
+
+    cdef inline int32_t emptier_fitting(self, int32_t v, int32_t best) noexcept:
+        """Even colors must fill at one pace, or the last vertices have only one to go to."""
+        cdef int32_t at, k = self.limits.k, color = below(&self.rng, k)
+        for at in range(min(k, MOST_SEEN)):
+            color = color + 1 if color + 1 < k else 0
+            if self.members[color] < self.members[best] and self.fits(v, color):
+                best = color
+        self.work += min(k, MOST_SEEN)
+        return best
 
     cdef inline void mark_colors_near(self, int32_t v) noexcept:
         cdef int64_t e

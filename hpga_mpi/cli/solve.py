@@ -25,6 +25,7 @@ from hpga_mpi.methods import METHODS
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.schema import Given, build, merge
 from hpga_mpi.model.version import VERSION
+from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.run.signals import StopRequest
 from hpga_mpi.run.solver import FAILURE_STATUS, solve
@@ -94,8 +95,9 @@ def make_job(arguments: list[str]) -> Job:
             raise InputError("--ranks starts its own ranks, but a launcher started this run. Leave out one of the two.")
         if (ranks := values.pop("ranks")).value is not None:
             print(f"hpga-mpi: note: {ranks.where}: `ranks` is ignored under a launcher", file=sys.stderr, flush=True)
+    refuse_contradictions(settings := build(Settings, values), values)
     return Job(
-        build(Settings, values),
+        settings,
         warn,
         resume=options.resume,
         overwrite=options.overwrite,

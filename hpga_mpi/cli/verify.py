@@ -31,7 +31,8 @@ from hpga_mpi.model.verify import clashing_edges
 from hpga_mpi.proofs.base import FalseProof, require
 from hpga_mpi.proofs.checking import check
 from hpga_mpi.proofs.rules import RuleCertificate
-from hpga_mpi.run.inputs import has_rules, read_inputs
+from hpga_mpi.run.contradictions import refuse_contradictions
+from hpga_mpi.run.inputs import read_inputs
 from hpga_mpi.store.proof_file import read_proof
 
 
@@ -48,9 +49,9 @@ def add_options(command: Parser) -> None:
 
 def run(options: Namespace) -> int:
     values = reduce(merge, [*map(parse_assignment, options.set), given_options(options, Demands.__struct_fields__)])
-    demands = build(Demands, values)
+    refuse_contradictions(demands := build(Demands, values), values)
     # Without rules, fixed colors that clash are the coloring's fault to report, not a reason to refuse.
-    is_plain = not has_rules(demands, {})
+    is_plain = not demands.has_rules
     graph, fixed, rules = read_inputs(
         options.graph, structs.replace(demands, fixed=None) if is_plain else demands, {}, warn
     )

@@ -16,6 +16,7 @@ from hpga_mpi.formats.yamlfile import load_mapping
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import Count, FilePath, Given, Natural, Size, Text, build, convert, merge
+from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.settings import Settings
 
 MOST_RUNS = 10**6
@@ -105,7 +106,8 @@ def _runs_of(study: Study, path: Path) -> Iterator[Run]:
         values = merge(as_mapping(study.config, "config"), as_mapping(changes, f"variant {quote(variant)}"))
         for key in set(values) & set(_SET_BY_BENCH):
             raise InputError(f"{values[key].where}: bench sets `{key}` itself. Remove it.")
-        cases.append((subject, variant, ranks, build(Settings, _fill(values, subject, ranks))))
+        refuse_contradictions(settings := build(Settings, _fill(values, subject, ranks)), values)
+        cases.append((subject, variant, ranks, settings))
     for seed, (subject, variant, ranks, settings) in product(seeds, cases):
         yield Run(study, subject, variant, ranks, seed, settings)
 

@@ -107,7 +107,9 @@ def _storable(label: object) -> int | str:
 
 
 def _written(label: object) -> str:
-    return unicodedata.normalize("NFC", str(label).strip().encode(errors="backslashreplace").decode())
+    return unicodedata.normalize("NFC", str(label).strip().encode(errors="backslashreplace").decode()).replace(
+        "\xa0", " "
+    )
 
 
 def labels_or_ids(labels: list[Any], ids: Iterable[Any]) -> list[str]:

@@ -38,6 +38,11 @@ class Demands(Reading, frozen=True, kw_only=True):
     minimize: Literal["proximity", "imbalance", "clashes"] | None = None
     proximity_costs: Costs | None = None
 
+    @property
+    def has_rules(self) -> bool:
+        """Fixed colors alone are plain coloring."""
+        return bool(self.allowed or self.capacity is not None or self.equitable or self.minimize)
+
 
 class CommonSettings(Demands, frozen=True, kw_only=True):
     """docs/configuration.md explains each key."""

@@ -58,7 +58,8 @@ class RuledBounds:
             return self.lower
         if (lower := self.plain.lower) not in self._least_values:
             self._least_values[lower] = objective.least_value(self.rules.sizes, lower)
-        return self.value if self._is_exhausted else self._least_values[lower]
+        is_only_one = objective.num_colors == 1 and self.colors is not None
+        return self.value if self._is_exhausted or is_only_one else self._least_values[lower]
 
     @property
     def is_lowest(self) -> bool:

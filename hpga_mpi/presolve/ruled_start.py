@@ -62,7 +62,7 @@ def _place_first(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool])
         placer = Placer(rules, k, seed)
         for wishes in (wishes_from(rules, ruled.plain.colors, k), None):
             placer.fill(order, wishes)
-            placer.run(FIRST_WORK + rules.apart.pass_work)
+            placer.run(FIRST_WORK + 5 * rules.apart.pass_work)
             if not placer.missing:
                 ruled.offer(placer.coloring)
                 return

@@ -71,7 +71,7 @@ class Rivals(RuleCertificate, frozen=True, kw_only=True, tag="rivals"):
 
     def explain(self) -> str:
         if len(self.vertices) == 1:
-            return "a vertex is allowed no lower color"
+            return f"a vertex is allowed no color below {self.lower_bound - 1}"
         reason = " (a clique), and have too few allowed colors" if self.are_restricted else ", as neighbors or by size"
         return f"{len(self.vertices)} vertices must all differ from each other{reason}"
 

@@ -33,20 +33,11 @@ class Inputs(NamedTuple):
     rules: Rules | None
 
 
-def has_rules(demands: Demands, tables: Tables) -> bool:
-    has_lists = demands.allowed or "allowed" in tables
-    return bool(has_lists or demands.capacity is not None or demands.equitable or demands.minimize)
-
-
 def read_inputs(source: Path | Graph | Pattern, demands: Demands, tables: Tables, warn: Warn) -> Inputs:
-    if demands.minimize and not demands.colors:
-        raise InputError(f"--minimize {demands.minimize} needs --colors K, the number of colors that it may use.")
-    if demands.proximity_costs and demands.minimize != "proximity":
-        raise InputError("proximity_costs has no effect without --minimize proximity. Add that, or leave it out.")
     graph = _read_graph(source, demands)
     for warning in graph.warnings:
         warn(warning)
-    is_ruled = has_rules(demands, tables)
+    is_ruled = demands.has_rules or "allowed" in tables
 
     def entries(key: str, column: Column) -> list[Entry]:
         if not (path := getattr(demands, key)):

@@ -18,7 +18,7 @@ from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.problem import Problem
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import Inputs, Tables, has_rules, read_inputs
+from hpga_mpi.run.inputs import Inputs, Tables, read_inputs
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.resuming import resume
 from hpga_mpi.run.settings import Settings
@@ -98,10 +98,6 @@ class Job:
         forced_form()
         if self.graph is None and not self.settings.graph:
             raise InputError("no graph is named. Give one with --graph, or with the key `graph`.")
-        if self.settings.preset == "paper" and has_rules(self.settings, self.tables):
-            raise InputError("the paper preset has no rules or objectives. Leave out --preset paper.")
-        if self.settings.minimize and self.settings.stop_at:
-            raise InputError("--stop-at counts colors, which --minimize does not lower. Leave out one of the two.")
         if self.resume and self.overwrite:
             raise InputError("--resume and --overwrite contradict each other. Choose one.")
         if self.resume and not self.settings.output:

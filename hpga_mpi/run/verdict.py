@@ -47,8 +47,8 @@ def describe_failure(ruled: RuledBounds, graph: Graph) -> str | None:
     more_may_help = ruled.most_colors < rules.enough_colors and ruled.fewest_colors <= rules.enough_colors
     within = f" with {count(ruled.most_colors, 'color')}" * (more_may_help or rules.objective is not None)
     advice = "Raise --colors or loosen a rule" if more_may_help else "Loosen a rule"
-    if not (rules.permits_clashes or isinstance(certificate, Oversize | Seats)):
-        advice += f", or add {'--colors K ' * (not within)}--minimize clashes for the fewest clashes"
+    if not (rules.permits_clashes or isinstance(certificate, Oversize | Seats) or len(certificate.vertices) == 1):
+        advice += f", or use {'--colors K ' * (not within)}--minimize clashes for the fewest clashes"
     if not ruled.is_impossible:
         return (
             f"no coloring that keeps the rules{within} was found in time, but it is not proven that there is none. "

@@ -14,10 +14,10 @@ def teammates(island: int, islands: int) -> list[int]:
 
 
 def patience_of(team: int) -> float:
-    """How much longer its rounds are. Most are short, since the first of several to succeed comes soonest."""
-    return (1.0, 1.0, 1.6, 4.0)[team % 4]
+    """The length of its rounds, against the first team's. They are staggered, since the first to succeed counts."""
+    return (1.0, 0.6, 0.8, 2.0)[team % 4]
 
 
 def depth_of(team: int) -> int:
     """How many colors lower than the first a team aims."""
-    return team % 2 + (team % 8 == 7)
+    return team % 4 // 2 + (team % 8 == 7)

@@ -180,6 +180,11 @@ def test_bad_rules_are_refused(cli, tmp_path, students, table, options, phrases)
     assert not (tmp_path / "results").exists()
 
 
+def test_a_contradiction_in_a_config_names_its_line(cli, tmp_path, students):
+    (tmp_path / "run.yaml").write_text("graph: exams.csv\nformat: enrollments\nminimize: imbalance\n")
+    assert_refused(cli("run.yaml"), "run.yaml, line 3", "needs --colors")
+
+
 def test_a_proof_of_rules_that_claims_one_more_color_is_rejected(cli, tmp_path):
     (tmp_path / "star.edges").write_text("".join(f"hub {leaf}\n" for leaf in range(100)))
     for rule, bound in ((["--capacity", 10], 11), (["--equitable"], 51)):
