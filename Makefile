@@ -13,7 +13,7 @@ run: install
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m hpga_mpi "$(CONFIG)" $(ARGS)
 
 test: .venv/has-tools
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .

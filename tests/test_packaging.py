@@ -28,8 +28,11 @@ def color_prove_and_timetable(solver, cwd, **options):
 
 
 @pytest.fixture
-def checkout(tmp_path):
-    """The working tree's files in a repository of their own, with nothing built."""
+def checkout(tmp_path, monkeypatch):
+    """The working tree's files in a repository of their own, with nothing built. They build quickly, unoptimized."""
+    (compiler := tmp_path / "quick-cc").write_text('#!/bin/sh\nexec cc "$@" -O0\n')
+    compiler.chmod(0o755)
+    monkeypatch.setenv("CC", str(compiler))
     for name in run(["git", "ls-files", "--cached", "--others", "--exclude-standard"], cwd=ROOT).stdout.splitlines():
         if (ROOT / name).exists():
             (tmp_path / "checkout" / name).parent.mkdir(parents=True, exist_ok=True)
