@@ -2,6 +2,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import run_cli
 
+from hpga_mpi import read_graph
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
@@ -12,3 +14,12 @@ settings.load_profile("seeded")
 def cli(tmp_path):
     """Runs the real command in the test's own folder."""
     return lambda *arguments, **options: run_cli(*arguments, cwd=tmp_path, **options)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, content, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_graph(tmp_path / name, **options)
+
+    return read

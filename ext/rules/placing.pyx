@@ -103,8 +103,8 @@ cdef class Placer:
 
     cdef inline int32_t emptier_fitting(self, int32_t v, int32_t best) noexcept:
         """Even colors must fill at one pace, or the last vertices have only one to go to."""
-        cdef int32_t at, k = self.limits.k, color = below(&self.rng, k)
-        for at in range(min(k, MOST_SEEN)):
+        cdef int32_t k = self.limits.k, color = below(&self.rng, k)
+        for _ in range(min(k, MOST_SEEN)):
             color = color + 1 if color + 1 < k else 0
             if self.members[color] < self.members[best] and self.fits(v, color):
                 best = color

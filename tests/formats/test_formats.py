@@ -61,15 +61,6 @@ WRITERS = {
 PACKERS = {"": bytes, ".gz": gzip.compress, ".bz2": bz2.compress, ".xz": lzma.compress}
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_graph(tmp_path / name, **options)
-
-    return read
-
-
 def shape(graph):
     return set(map(str, graph.labels)), {frozenset(map(str, edge)) for edge in graph.edges()}
 

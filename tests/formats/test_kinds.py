@@ -13,17 +13,8 @@ import pytest
 import rustworkx
 import scipy.io
 
-from hpga_mpi import InputError, color, read_graph
+from hpga_mpi import InputError, color
 from hpga_mpi.model import limits
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_graph(tmp_path / name, **options)
-
-    return read
 
 
 def pairs(graph):
