@@ -13,6 +13,8 @@ X86_FLAGS = {"search_avx2": AVX2, "search_avx512": [*AVX2, "-mavx512bw", "-mavx5
 SEARCH_FLAGS = ["-O3", "-finline-limit=5000"]
 IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 CHECKED = os.environ.get("HPGA_MPI_BOUNDS_CHECKS") == "1"
+SOURCES = [path for path in sorted(Path("ext").glob("*/*.pyx")) if IS_X86 or path.stem not in X86_FLAGS]
+RUNTIME = "hpga_mpi._ext.runtime"  # Cython's memoryview code, built once. A copy in each module doubles the build.
 
 
 def extension(source: Path) -> Extension:
@@ -28,7 +30,8 @@ def extension(source: Path) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [extension(path) for path in sorted(Path("ext").glob("*/*.pyx")) if IS_X86 or path.stem not in X86_FLAGS],
+        [*map(extension, SOURCES), Extension(RUNTIME, [], extra_compile_args=["-g0"])],
+        shared_utility_qualified_name=RUNTIME,
         build_dir="build/checked" if CHECKED else "build",
         include_path=["ext/common"],
         compiler_directives={

@@ -23,3 +23,8 @@ def read(tmp_path):
         return read_graph(tmp_path / name, **options)
 
     return read
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that the other worker has the rest to do meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_packaging.py")

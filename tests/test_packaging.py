@@ -15,11 +15,11 @@ def succeed(*words, **options):
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
 
 
-def color_prove_and_timetable(solver, cwd, **options):
+def color_prove_and_timetable(solver, cwd):
     students, small = write_enrollments(cwd / "exams.csv"), write_dimacs(cwd / "g.col", 40, random_edges(40, 0.5))
     timetable = ["--format", "enrollments", "--colors", 20, "--minimize", "proximity", "--max-generations", 2]
     for folder, *arguments in (["out", EXAMPLE, "--stop-at", 31], ["proof", small], ["exams", "exams.csv", *timetable]):
-        succeed(*solver, *arguments, "--output", folder, cwd=cwd, **options)
+        succeed(*solver, *arguments, "--output", folder, cwd=cwd)
     check_run(cwd / "out", EXAMPLE)
     proven = check_run(cwd / "proof", small)
     assert proven["optimal"] and proven["proof"]["kind"] != "clique"
@@ -29,7 +29,7 @@ def color_prove_and_timetable(solver, cwd, **options):
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    """The working tree's files in a repository of their own, with nothing built. They build quickly, unoptimized."""
+    """The working tree's files, with nothing built. They build quickly, unoptimized."""
     (compiler := tmp_path / "quick-cc").write_text('#!/bin/sh\nexec cc "$@" -O0\n')
     compiler.chmod(0o755)
     monkeypatch.setenv("CC", str(compiler))
@@ -37,29 +37,29 @@ def checkout(tmp_path, monkeypatch):
         if (ROOT / name).exists():
             (tmp_path / "checkout" / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, tmp_path / "checkout" / name)
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
-        succeed("git", *words, cwd=tmp_path / "checkout")
     return tmp_path / "checkout"
 
 
-def test_a_wheel_built_from_the_sdist(checkout, tmp_path):
-    succeed(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", checkout)
-    (wheel,) = (tmp_path / "dist").glob("*.whl")
-    succeed(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", wheel)
-    program = "import sys, hpga_mpi.__main__ as m; assert 'site' in m.__file__.split('/'); sys.exit(m.main())"
-    options = {"cwd": tmp_path, "env": {"PYTHONPATH": str(tmp_path / "site")}}
-    color_prove_and_timetable([sys.executable, "-c", program], **options)
-    succeed(sys.executable, "-c", program, "report", "exams", **options)
-
-
-def test_an_install_from_a_git_url(checkout, tmp_path):
+def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path):
+    """One chain, since each build takes a minute."""
+    succeed(sys.executable, "-m", "build", "--sdist", "--outdir", tmp_path / "dist", checkout)
+    succeed("tar", "-xf", *(tmp_path / "dist").glob("*.tar.gz"), "-C", tmp_path / "dist")
+    (source,) = (tmp_path / "dist").glob("*/setup.py")
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for words in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
+        succeed("git", *words, cwd=source.parent)
     tools = tmp_path / "venv/bin"
     succeed(sys.executable, "-m", "venv", tools.parent)
     assert_refused(run([tools / "python", "-m", "hpga_mpi", EXAMPLE], cwd=checkout), "pip install", status=3)
-    succeed(tools / "pip", "install", f"hpga-mpi[mpich] @ git+file://localhost{checkout}")
+    succeed(tools / "pip", "wheel", "--no-deps", f"git+file://localhost{source.parent}", cwd=tmp_path / "dist")
+    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    succeed(tools / "pip", "install", "--no-compile", f"{wheel}[mpich]")
     color_prove_and_timetable([tools / "mpirun", "-n", 2, tools / "hpga-mpi"], cwd=tmp_path)
     assert check_run(tmp_path / "out", EXAMPLE)["layout"]["ranks"] == 2
     assert_refused(run([tools / "hpga-mpi", "report", tmp_path / "out"]), ".[report]", status=3)
     # In the checkout's root its sources shadow the installed package.
     succeed(tools / "python", "-m", "hpga_mpi", "configs/run.yaml", "--stop-at", 31, cwd=checkout)
+
+    succeed(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", wheel)
+    program = "import sys, hpga_mpi.__main__ as m; assert 'site' in m.__file__.split('/'); sys.exit(m.main())"
+    succeed(sys.executable, "-c", program, "report", "exams", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site")})

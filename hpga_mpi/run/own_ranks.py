@@ -81,23 +81,26 @@ def _attend(command: list[str], lifeline: Lock, is_interrupted: Callable[[], boo
     environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
     environment[launcher.TERMINAL] = str(int(sys.stderr.isatty()))
     # In a session of its own it does not get the terminal's Ctrl-C, on which some launchers kill their ranks.
+    # It holds both ends of its pipe, which would otherwise break with the caller's death and end the ranks unsaved.
+    output, writing = os.pipe()
     process = subprocess.Popen(
         command,
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
+        stdout=writing,
+        pass_fds=[output],
         stderr=subprocess.STDOUT,
         env=_OPEN_MPI | environment,
         start_new_session=True,
     )
-    assert process.stdout
+    os.close(writing)
     decoder, written, deadline = codecs.getincrementaldecoder("utf-8")("replace"), "", float("inf")
     try:
         while time.monotonic() < deadline:
             if is_interrupted() and lifeline.is_held:
                 lifeline.release()
                 deadline = time.monotonic() + GRACE_SECONDS
-            if select.select([process.stdout], [], [], 0.05)[0]:
-                if not (data := os.read(process.stdout.fileno(), 2**16)):
+            if select.select([output], [], [], 0.05)[0]:
+                if not (data := os.read(output, 2**16)):
                     break
                 has_failed, text = _FAILURE in written, decoder.decode(data)
                 written = (written if has_failed else written[-4000:]) + text
@@ -107,7 +110,7 @@ def _attend(command: list[str], lifeline: Lock, is_interrupted: Callable[[], boo
     finally:
         lifeline.release()
         _end(process)
-        process.stdout.close()
+        os.close(output)
     return written
 
 
