@@ -13,7 +13,7 @@ from hpga_mpi.model.recolor import keep_largest_classes
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.obstacles import find_obstacles
 from hpga_mpi.presolve.ruled import RuledBounds
-from hpga_mpi.proofs.enumeration import Enumeration, TooMany, palettes_below
+from hpga_mpi.proofs.enumeration import MOST_TRIALS, Enumeration, TooMany, palettes_below
 from hpga_mpi.proofs.rules import Exhaustive
 
 FIRST_WORK = 3_000_000
@@ -73,7 +73,9 @@ def _place_first(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool])
 
 
 def _enumerate(ruled: RuledBounds) -> None:
-    rules, enumeration = ruled.rules, Enumeration(ruled.rules)
+    rules = ruled.rules
+    # On all but the smallest graphs it ends early or never, so the search should not wait long for it.
+    enumeration = Enumeration(rules, MOST_TRIALS if len(rules.sizes) <= 14 else MOST_TRIALS // 10)
     if rules.objective and (colors := enumeration.best(ruled.most_colors, minimizes=True)) is not None:
         ruled.offer(colors, is_lowest=True)
     while not (rules.objective or ruled.is_lowest):

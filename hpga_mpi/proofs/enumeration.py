@@ -21,10 +21,10 @@ class TooMany(Exception):
 class Enumeration:
     """All calls of `best` share one limit on the trials."""
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, most_trials: int = MOST_TRIALS) -> None:
         if len(rules.sizes) > MOST_VERTICES:
             raise TooMany
-        self._rules, self._trials = rules, 0
+        self._rules, self._trials_left = rules, most_trials
         self._sizes: list[int] = rules.sizes.tolist()
         self._lists = [rules.allowed_for(v).tolist() for v in range(len(self._sizes))]
         self._apart = [rules.apart.neighbors_of(v).tolist() for v in range(len(self._sizes))]
@@ -62,8 +62,8 @@ class Enumeration:
         return order
 
     def _count_trial(self) -> None:
-        self._trials += 1
-        if self._trials > MOST_TRIALS:
+        self._trials_left -= 1
+        if self._trials_left < 0:
             raise TooMany
 
     def _extend(self, depth: int, cost: int, used: int) -> None:

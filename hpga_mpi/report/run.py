@@ -45,7 +45,8 @@ def describe(folder: Path) -> Page:
         plots.append(_drawing(labels, colors, trace.edges))
     sections = [Section(tables=[_summary(record)], plots=plots)]
     if record.timetable and colors:
-        sections.append(timetable.describe(record.timetable, labels, colors))
+        sections[0].plots = []
+        sections += [timetable.describe(record.timetable, labels, colors), Section(plots=plots)]
     return Page(
         f"{record.graph.name}: {'no coloring' if record.failure else f'{record.num_colors} colors'}",
         f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {_quality(record)}",
