@@ -15,6 +15,7 @@ from hpga_mpi.strategy.teams import patience_of, team_of, teammates
 METHOD = "memetic"
 SHARES_PER_GENERATION = 2  # Fewer would leave the team's copies behind, and more would crowd its masters.
 MILLION = 10**6
+ITERATIONS_PER_ANSWER = 220  # About what a master spends on one. With shorter children, its slaves would queue.
 
 
 class Nursery:
@@ -27,6 +28,8 @@ class Nursery:
         self._slaves = sum(len(setup.layout[each].slaves) for each in (island, *self._teammates))
         self._patience = patience_of(team_of(island, islands)) if is_auto else 1.0
         self._batch = len(setup.layout[island].slaves) / SHARES_PER_GENERATION
+        own = setup.layout[island]
+        self._least_iterations = 0 if own.master in own.slaves else ITERATIONS_PER_ANSWER * len(set(own.slaves))
         self._budget = setup.budget()
         self._task: Task | None = None
         self._population: Population | None = None
@@ -60,7 +63,9 @@ class Nursery:
 
     def mating(self, number: int, answers: int = -1) -> Mating:
         assert self._population
-        return Mating(number, Table.of(self._population.draw_parents()), self._population.next_order(), answers)
+        parents, order = self._population.draw_parents(), self._population.next_order()
+        order = order._replace(iterations=max(order.iterations, self._least_iterations))
+        return Mating(number, Table.of(parents), order, answers)
 
     def take_child(self, report: Report) -> None:
         assert self._population

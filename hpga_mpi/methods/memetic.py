@@ -54,7 +54,9 @@ class Memetic(Search):
     def step(self, work: int) -> bool:
         if not self._iterations_left and self._spells_left:
             self._spells_left -= 1
+            useful_work = self.work
             self._run(work, 1 + self._length // SPELLS)
+            self.work = useful_work  # The population never sees it, so it must not use up the round.
             return False
         if not self._iterations_left:
             self._conceive()
