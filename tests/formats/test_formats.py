@@ -5,6 +5,7 @@ import gzip
 import itertools
 import lzma
 import random
+from functools import partial
 from xml.sax.saxutils import quoteattr
 
 import networkx as nx
@@ -15,6 +16,8 @@ from support import SHARED, graphs, needs_shared, neighbor_sets, seeds
 
 from hpga_mpi import InputError, read_graph
 from hpga_mpi.model import limits
+
+gzipped = partial(gzip.compress, mtime=0)  # Every worker must give a test the same name.
 
 
 def binary_dimacs(n, edges):
@@ -58,7 +61,7 @@ WRITERS = {
     "g.edges": lambda n, e: lines([], pairs(e + [(v, v) for v in range(n)], "{} {} {{'a': 1, 'b': 2}}")),
     "g.stu": lambda n, e: lines([], pairs(e, "{} {}") + list(range(1, n + 1))),
 }
-PACKERS = {"": bytes, ".gz": gzip.compress, ".bz2": bz2.compress, ".xz": lzma.compress}
+PACKERS = {"": bytes, ".gz": gzipped, ".bz2": bz2.compress, ".xz": lzma.compress}
 
 
 def shape(graph):
@@ -263,7 +266,7 @@ def test_graphml_from_networkx(tmp_path):
         ("g.txt", "1 2\n2 3\n3", "line 3: .* cut short"),
         ("g.txt", "a b c d\nb c\nc d a\nd a\n", "line 1: .* --format groups"),
         ("g.col.b", binary_dimacs(20, [])[:-3], "cut short"),
-        ("g.col.gz", gzip.compress(b"p edge 3 0\n")[:-6], "cut short"),
+        ("g.col.gz", gzipped(b"p edge 3 0\n")[:-6], "cut short"),
         ("g.mtx", f"{MATRIX}\n2 2 1\n0 1 1\n", "line 3: index 0"),
         ("g.mtx", f"{MATRIX}\n2 3 1\n1 1 1\n", "line 2: .* not square"),
         ("g.mtx", f"{MATRIX}\n2 2 2\n1 2 1\n", "line 3: .* cut short"),
