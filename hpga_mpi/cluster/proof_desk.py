@@ -49,7 +49,7 @@ class ProofDesk:
         if status.island == 0 and self._setup.settings.preset == "auto":
             # Only a clique near the number of colors can end the run.
             nearness = self._target.lower / (self._setup.settings.colors or self._target.best)
-            patience = CLIQUE_PATIENCE * (1 if nearness > 0.75 else 0.1)
+            patience = CLIQUE_PATIENCE * (1 if nearness > 0.75 else 0.1 if nearness > 0.5 else 0.01)
             self._clique_work_due += int(status.work * CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain))
 
     def receive(self, report: Proving) -> None:

@@ -14,6 +14,7 @@ from hpga_mpi.model.recolor import compact
 from hpga_mpi.proofs.base import Certificate
 
 STEP_WORK = 5_000_000
+SHORT_PATIENCE = 10_000_000  # A prover with less than this starts with a smaller share too.
 T = TypeVar("T")
 Steps = Generator[int, None, T]  # Yields the work of each step.
 
@@ -25,6 +26,15 @@ class Question(NamedTuple):
     num_edges: int
     lower: int
     upper: int  # A bound this high ends the run.
+
+    @property
+    def gap(self) -> int:
+        return self.upper - self.lower
+
+    @property
+    def long_shot(self) -> int:
+        """The patience for a prover that is unlikely to close the gap. One color off a wide gap is worth little."""
+        return int(SHORT_PATIENCE / max(1, self.gap / 4) ** 6) + 20_000
 
 
 class Colored(NamedTuple):

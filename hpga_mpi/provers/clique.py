@@ -18,7 +18,7 @@ MOST_VERTICES = 3000  # The innermost.
 class CliqueProver(Prover):
     @classmethod
     def patience(cls, question: Question) -> int:
-        return 1_000_000_000 if question.lower >= 0.85 * question.upper else 10_000_000
+        return 1_000_000_000 if question.lower >= 0.85 * question.upper else question.long_shot
 
     def attempt(self, lower: int) -> Iterator[int | Finding]:
         """A clique that matches the coloring is the easiest to look for, so the two sizes take turns."""

@@ -37,6 +37,8 @@ class MycielskiProver(Prover):
     def patience(cls, question: Question) -> int:
         if question.lower >= MOST_COLORS or question.num_edges > MOST_EDGES:
             return 0
+        if (question.lower + 1) << question.gap > question.num_vertices + 1:  # No room for a tower that high.
+            return question.long_shot
         return 300_000_000 if question.lower <= 5 else 20_000_000
 
     @classmethod

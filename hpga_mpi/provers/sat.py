@@ -27,14 +27,14 @@ CLAUSE_WORK, PROPAGATION_WORK, CONFLICT_WORK = 400, 90, 8000
 class SatProver(Prover):
     @classmethod
     def patience(cls, question: Question) -> int:
-        gap, is_small = question.upper - question.lower, question.num_edges * question.lower <= 2 * WHOLE_CLAUSES
+        gap, is_small = question.gap, question.num_edges * question.lower <= 2 * WHOLE_CLAUSES
         if question.num_edges > 5_000_000:  # Its passes over the graph would overrun the time limit.
             return 0
         # On a dense graph a small gap comes from the fractional bound, which resolution cannot follow.
         is_small &= question.num_vertices <= 150 or 5 * question.num_edges < question.num_vertices**2
         if gap <= 2 or (gap <= 4 and question.num_vertices > 500) or question.num_vertices <= 80:
             return 3_000_000_000 if is_small or question.num_vertices > 5000 else 100_000_000
-        return 10_000_000
+        return question.long_shot
 
     def attempt(self, lower: int) -> Iterator[int | Finding]:
         k = max(lower, self.goal)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from hpga_mpi.provers import PROVERS
-from hpga_mpi.provers.base import Question
+from hpga_mpi.provers.base import SHORT_PATIENCE, Question
 
 HIGHEST_SHARE = 0.8  # For one prover, against 1 for all the search.
 LEAST_GRANT, MOST_GRANT = 3_000_000, 100_000_000
@@ -46,7 +46,8 @@ class ProofShares:
         readiness = self._work_since_coloring / (self._work_since_coloring + wait)
         for account in self._accounts.values():
             if account.patience and not account.is_finished:
-                share = HIGHEST_SHARE * readiness * account.patience / (account.patience + account.work_in_vain)
+                hope = account.patience / (max(account.patience, SHORT_PATIENCE) + account.work_in_vain)
+                share = HIGHEST_SHARE * readiness * hope
                 account.credit = min(account.credit + share * search_work, 3 * MOST_GRANT)
 
     def grants(self) -> list[tuple[str, int]]:
