@@ -6,6 +6,7 @@
 cdef enum:
     HEAVY = 1 << 30  # Added to the cells that are no move: the own color, and padding.
     WINDOW = 128  # At most this many rows are scanned for a move.
+    MARK_ROWS = 1 << 14  # Few tabu marks are live at once, so vertices this far apart can share a row of them.
 
 
 cdef struct Vertex:
@@ -44,7 +45,7 @@ cdef class WideSearch(LocalSearch):
     cdef int32_t* place  # Each vertex's position in the pool, or -1.
     cdef int64_t pool_size
     cdef int32_t* rows  # [position][color]
-    cdef int32_t* tabu_until  # [vertex][color]; its pages stay untouched where no vertex is ever active.
+    cdef int32_t* tabu_until  # [vertex % MARK_ROWS][color]
     cdef int32_t now
     cdef int32_t* found
     cdef int32_t* changed  # The vertices whose color may differ from `best`.
@@ -59,7 +60,7 @@ cdef class WideSearch(LocalSearch):
         self.pool = <int32_t*>self.zeros(4 * n)
         self.place = <int32_t*>self.zeros(4 * n)
         self.rows = <int32_t*>self.zeros(4 * n * self.stride)
-        self.tabu_until = <int32_t*>self.zeros(4 * n * self.width)
+        self.tabu_until = <int32_t*>self.zeros(4 * min(n, MARK_ROWS) * self.width)
         self.found = <int32_t*>self.zeros(4 * (n + self.k))
         self.changed = <int32_t*>self.zeros(4 * n)
         self.is_changed = <uint8_t*>self.zeros(n)
@@ -95,6 +96,10 @@ cdef inline void set_color(WideSearch self, int32_t v, int32_t color) noexcept n
 
 cdef inline int32_t* row_of(WideSearch self, int32_t v) noexcept nogil:
     return self.rows + self.place[v] * self.stride
+
+
+cdef inline int32_t* marks_of(WideSearch self, int32_t v) noexcept nogil:
+    return self.tabu_until + (v & (MARK_ROWS - 1)) * self.width
 
 
 cdef inline void pad_row(WideSearch self, int32_t* row) noexcept nogil:
@@ -134,7 +139,7 @@ cdef inline void tick(WideSearch self) noexcept nogil:
     self.iterations += 1
     self.now += 1
     if self.now >= HEAVY:
-        memset(self.tabu_until, 0, 4 * self.lists.n * self.width)
+        memset(self.tabu_until, 0, 4 * min(self.lists.n, MARK_ROWS) * self.width)
         self.now = 0
 
 
@@ -159,14 +164,13 @@ cdef inline WideMove choose_wide_move(WideSearch self, int64_t above_best) noexc
         v, row = self.pool[position], self.rows + position * self.stride
         position = position + 1 if position + 1 < self.pool_size else 0
         gain = self.vertices[v].weight if self.colors[v] < 0 else row[self.colors[v]] - HEAVY
-        cost = lowest_allowed(row, self.tabu_until + v * self.width, self.width, self.now, gain - above_best)
+        cost = lowest_allowed(row, marks_of(self, v), self.width, self.now, gain - above_best)
         if cost < HEAVY and cost - gain <= move.change:
             ties = 1 if cost - gain < move.change else ties + 1
             if below(&self.random, ties) == 0:
                 move.vertex, move.change, chosen_cost = v, cost - gain, cost
     if move.vertex >= 0:
-        move.color = pick_color(self, row_of(self, move.vertex), chosen_cost,
-                                self.tabu_until + move.vertex * self.width,
+        move.color = pick_color(self, row_of(self, move.vertex), chosen_cost, marks_of(self, move.vertex),
                                 INT32_MAX if move.change < -above_best else self.now, self.found)
     self.work += 50 + self.k + scanned * (11 + self.width // 12)
     return move

@@ -156,5 +156,5 @@ cdef inline void make_tabu_move(EvictingSearch self, WideMove move) noexcept nog
     tick(self)
     if move.vertex >= 0:
         for i in range(color_and_evict(self, move.vertex, move.color)):
-            self.tabu_until[self.found[i] * self.width + move.color] = (
+            marks_of(self, self.found[i])[move.color] = (
                 self.now + 1 + draw_tenure(self, min(self.pool_size, WINDOW)))

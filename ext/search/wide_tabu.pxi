@@ -55,6 +55,5 @@ cdef class WideTabu(WideSearch):
             if move.vertex >= 0:
                 before_move(self, move.change)
                 old = self.colors[move.vertex]
-                self.tabu_until[move.vertex * self.width + old] = (
-                    self.now + 1 + draw_tenure(self, min(self.pool_size, WINDOW)))
+                marks_of(self, move.vertex)[old] = self.now + 1 + draw_tenure(self, min(self.pool_size, WINDOW))
                 wide_recolor(self, move.vertex, old, move.color)

@@ -153,3 +153,12 @@ def test_a_gap_gets_its_cheapest_color(graph, k, seed):
         assert (
             kernel.score == conflicts(edges, kernel.best) == min(conflicts(edges, [c, *colors[1:]]) for c in range(k))
         )
+
+
+@pytest.mark.parametrize("name", ["WideTabu", "WidePartial", "GreedyWeighting"])
+def test_vertices_that_share_a_row_of_tabu_marks_are_still_colored(name):
+    n = 40_000
+    edges = [(v, (v + step) % n) for v in range(n) for step in (1, 7, 2**14)]
+    kernel = loaded(next(iter(BUILDS)), name, n, edges, 5, 1)
+    kernel.run(500_000, FOREVER)
+    assert kernel.best_score == recount(name, edges, kernel.best) == 0
