@@ -108,6 +108,12 @@ def ranks_on_this_node() -> int:
     return _first_number(("MPI_LOCALNRANKS",)) or 1
 
 
+def skip_network_hooks() -> None:
+    """UCX takes 40 ms to patch the allocator for network transfers, and MPICH makes none within one node."""
+    if ranks_on_this_node() == task_count():
+        os.environ.setdefault("UCX_MEM_EVENTS", "no")
+
+
 def mismatch_message(tasks: int) -> str:
     return (
         f"the launcher started {tasks} tasks, but each is alone in its MPI world, because the launcher and the MPI "

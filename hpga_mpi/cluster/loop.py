@@ -16,7 +16,7 @@ class Rank:
     def __init__(self, world: World, setup: Setup) -> None:
         self._world, self._layout = world, setup.layout
         self._mailbox: deque[tuple[Address, Message]] = deque()
-        self._has_told = False
+        self._must_tell = self._has_told = False
         self.roles: dict[Address, Role] = {}
         for index, island in enumerate(setup.layout):
             if island.master == world.rank:
@@ -53,18 +53,20 @@ class Rank:
 
     def turn(self, is_interrupted: Callable[[], bool]) -> bool:
         """Give each role one step. False if there was nothing to do."""
-        is_busy = False
+        is_busy, has_time_passed = False, True
         for _, role in sorted(self.roles.items()):
+            if has_time_passed:  # Looking costs as much as a hundred tabu iterations.
+                self._mailbox.extend(map(decode, self._world.receive()))
+                self._must_tell = self._must_tell or is_interrupted()
             is_busy |= self._deliver()
-            if not role.is_done:
-                if not self._has_told and is_interrupted():
-                    role.interrupt()
-                    self._has_told = True
-                is_busy |= role.step()
+            if self._must_tell and not self._has_told and not role.is_done:
+                role.interrupt()
+                self._has_told = True
+            has_time_passed = not role.is_done and role.step()
+            is_busy |= has_time_passed
         return is_busy or bool(self._mailbox)
 
     def _deliver(self) -> bool:
-        self._mailbox.extend(map(decode, self._world.receive()))
         has_mail = bool(self._mailbox)
         while self._mailbox:
             address, message = self._mailbox.popleft()

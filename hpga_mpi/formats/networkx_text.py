@@ -7,7 +7,6 @@ import re
 import numpy as np
 
 from hpga_mpi.formats import nested
-from hpga_mpi.formats.objects import from_networkx
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model import limits
 from hpga_mpi.model.graph import Graph
@@ -20,6 +19,8 @@ _GRAPH6 = re.compile(rb"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]+)")
 
 def read_gml(file: TextFile, options: Reading) -> Graph:
     import networkx
+
+    from hpga_mpi.formats.objects import from_networkx
 
     nested.check(file, "GML")
     # Unless it is told of a multigraph, networkx refuses a repeated edge.

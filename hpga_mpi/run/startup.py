@@ -14,6 +14,7 @@ def join_launcher() -> World:
     if tasks == 1:
         return World()
     launcher.prefer_matching_library()
+    launcher.skip_network_hooks()
     Crowding.of(launcher.ranks_on_this_node(), usable_cores()).spare_cores_at_start()
     try:
         import mpi4py

@@ -19,6 +19,7 @@ from support import (
     wait_until,
 )
 
+from hpga_mpi.cluster import launcher
 from hpga_mpi.model import memory
 
 OPEN_MPI = [os.environ.get("HPGA_MPI_TEST_OPEN_MPI", "mpirun.openmpi"), "--oversubscribe", "--allow-run-as-root"]
@@ -83,3 +84,11 @@ def test_a_cgroup_above_the_task_limits_it(tmp_path, group, kind, name):
 def test_slurms_times(cli, tmp_path, text, hours):
     assert cli(EXAMPLE, "--time-limit", text, "--stop-at", 40, "--output", "out").returncode == 0
     assert check_run(tmp_path / "out", EXAMPLE)["config"]["time_limit"] == 3600 * hours
+
+
+@pytest.mark.parametrize(("on_this_node", "given", "expected"), [(4, None, "no"), (2, None, None), (4, "yes", "yes")])
+def test_network_hooks_are_skipped_only_within_one_node(monkeypatch, on_this_node, given, expected):
+    environment = {"PMI_SIZE": "4", "MPI_LOCALNRANKS": str(on_this_node)} | ({"UCX_MEM_EVENTS": given} if given else {})
+    monkeypatch.setattr(os, "environ", environment)
+    launcher.skip_network_hooks()
+    assert environment.get("UCX_MEM_EVENTS") == expected
