@@ -84,3 +84,10 @@ def test_the_tables_give_way_to_the_memory_limit(monkeypatch):
     assert affinity.has_room(graph)
     monkeypatch.setattr(limits, "memory_bytes", lambda: 400_000)
     assert not affinity.has_room(graph)
+
+
+def test_two_cores_that_take_turns_both_get_their_affinities():
+    whole = adjacency(200, random_edges(200, 0.5))
+    cores = [whole, whole.prefix(190)]
+    spent = [[affinity.measure(core, 20_000) for core in cores] for _ in range(20)]
+    assert all(spent[0]) and not any(spent[-1])
