@@ -131,7 +131,7 @@ class Nursery:
         self._population.advance(work, work_left)
         rounds, horizon, progress = self._population.stage
         if progress >= 1:
-            self._begin_round(Stage(rounds + 1, next_horizon(horizon, work_left)))
+            self._begin_round(Stage(rounds + 1, next_horizon(horizon, work_left, self._slaves)))
 
     def _begin_round(self, stage: Stage) -> Population:
         assert self._task

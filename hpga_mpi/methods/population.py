@@ -18,7 +18,7 @@ from hpga_mpi.model.recolor import refit
 
 FIRST_CAP, LAST_CAP = 0.55, 0.94
 LAG, LAGGING_PACE = 0.1, 0.6  # While parents are this far below the cap, the round goes on at this pace.
-GROWTH = 2.5  # Of the horizon, from round to round.
+LEAST_GROWTH, MOST_GROWTH = 2.5, 4.0  # Of the horizon, from round to round.
 HARVEST_INTERVAL = 12  # Children.
 FEWEST_PARENTS = 4
 PRESSURE = 0.027  # The share of the colors that are held back early in a round.
@@ -63,10 +63,14 @@ def sizes_for(graph: Adjacency, slaves: int, horizon: int) -> Sizes:
     return Sizes(children, round(1.17 * children**0.685), iterations)
 
 
-def next_horizon(horizon: int, work_left: float) -> int:
-    """A round takes all that is left if there would be no time for the one after it."""
-    longer = min(horizon * GROWTH, 1e17)
-    return int(max(0.92 * work_left, horizon / 8) if work_left < longer * (1 + 0.7 * GROWTH) else longer)
+def next_horizon(horizon: int, work_left: float, slaves: int = 2) -> int:
+    """A round takes all that is left if there would be no time for the one after it.
+
+    Many slaves breed fewer generations with the same work, so they need a larger step to gain a color.
+    """
+    growth = min(LEAST_GROWTH * (max(slaves, 2) / 2) ** 0.15, MOST_GROWTH)
+    longer = min(horizon * growth, 1e17)
+    return int(max(0.92 * work_left, horizon / 8) if work_left < longer * (1 + 0.7 * growth) else longer)
 
 
 class Population:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import adjacency, random_colors, random_edges, seeds
 
 from hpga_mpi._ext.selection import Brood
-from hpga_mpi.methods.population import GROWTH, next_horizon, sizes_for
+from hpga_mpi.methods.population import LEAST_GROWTH, next_horizon, sizes_for
 from hpga_mpi.strategy.pace import Budget
 
 
@@ -51,8 +51,13 @@ def test_more_slaves_and_more_time_each_bring_a_larger_population():
 
 
 def test_the_last_round_takes_the_time_that_is_left():
-    assert next_horizon(1000, math.inf) == next_horizon(1000, 50_000) == 1000 * GROWTH
+    assert next_horizon(1000, math.inf) == next_horizon(1000, 50_000) == 1000 * LEAST_GROWTH
     assert 5000 < next_horizon(1000, 6000) <= 6000 and 1200 < next_horizon(1000, 1500) <= 1500
+
+
+def test_rounds_grow_faster_on_more_slaves_up_to_a_limit():
+    one, two, eight, fifty, many = (next_horizon(1000, math.inf, slaves) for slaves in (1, 2, 8, 50, 500))
+    assert one == two < eight < fifty == many == 4000
 
 
 def test_the_budget_follows_the_clock_or_without_one_a_nominal_speed():
