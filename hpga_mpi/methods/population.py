@@ -19,6 +19,7 @@ from hpga_mpi.model.recolor import refit
 FIRST_CAP, LAST_CAP = 0.55, 0.94
 LAG, LAGGING_PACE = 0.1, 0.6  # While parents are this far below the cap, the round goes on at this pace.
 LEAST_GROWTH, MOST_GROWTH = 2.5, 4.0  # Of the horizon, from round to round.
+SHORTEST_HORIZON = 20_000_000  # Past the time limit, rounds would shrink to nothing before the stop arrives.
 HARVEST_INTERVAL = 12  # Children.
 FEWEST_PARENTS = 4
 PRESSURE = 0.027  # The share of the colors that are held back early in a round.
@@ -70,7 +71,8 @@ def next_horizon(horizon: int, work_left: float, slaves: int = 2) -> int:
     """
     growth = min(LEAST_GROWTH * (max(slaves, 2) / 2) ** 0.15, MOST_GROWTH)
     longer = min(horizon * growth, 1e17)
-    return int(max(0.92 * work_left, horizon / 8) if work_left < longer * (1 + 0.7 * growth) else longer)
+    is_last = work_left < longer * (1 + 0.7 * growth)
+    return int(max(0.92 * work_left, horizon / 8, SHORTEST_HORIZON) if is_last else longer)
 
 
 class Population:

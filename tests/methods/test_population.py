@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import adjacency, random_colors, random_edges, seeds
 
 from hpga_mpi._ext.selection import Brood
-from hpga_mpi.methods.population import LEAST_GROWTH, next_horizon, sizes_for
+from hpga_mpi.methods.population import LEAST_GROWTH, Population, Stage, next_horizon, sizes_for
 from hpga_mpi.strategy.pace import Budget
 
 
@@ -51,13 +51,22 @@ def test_more_slaves_and_more_time_each_bring_a_larger_population():
 
 
 def test_the_last_round_takes_the_time_that_is_left():
-    assert next_horizon(1000, math.inf) == next_horizon(1000, 50_000) == 1000 * LEAST_GROWTH
-    assert 5000 < next_horizon(1000, 6000) <= 6000 and 1200 < next_horizon(1000, 1500) <= 1500
+    assert next_horizon(10**9, math.inf) == next_horizon(10**9, 50e9) == 1e9 * LEAST_GROWTH
+    assert 5e9 < next_horizon(10**9, 6e9) <= 6e9 and 1.2e9 < next_horizon(10**9, 1.5e9) <= 1.5e9
+
+
+def test_a_team_that_is_told_late_to_stop_goes_on_breeding():
+    graph, horizon = adjacency(60, random_edges(60, 0.5)), 10**9
+    for rounds in range(40):
+        population = Population(graph, 6, 2, Stage(rounds, horizon), np.random.default_rng(1))
+        population.advance(500_000, work_left=-1000)
+        horizon = next_horizon(horizon, work_left=-1000)
+    assert 0 < population.progress < 1
 
 
 def test_rounds_grow_faster_on_more_slaves_up_to_a_limit():
-    one, two, eight, fifty, many = (next_horizon(1000, math.inf, slaves) for slaves in (1, 2, 8, 50, 500))
-    assert one == two < eight < fifty == many == 4000
+    one, two, eight, fifty, many = (next_horizon(10**9, math.inf, slaves) for slaves in (1, 2, 8, 50, 500))
+    assert one == two < eight < fifty == many == 4e9
 
 
 def test_the_budget_follows_the_clock_or_without_one_a_nominal_speed():
