@@ -5,6 +5,9 @@ import json
 import random
 import re
 import shlex
+import unicodedata
+from contextlib import suppress
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -267,3 +270,56 @@ def test_files_that_people_have(case):
         assert is_right(graph) or (case["plain"] == "warn" and case["names"] in "".join(graph.warnings))
     if case["options"]:
         assert is_right(read_graph(path, **keywords(case["options"])))
+
+
+def with_cell(frame, text):
+    frame = frame.astype(object)
+    frame.iloc[1, 2] = text
+    return frame
+
+
+DAMAGES = {
+    "total row": lambda frame: pd.concat([frame, frame.sum().to_frame("Total").T]).to_csv(),
+    "total column": lambda frame: frame.assign(Total=frame.sum(axis=1)).to_csv(),
+    "remarks": lambda frame: frame.assign(Remarks="checked").to_csv(),
+    "second header": lambda frame: "Details,Values\n" + frame.to_csv(),
+    "labels last": lambda frame: frame.assign(name=frame.index).to_csv(index=False),
+    "misspelled label": lambda frame: frame.rename(index={frame.index[1]: "Oops"}).to_csv(),
+    "word in a cell": lambda frame: with_cell(frame, "#DIV/0!").to_csv(),
+    "cut short": lambda frame: frame.iloc[:-2].to_csv(),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_an_irregular_matrix_is_not_taken_for_another_layout(tmp_path, damage):
+    wrong, path = [], tmp_path / "matrix.csv"
+    for seed in range(90):
+        rng = random.Random(seed)
+        graph = nx.empty_graph(n := rng.randint(6, 15))
+        graph.add_edges_from(random_edges(n, rng.choice([0.2, 0.5, 0.9]), seed))
+        heaviest = rng.choice([1, 1, 30])
+        nx.set_edge_attributes(graph, {edge: rng.randint(1, heaviest) for edge in graph.edges}, "weight")
+        graph = nx.relabel_nodes(graph, list(NAMES.values())[seed % len(NAMES)])
+        path.write_text(DAMAGES[damage](nx.to_pandas_adjacency(graph, dtype=int)))
+        with suppress(InputError):
+            if shape(found := read_graph(path)) != shape(graph):
+                wrong.append((seed, found.layout, path.read_text()[:150]))
+    assert not wrong, f"{len(wrong)} misread:\n" + "\n".join(map(str, wrong[:3]))
+
+
+TRIANGLE_WITH_TAIL = nx.Graph([("Art", "Bio"), ("Bio", "Chem"), ("Art", "Chem"), ("Chem", "Éco")])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Art,Bio,Chem,Éco\nArt,0,1,1,0\nBio,1,0,1,0\nChem,1,1,0,1\nE\u0301co,0,0,1,0\n",
+        'neighbors,vertex\n"Bio, Chem",Art\n"Art, Chem",Bio\n"Art, Bio, Éco",Chem\nChem,Éco\n',
+        'vertex,neighbors\nArt,"Bio,\nChem"\nBio,"Art, Chem"\nChem,"Art, Bio, Éco"\nÉco,Chem\n',
+    ],
+    ids=["accent in two forms", "lists first", "line break in a list"],
+)
+def test_small_irregularities_leave_the_graph_as_it_is(tmp_path, text):
+    (path := tmp_path / "g.csv").write_text(text, encoding="utf-8")
+    graph = nx.relabel_nodes(nx.Graph(list(read_graph(path).edges())), partial(unicodedata.normalize, "NFC"))
+    assert shape(graph) == shape(TRIANGLE_WITH_TAIL)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -42,6 +43,7 @@ def _value(cell: str) -> float | None:
 
 def _same_label(label: str) -> str:
     """R turns `Old Mill` into `Old.Mill`, and `7` into `X7`, above a column."""
+    label = unicodedata.normalize("NFC", label)
     plain = words.plain(label) or label
     return plain[1:] if plain[:1] == "x" and plain[1:2].isdigit() else plain
 
@@ -133,19 +135,40 @@ def propose(view: View) -> Iterator[Proposal]:
         yield Proposal("adjacency", replace(view, header=frame.above, skipped=frame.start * bool(frame.above)), (), fit)
 
 
+def are_entries(view: View, columns: tuple[int, ...]) -> bool:
+    """Whether these columns seem cut from a matrix, if only from one that is too irregular to read."""
+    rows = [fields for fields in view.body if len(fields) > max(columns)]
+    pairs = [[_value(fields[at]) for at in columns] for fields in rows]
+    pairs = [pair for pair in pairs if None not in pair]
+    if view.width < 4 or len(pairs) < 3 or 2 * len(pairs) <= len(rows):
+        return False
+    numbers = {number for pair in pairs for number in pair}
+    if numbers <= {0, 1} or 4 * sum(not any(pair) for pair in pairs) > max(4, len(pairs)):
+        return True
+    names = set(view.header) - {""}
+    # pandas numbers the columns and the rows of any table, so numbers must also fill about a square.
+    could_label = len(names) > 4 and len(rows) < 2 * len(names) if words.are_numbers(names) else len(names) > 2
+    return could_label and any(2 * len(names & values) > len(names) for values in view.values)
+
+
+def fault(view: View) -> tuple[int, str]:
+    """The line that keeps a table from being a matrix, and the mend."""
+    for line, fields in islice(view.table.rows(), view.skipped + (not view.header), None):
+        for cell in fields[1:]:
+            if _value(cell) is None:
+                return line, f"expected a number in the matrix, found {quote(cell)}. Mend the cell."
+    return view.first_line, (
+        "this is no square matrix with its rows and columns labeled alike. "
+        "Keep one row and one column of labels, and no totals. If it is cut short, export it again."
+    )
+
+
 def read(view: View, columns: tuple[int, ...]) -> Graph:
     table = view.table
     if columns:
         raise table.error(view.first_line, "a matrix is read whole. Leave out --columns.")
     if not (found := _find(view)):
-        for line, fields in islice(table.rows(), view.skipped + 1, None):
-            for cell in fields[1:]:
-                if _value(cell) is None:
-                    raise table.error(line, f"expected a number in the matrix, found {quote(cell)}. Mend the cell.")
-        raise table.error(
-            view.first_line,
-            "this is no square matrix with its rows and columns labeled alike. If it is cut short, export it again.",
-        )
+        raise table.error(*fault(view))
     _, labels, entries = found
     edges = np.argwhere(np.triu((entries != 0) | (entries.T != 0), 1)).astype(np.int32)
     graph = Graph(Labels(labels) if labels else Labels.numbered(len(entries)), edges)

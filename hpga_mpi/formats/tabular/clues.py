@@ -119,7 +119,17 @@ def list_columns(view: View) -> list[tuple[int, int]]:
             head = max(range(column), key=lambda at: (len(pieces & view.values[at]), at >= first, -at))
             if list_items(view, head, column):
                 found.append((head, column))
-    return found
+    return found or ([(first + 1, first)] if not view.chosen and _lists_labels_of(view, first, first + 1) else [])
+
+
+def _lists_labels_of(view: View, column: int, head: int) -> bool:
+    """Lists seldom stand before their vertex, so most of their items must be such vertices."""
+    heads = view.values[head]
+    split = lists.Splitter(lists.find_mark(view.values[column], heads), heads)
+    several = [items for items in map(split, view.cells[column]) if len(items) > 1]
+    pieces = list(chain.from_iterable(several))
+    is_linked = len(several) > 1 and 4 * sum(piece in heads for piece in pieces) > 3 * len(pieces)
+    return is_linked and bool(list_items(view, head, column))
 
 
 def enrollment_columns(view: View) -> tuple[list[int], list[int]]:

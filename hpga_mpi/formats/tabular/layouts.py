@@ -62,9 +62,14 @@ def _choose(views: list[View], options: Reading) -> Proposal:
         proposals.append(Proposal("edgelist", proposal.view, pair, Fit.FITS))
     if clues.is_prose(views[0]):
         proposals = [each if each.fit == Fit.CERTAIN else each._replace(fit=Fit.CONCEIVABLE) for each in proposals]
-    if best := _only_best(proposals):
-        return best
-    raise _refusal(views[0].table, proposals, options)
+    if not (best := _only_best(proposals)):
+        raise _refusal(views[0].table, proposals, options)
+    is_inferred = best.columns and best.fit < Fit.CERTAIN and not best.view.chosen
+    if is_inferred and adjacency.are_entries(best.view, best.columns):
+        line, fault = adjacency.fault(best.view)
+        meaning, offer = LAYOUTS[best.format].meaning, options_for(best, is_header_in_doubt=False)
+        raise best.view.table.error(line, f"{fault}\n  If it is no matrix, and {meaning}:\n    {offer}")
+    return best
 
 
 def _choose_within(layout: str, views: list[View], options: Reading) -> Proposal:

@@ -18,7 +18,10 @@ def is_bracketed(cell: str) -> bool:
 def find_mark(cells: Collection[str], known: Collection[str] = ()) -> str:
     """What parts the items of these cells, if anything. A cell that is a `known` label is no list."""
     text = "\0".join(cell for cell in cells if cell not in known and not is_bracketed(cell))
-    return next((mark for mark in _MARKS if mark in text), " " if " " in text or "\t" in text else "")
+    marks = [mark for mark in _MARKS if mark in text]
+    if len(marks) > 1:  # One may be a stray.
+        return max(marks, key=lambda mark: sum(item.strip() in known for item in re.split(f"[\0{mark}]", text)))
+    return marks[0] if marks else " " if " " in text or "\t" in text else ""
 
 
 class Splitter:
