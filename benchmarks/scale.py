@@ -17,13 +17,12 @@ from statistics import mean
 from common import command, solve, timed, write_power_law
 from simulated_islands import SimulatedIslands
 
-from hpga_mpi.cluster.messages import Status
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.records import Trace
 from hpga_mpi.store.trace import Tracer
 from hpga_mpi.strategy.pace import SHORTEST_SLICE
-from hpga_mpi.strategy.tasks import Task
+from hpga_mpi.strategy.tasks import IslandProgress, Task
 
 
 def throughput(folder: Path, scratch: Path) -> None:
@@ -111,7 +110,7 @@ def recording(folder: Path, scratch: Path) -> None:
     for number in range(statuses):
         task, seconds = Task(0, 50 + number % 7, "tabu"), number * days * 86400 / statuses
         tracer.note_task(seconds, number % 5, task)
-        tracer.note_status(seconds, Status(0, number % 5, task, 1, 1, 0, 0, [(number, 1)], number, {}))
+        tracer.note_progress(seconds, IslandProgress(number % 5, task, 1, number, [(number, 1)]))
     cost = (time.perf_counter() - began) / statuses
     print(f"{cost * 1e6:.1f} us a status, which is {cost * 1e9 / SHORTEST_SLICE:.3%} of the shortest slice")
     print(f"trace.json after {days} simulated days: {len(encode_json(tracer.data, indent=-1)) / 1000:.0f} kB")

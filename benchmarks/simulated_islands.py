@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import time
 from contextlib import ExitStack
+from typing import Any
 
+from hpga_mpi.activities.board import Board
+from hpga_mpi.activities.descent.messages import Assignment, Status
 from hpga_mpi.cluster.coordinator import Coordinator
 from hpga_mpi.cluster.layout import plan
-from hpga_mpi.cluster.messages import COORDINATOR, Address, Assignment, Message, Status, decode, encode
+from hpga_mpi.cluster.messages import COORDINATOR, Address, Codec
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.journal import describe_layout
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.strategy.pace import slice_work
+from hpga_mpi.strategy.tasks import IslandProgress, Outcome
 
 
 class SimulatedIslands:
@@ -23,23 +27,28 @@ class SimulatedIslands:
         self.busy_seconds = 0.0
         self._sent = 0
         described = describe_layout(ranks, 1, self.layout)
-        problem, self.journal = Job(settings, print).prepare(described, time.monotonic(), bool, ExitStack())
+        job = Job(settings, print)
+        problem, self.journal = job.prepare(described, time.monotonic(), bool, ExitStack())
         self.setup = Setup(self.journal.settings, problem.parts, self.layout, 1)
-        self._coordinator = Coordinator(problem, self.journal, self.setup, self._send)
+        activities, board = job.activities_for(problem), Board(problem, self.journal, self.setup.settings)
+        self._codec = Codec({name: activity.messages for name, activity in activities.items()})
+        self._coordinator = Coordinator(self.setup, activities, self._send, board, self.journal)
         self._coordinator.step()
 
     def report(self, island: int, score: int, generation: int) -> int:
         """Send one status; return the number of answers."""
         held, self._sent = self.held[island], 0
-        status = Status(held.number, island, held.task, score, self.work, 0, 1, [], generation, {}, rating=score)
-        data = encode((COORDINATOR, status))
+        status = Status(
+            held.number, IslandProgress(island, held.task, score, generation, []), Outcome(score, self.work), 0, 1
+        )
+        data = self._codec.encode((COORDINATOR, "descent", status))
         began = time.perf_counter()
-        self._coordinator.receive(decode(data)[1])
+        self._coordinator.receive(*self._codec.decode(data)[1:])
         self.busy_seconds += time.perf_counter() - began
         return self._sent
 
-    def _send(self, address: Address, message: Message) -> None:
-        encode((address, message))
+    def _send(self, address: Address, activity: str, message: Any) -> None:
+        self._codec.encode((address, activity, message))
         if isinstance(message, Assignment):
             self._sent += 1
             self.held[address.island] = message

@@ -13,10 +13,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import count
 
-from hpga_mpi.cluster.coordinator import Coordinator
+from hpga_mpi.activities.board import Board
 from hpga_mpi.cluster.layout import plan
 from hpga_mpi.cluster.loop import Rank
-from hpga_mpi.cluster.messages import COORDINATOR
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.world import Backoff, World
 from hpga_mpi.model.adjacency import Adjacency
@@ -81,9 +80,9 @@ class VirtualCluster:
                 self.now,
                 problem.ruled.rules if problem.ruled else None,
             )
-            self._ranks.append(rank := Rank(world, setup))
+            self._ranks.append(rank := Rank(world, setup, job.activities_for(problem)))
             if world.rank == 0:
-                rank.roles[COORDINATOR] = Coordinator(problem, self.journal, setup, rank.sender(COORDINATOR))
+                rank.coordinate(Board(problem, self.journal, setup.settings), self.journal)
 
     def now(self) -> float:
         return time.thread_time() + self._offset

@@ -19,12 +19,13 @@ from hpga_mpi.formats.objects import to_graph, to_pattern
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.result import Result
-from hpga_mpi.model.schema import build, merge
+from hpga_mpi.model.schema import merge
+from hpga_mpi.rules import all_options
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import MATRIX_VARIANTS
+from hpga_mpi.run.inputs import MATRIX_VARIANTS, with_tables
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.settings import Settings, check
 from hpga_mpi.run.signals import StopRequest
 from hpga_mpi.run.solver import solve
 
@@ -76,13 +77,13 @@ def color(
 
     def make_job() -> Job:
         is_path = isinstance(graph, str | os.PathLike)
-        given: dict[str, Any] = {"fixed": fixed, "sizes": sizes, "allowed": allowed}
-        tables = {key: dict(table.items()) for key, table in given.items() if hasattr(table, "items")}
-        paths = {"graph": graph if is_path else None} | {key: given[key] for key in given if key not in tables}
+        given = {"fixed": fixed, "sizes": sizes, "allowed": allowed, **settings}
+        keys = [key for key, option in all_options().items() if option.is_table and hasattr(given.get(key), "items")]
+        tables = {key: dict(given.pop(key).items()) for key in keys}
         if settings.get("ranks") is not None and (comm is not None or launcher.is_present()):
             raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
-        checked = build(Settings, merge(paths, settings))
-        refuse_contradictions(checked, {}, has_lists="allowed" in tables)
+        checked = check(Settings, merge({"graph": graph if is_path else None}, given))
+        refuse_contradictions(with_tables(checked, tables), {})
         source: Graph | Pattern | None = None
         if not is_path:
             source = to_pattern(graph) if checked.variant in MATRIX_VARIANTS else to_graph(graph, checked)

@@ -11,7 +11,8 @@ from support import networkx_graph, random_edges
 import hpga_mpi
 from hpga_mpi.formats.objects import to_graph
 from hpga_mpi.model.settings import Demands
-from hpga_mpi.run.inputs import read_inputs
+from hpga_mpi.run.inputs import read_inputs, with_tables
+from hpga_mpi.run.settings import check
 
 
 class Case(NamedTuple):
@@ -34,8 +35,8 @@ class Case(NamedTuple):
         return hpga_mpi.color(self.graph(), weight="weight", **self.tables(), **self.options, **more)
 
     def rules(self):
-        demands = Demands(weight="weight", **self.options)
-        return read_inputs(to_graph(self.graph(), demands), demands, self.tables(), print).rules
+        demands = with_tables(check(Demands, {"weight": "weight", **self.options}), self.tables())
+        return read_inputs(to_graph(self.graph(), demands), demands, print).compiled
 
     def palette(self, colors):
         return self.options["colors"] if "minimize" in self.options else max(colors) + 1

@@ -50,12 +50,12 @@ cdef class Improver:
 
     def __init__(self, rules, weights, gap_costs, picks, uint64_t seed):
         """`weights` are whole numbers from 1, whose sum at a vertex a float holds exactly."""
-        cdef int32_t k = rules.objective.num_colors, n = rules.graph.num_vertices
+        cdef int32_t k = rules.cost.num_colors, n = rules.graph.num_vertices
         if len(weights) != len(rules.graph.neighbors) or not 0 < len(gap_costs) <= k or not len(picks):
             raise ValueError("expected a weight for each neighbor, at most a cost for each color, and picks")
         check_values(picks, len(picks), 0, n)
         self.rules, self.g, self.limits, self.rng = rules, lists_of(rules.graph), limits_of(rules, k), seed
-        self.is_imbalance, self.may_clash = rules.objective.name == "imbalance", rules.objective.name == "clashes"
+        self.is_imbalance, self.may_clash = not rules.cost.gap_costs, rules.permits_clashes
         self.has_load_rules = rules.equitable or rules.capacity is not None
         self.is_restricted = len(rules.allowed) > 0
         self.weights, self.picks, self.reach = weights, picks, len(gap_costs) - 1
@@ -164,9 +164,10 @@ cdef class Improver:
         """Where neighbors may clash: one vertex, or two that swap."""
         cdef int32_t home = self.colors[v], count = partner < 0
         cdef int64_t size = self.limits.sizes[v]
-        cdef double change = self.row(v)[color] - self.row(v)[home]
-        if partner >= 0:
-            change += self.row(partner)[home] - self.row(partner)[color] - 2 * self.weight_between(v, partner)
+        cdef double change = self.cost(v, color) - self.cost(v, home)
+        if partner >= 0:  # The edge between the two keeps its gap.
+            change += self.cost(partner, home) - self.cost(partner, color)
+            change += 2 * self.weight_between(v, partner) * (self.gap_costs[abs(color - home)] - self.gap_costs[0])
             size -= self.limits.sizes[partner]
         if change > threshold or not (self.may_take(v, color) and (count or self.may_take(partner, home))):
             return
@@ -182,7 +183,7 @@ cdef class Improver:
         """The Kempe chain of v, and that of the partner, exchange their two colors."""
         cdef int32_t a = self.colors[v], at = 0, u, home, target, count = 0
         cdef int64_t size = 0
-        cdef double change = 0, within = self.gap_costs[abs(a - b)]
+        cdef double change = 0, within = self.gap_costs[abs(a - b)] - self.gap_costs[0]
         self.visit += 1
         self.moved[0], self.seen_at[v], self.length = v, self.visit, 1
         if partner >= 0:

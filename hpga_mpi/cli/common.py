@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
+from collections.abc import Iterable
 from typing import Any, NoReturn, get_args
 
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import Given
 from hpga_mpi.model.settings import Format
+from hpga_mpi.rules import OBJECTIVES, all_options
 
 
 class Parser(argparse.ArgumentParser):
@@ -43,18 +45,13 @@ def add_reading_options(parser: Parser) -> None:
 def add_rule_options(parser: Parser) -> None:
     add = parser.add_argument
     add("--variant", metavar="NAME", help="color the edges, at distance-2, or a matrix's columns or rows")
-    add("--fixed", metavar="FILE", help="a vertex,color table of colors that must be kept")
-    add("--allowed", metavar="FILE", help="a vertex,color table with a row for each color that a vertex may take")
-    add("--sizes", metavar="FILE", help="a vertex,size table (default: the number of students, or 1)")
-    add("--capacity", metavar="N", help="the most that the sizes in one color may add up to")
-    add(
-        "--equitable", action=argparse.BooleanOptionalAction, help="the colors' numbers of vertices differ by 1 at most"
-    )
-    add("--minimize", metavar="NAME", help="proximity, imbalance or clashes, with --colors K")
-    add("--proximity-costs", metavar="A,B", help="for neighbors 1, 2, ... colors apart (default: 16,8,4,2,1)")
+    add("--minimize", metavar="NAME", help=f"{', '.join(OBJECTIVES)}; with --colors K")
+    for key, kind, metavar, text in all_options().values():
+        how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if kind is bool else {"metavar": metavar}
+        add(f"--{key.replace('_', '-')}", help=text, **how)
 
 
-def given_options(options: argparse.Namespace, keys: tuple[str, ...]) -> dict[str, Given]:
+def given_options(options: argparse.Namespace, keys: Iterable[str]) -> dict[str, Given]:
     """The options that were used, under their YAML keys."""
     return {
         key: Given(value, f"--{key.replace('_', '-')}")

@@ -23,10 +23,10 @@ from hpga_mpi.cluster import launcher
 from hpga_mpi.cluster.world import World
 from hpga_mpi.methods import METHODS
 from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.schema import Given, build, merge
+from hpga_mpi.model.schema import Given, merge
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.run.contradictions import refuse_contradictions
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.settings import Settings, check, flatten
 from hpga_mpi.run.signals import StopRequest
 from hpga_mpi.run.solver import FAILURE_STATUS, solve
 from hpga_mpi.run.startup import join_launcher
@@ -89,13 +89,13 @@ def make_job(arguments: list[str]) -> Job:
         values = {"graph": Given(options.file, "GRAPH")}
     for assignment in options.set:
         values = merge(values, parse_assignment(assignment))
-    values = merge(values, given_options(options, Settings.__struct_fields__))
+    values = merge(values, given_options(options, flatten(Settings())))
     if launcher.is_present() and "ranks" in values:
         if values["ranks"].where.startswith("--"):
             raise InputError("--ranks starts its own ranks, but a launcher started this run. Leave out one of the two.")
         if (ranks := values.pop("ranks")).value is not None:
             print(f"hpga-mpi: note: {ranks.where}: `ranks` is ignored under a launcher", file=sys.stderr, flush=True)
-    refuse_contradictions(settings := build(Settings, values), values)
+    refuse_contradictions(settings := check(Settings, values), values)
     return Job(
         settings,
         warn,

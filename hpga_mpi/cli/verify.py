@@ -7,7 +7,6 @@ from functools import reduce
 from pathlib import Path
 
 import numpy as np
-from msgspec import structs
 
 from hpga_mpi.cli.common import (
     Parser,
@@ -18,21 +17,21 @@ from hpga_mpi.cli.common import (
     show,
     warn,
 )
-from hpga_mpi.formats.color_table import check_table, place, read_entries
+from hpga_mpi.formats.color_table import check_table
 from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.phrases import count, quote
+from hpga_mpi.model.phrases import count
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.model.rules import Rules
-from hpga_mpi.model.schema import build, merge
+from hpga_mpi.model.schema import merge
 from hpga_mpi.model.settings import Demands
 from hpga_mpi.model.verify import clashing_edges
 from hpga_mpi.proofs.base import FalseProof, require
 from hpga_mpi.proofs.checking import check
 from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.inputs import read_inputs
+from hpga_mpi.run.settings import check as check_settings
+from hpga_mpi.run.settings import flatten
 from hpga_mpi.store.proof_file import read_proof
 
 
@@ -48,29 +47,20 @@ def add_options(command: Parser) -> None:
 
 
 def run(options: Namespace) -> int:
-    values = reduce(merge, [*map(parse_assignment, options.set), given_options(options, Demands.__struct_fields__)])
-    refuse_contradictions(demands := build(Demands, values), values)
-    # Without rules, fixed colors that clash are the coloring's fault to report, not a reason to refuse.
-    is_plain = not demands.has_rules
-    graph, fixed, rules = read_inputs(
-        options.graph, structs.replace(demands, fixed=None) if is_plain else demands, {}, warn
-    )
-    colors, faults = check_table(graph, options.coloring, permits_clashes=bool(rules and rules.permits_clashes))
-    if is_plain and demands.fixed:
-        fixed, strays = place(read_entries(Path(demands.fixed), graph.names), graph.names)
-        if strays:
-            raise InputError(f"{strays[0]}. Mend the fixed colors.")
-        moved = np.flatnonzero((fixed >= 0) & (fixed != colors))
-        faults += [f"{quote(label)} does not have its fixed color" for label in graph.names.take(moved[:20])]
-    if rules and (colors >= 0).all():
-        faults += rules.faults(colors, graph.names)
+    values = reduce(merge, [*map(parse_assignment, options.set), given_options(options, flatten(Demands()))])
+    refuse_contradictions(demands := check_settings(Demands, values), values)
+    book = read_inputs(options.graph, demands, warn, only_checks=True)
+    graph = book.graph
+    colors, faults = check_table(graph, options.coloring, permits_clashes=book.permits_clashes)
+    if (colors >= 0).all():
+        faults += book.faults(colors)
     if demands.colors and not demands.minimize and count_colors(colors) > demands.colors:
         faults.append(f"its highest color is {colors.max()}, but the colors are 0 to {demands.colors - 1}")
-    clashes = len(clashing_edges(graph, colors)) if rules and rules.permits_clashes else 0
-    lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, rules, clashes)
+    clashes = len(clashing_edges(graph, colors)) if book.permits_clashes else 0
+    lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, book, clashes)
     if options.proof:
         try:
-            lines.append(_check_proof(options.proof, graph, None if faults or clashes else colors, fixed, rules))
+            lines.append(_check_proof(options.proof, book, None if faults or clashes else colors))
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
@@ -78,17 +68,18 @@ def run(options: Namespace) -> int:
     return int(bool(faults))
 
 
-def _describe(colors: Ints, rules: Rules | None, clashes: int) -> list[str]:
+def _describe(colors: Ints, book: Rulebook, clashes: int) -> list[str]:
     used = len(np.unique(colors))
     verdict = f"has {count(clashes, 'clashing edge')}" if clashes else "is legal"
-    lines = [f"The coloring {verdict}, with {used} colors.{' It keeps every rule.' * bool(rules)}"]
-    if rules and rules.objective:
-        lines.append(f"The objective {rules.objective.name} is {rules.value(colors):.10g}.")
+    lines = [f"The coloring {verdict}, with {used} colors.{' It keeps every rule.' * bool(book.compiled)}"]
+    if book.compiled and book.compiled.cost:
+        lines.append(f"The objective {book.compiled.cost.name} is {book.value(colors):.10g}.")
     return lines
 
 
-def _check_proof(path: Path, graph: Graph, legal_colors: Ints | None, fixed: Ints | None, rules: Rules | None) -> str:
-    certificate, assumed = read_proof(path, graph.names)
+def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None) -> str:
+    graph, fixed, rules = book.graph, book.fixed, book.compiled
+    certificate, assumed, of_value = read_proof(path, graph.names)
     bound, condition = certificate.lower_bound, ""
     if isinstance(certificate, RuleCertificate):
         condition = " that keeps these rules"
@@ -102,4 +93,7 @@ def _check_proof(path: Path, graph: Graph, legal_colors: Ints | None, fixed: Int
     check(certificate, graph.adjacency, assumed, rules)
     is_optimal = legal_colors is not None and count_colors(legal_colors) == bound
     verdict = f" So this one is optimal{' among those' * bool(condition)}." if is_optimal else ""
+    if of_value:
+        check(of_value, graph.adjacency, None, rules)
+        verdict += f" None that keeps these rules has a value below {of_value.value:.10g}: {of_value.explain()}."
     return f"The proof is valid. No coloring{condition} has fewer than {bound}: {certificate.explain()}.{verdict}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,8 +16,9 @@ from hpga_mpi.cluster.messages import Address
 from hpga_mpi.model.adjacency import Adjacency
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.model.work import STEP_WORK
 from hpga_mpi.presolve.parts import Part
-from hpga_mpi.strategy.pace import STEP_WORK, Budget
+from hpga_mpi.strategy.pace import Budget
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,9 @@ class Setup:
     clock: Callable[[], float] = time.monotonic
     rules: Rules | None = None
 
-    def rng(self, address: Address) -> np.random.Generator:
-        """A stream of its own for each role and launch."""
-        key = (self.launches, address.island + 1, address.slave + 1)
+    def rng(self, address: Address, activity: str) -> np.random.Generator:
+        """A stream of its own for each agent and launch."""
+        key = (self.launches, address.island + 1, address.slave + 1, zlib.crc32(activity.encode()))
         return np.random.default_rng(np.random.SeedSequence(self.settings.seed, spawn_key=key))
 
     @cached_property

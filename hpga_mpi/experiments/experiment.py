@@ -17,7 +17,7 @@ from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import Count, FilePath, Given, Natural, Size, Text, build, convert, merge
 from hpga_mpi.run.contradictions import refuse_contradictions
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.settings import Settings, check, flatten
 
 MOST_RUNS = 10**6
 _SET_BY_BENCH = ("graph", "output", "seed", "ranks")
@@ -64,11 +64,11 @@ class Plan(NamedTuple):
 
 
 def _changed(settings: Struct) -> dict[str, Any]:
-    defaults = type(settings)()
+    defaults = flatten(type(settings)())
     return {
         key: _changed(value) if isinstance(value, Struct) else value
-        for key, value in msgspec.structs.asdict(settings).items()
-        if value != getattr(defaults, key)
+        for key, value in flatten(settings).items()
+        if value != defaults[key]
     }
 
 
@@ -106,7 +106,7 @@ def _runs_of(study: Study, path: Path) -> Iterator[Run]:
         values = merge(as_mapping(study.config, "config"), as_mapping(changes, f"variant {quote(variant)}"))
         for key in set(values) & set(_SET_BY_BENCH):
             raise InputError(f"{values[key].where}: bench sets `{key}` itself. Remove it.")
-        refuse_contradictions(settings := build(Settings, _fill(values, subject, ranks)), values)
+        refuse_contradictions(settings := check(Settings, _fill(values, subject, ranks)), values)
         cases.append((subject, variant, ranks, settings))
     for seed, (subject, variant, ranks, settings) in product(seeds, cases):
         yield Run(study, subject, variant, ranks, seed, settings)

@@ -17,12 +17,13 @@ from hpga_mpi.cluster.launcher import find_program
 from hpga_mpi.experiments.experiment import Run, launch_words
 from hpga_mpi.experiments.table import Row
 from hpga_mpi.model.errors import InputError
+from hpga_mpi.run.settings import flatten
 from hpga_mpi.store.codec import decode_run
 from hpga_mpi.store.folder import make_folder, write_atomically
 from hpga_mpi.store.records import RunRecord
 from hpga_mpi.store.run_files import RESULT
 
-GRACE_SECONDS = 120  # Past its time limit, a run counts as hung.
+HANG_SECONDS = 120  # Past its time limit, a run counts as hung.
 
 
 def launcher_for(run: Run) -> list[str]:
@@ -46,11 +47,12 @@ def execute(run: Run, graph: Path, output: Path) -> Row:
     folder = output / folder_name(run)
     make_folder(folder)
     settings = msgspec.structs.replace(run.settings, graph=str(graph), output=str(folder), seed=run.seed)
-    write_atomically(folder / "config.yaml", yaml.safe_dump(msgspec.to_builtins(settings), sort_keys=False).encode())
+    config = yaml.safe_dump(msgspec.to_builtins(flatten(settings)), sort_keys=False)
+    write_atomically(folder / "config.yaml", config.encode())
     (folder / RESULT).unlink(missing_ok=True)
     command = [*launcher_for(run), sys.executable, "-m", "hpga_mpi", str(folder / "config.yaml"), "--overwrite"]
     began = time.monotonic()
-    status = _wait_for(command, folder / "log.txt", settings.time_limit and settings.time_limit + GRACE_SECONDS)
+    status = _wait_for(command, folder / "log.txt", settings.time_limit and settings.time_limit + HANG_SECONDS)
     row = Row(
         study=run.study.name,
         graph=run.subject.name,

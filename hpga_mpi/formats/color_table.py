@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,36 +14,17 @@ from hpga_mpi._ext import text
 from hpga_mpi.formats.tables import choose_delimiter, format_rows, read_rows, restore
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.entries import COLOR, SIZE, Column, Entry, place
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import EdgeLabels, Labels
-from hpga_mpi.model.objectives import weights_of
 from hpga_mpi.model.phrases import count, quote
-from hpga_mpi.model.verify import clashing_edges, describe_clash
+from hpga_mpi.model.verify import clashing_edges, clashing_entries, describe_clash
 
-MAX_COLOR = 2**30
 MOST_LISTED = 20
 _NUMBER = re.compile(r"(?i)\+?[0-9]{1,18}(\.[0-9]*|,0{1,2})?(e\+?[0-9]{1,2})?")
 _VERTEX_NAMES = ("vertex", "node", "label", "exam", "course")
 _END_NAMES = ("source", "target")
-
-
-class Column(NamedTuple):
-    """What a table gives each vertex."""
-
-    names: tuple[str, ...]  # Its own, and then others that a header may use.
-    limit: int = MAX_COLOR
-    repeats: bool = False  # Whether a vertex may have several.
-
-
-COLOR = Column(("color", "colour", "period", "slot"))
-SIZE = Column(("size", "students", "seats", "weight"))
-
-
-class Entry(NamedTuple):
-    where: str
-    label: Any
-    number: int
 
 
 def heading_of(labels: Labels) -> tuple[str, ...]:
@@ -60,14 +41,11 @@ def format_coloring(labels: Labels, colors: Ints) -> bytes:
 
 
 def format_clashes(graph: Graph, colors: Ints) -> bytes:
-    lists = graph.adjacency
-    owners = lists.vertices().repeat(lists.degrees)
-    at = np.flatnonzero((colors[owners] == colors[lists.neighbors]) & (owners < lists.neighbors))
-    weights = [int(weight) if weight.is_integer() else weight for weight in weights_of(graph)[at].tolist()]
-    ends = (graph.names.take(vertices[at]) for vertices in (owners, lists.neighbors))
-    return format_rows(
-        [(*_END_NAMES, "color", "weight"), *zip(*ends, colors[owners[at]].tolist(), weights, strict=True)]
-    )
+    at = clashing_entries(graph, colors)
+    sources, targets = graph.adjacency.owners_of(at), graph.adjacency.neighbors[at]
+    weights = [int(weight) if weight.is_integer() else weight for weight in graph.edge_weights[at].tolist()]
+    rows = zip(graph.names.take(sources), graph.names.take(targets), colors[sources].tolist(), weights, strict=True)
+    return format_rows([(*_END_NAMES, "color", "weight"), *rows])
 
 
 def read_entries(path: Path, labels: Labels, column: Column = COLOR) -> Iterator[Entry]:
@@ -122,26 +100,6 @@ def _whole_number(text: str) -> int | None:
     """Spreadsheets may write 3 as `3.0`, `3,00` or `3E+00`."""
     value = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
     return int(value) if value is not None and value.is_integer() else None
-
-
-class Placed(NamedTuple):
-    colors: Ints  # -1 where no entry names the vertex
-    faults: list[str]
-
-
-def place(entries: Iterable[Entry], labels: Labels, noun: str = "color") -> Placed:
-    """Put the entries' numbers on their vertices, and list those that name none or contradict another."""
-    colors = np.full(len(labels), -1, np.int32)
-    faults = []
-    for where, label, color in entries:
-        vertex = labels.find(label)
-        if vertex is None:
-            faults.append(f"{where}: {quote(label)} is not a vertex of the graph")
-        elif colors[vertex] not in (-1, color):
-            faults.append(f"{where}: {quote(label)} gets {noun} {color}, but already has {noun} {colors[vertex]}")
-        else:
-            colors[vertex] = color
-    return Placed(colors, faults)
 
 
 def check_table(graph: Graph, path: Path, *, permits_clashes: bool = False) -> tuple[Ints, list[str]]:

@@ -15,7 +15,7 @@ from hpga_mpi.model.adjacency import Adjacency
 if TYPE_CHECKING:
     from hpga_mpi._ext.search_portable import Affinity
 
-MOST_VERTICES = 4096
+MOST_AFFINITY_VERTICES = 4096
 LEAST_DENSITY = 0.02  # A move updates a whole row, which sparser graphs do not repay.
 BYTES_PER_PAIR = 6  # The affinities and the costs, for both forms and a probe.
 
@@ -26,7 +26,12 @@ def has_room(graph: Adjacency) -> bool:
     """Whether the tables are worth having, and fit."""
     n = graph.num_vertices
     fits = BYTES_PER_PAIR * n * n <= limits.memory_for_each_core()
-    return n <= MOST_VERTICES and fits and 2 * graph.num_edges >= LEAST_DENSITY * n * n and forced_form() != "wide"
+    return (
+        n <= MOST_AFFINITY_VERTICES
+        and fits
+        and 2 * graph.num_edges >= LEAST_DENSITY * n * n
+        and forced_form() != "wide"
+    )
 
 
 def measure(graph: Adjacency, work: int) -> int:

@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 STRENGTHS = ((0.0, -0.02, -0.04, -0.06, -0.08, -0.1), (0.08, 0.12, 0.17, 0.22, 0.28))
 FOR_FLAT_GRAPHS = 1
 FIRST_RUNGS = (3, 2)
-FIRST_SWEEPS = (1500, 400)
-GROWTH = 1.5  # Of the work, from one pair of rounds to the next.
-HOTTEST, COLDEST, COOLING = 0.7, 0.05, 0.88
+FIRST_SWEEPS = (1500, 400)  # The length of each form's first round.
+ROUND_GROWTH = 1.5  # Of the work, from one pair of rounds to the next.
+HOTTEST, COLDEST, COOLING = 0.7, 0.05, 0.88  # The temperatures at which the onset is sought, and their ratio.
 PROBING_SWEEPS, PERSISTENCE = 20, 0.1  # The onset: this share of a class's pairs outlasts this many sweeps.
-STAGES = 40
+TEMPERATURE_STEPS = 40  # In a round.
 
 
 class AnnealingSettings(Struct, frozen=True, kw_only=True):
@@ -47,7 +47,7 @@ class Annealing(Search):
 
     @classmethod
     def prior(cls, traits: Traits, form: int) -> float:
-        if traits.num_vertices > affinity.MOST_VERTICES:
+        if traits.num_vertices > affinity.MOST_AFFINITY_VERTICES:
             return 0.0 if form == FOR_FLAT_GRAPHS else 0.3
         # One short round shows whether the graph is flat.
         return 8.0 if form == FOR_FLAT_GRAPHS and traits.is_loose else 1.0
@@ -114,9 +114,9 @@ class Annealing(Search):
                 yield from self._anneal(temperature, 100 * n)
             sweep_work = (self.work - work) / (kernel.sweeps - sweeps)
             persistence = self._persistence(before, kernel.current)
-        length = FIRST_SWEEPS[self.form] * GROWTH ** min(self.rounds // 2, 30)
-        for share in (*np.linspace(1.12, 0.5, STAGES), 0.2):
-            yield from self._anneal(share * temperature, int(sweep_work * length / STAGES))
+        length = FIRST_SWEEPS[self.form] * ROUND_GROWTH ** min(self.rounds // 2, 30)
+        for share in (*np.linspace(1.12, 0.5, TEMPERATURE_STEPS), 0.2):
+            yield from self._anneal(share * temperature, int(sweep_work * length / TEMPERATURE_STEPS))
 
     def _anneal(self, temperature: float, work: int) -> Iterator[None]:
         kernel = self._kernel

@@ -37,6 +37,7 @@ class Search(ABC):
         memory: What the search has learned, to be saved with its population.
     """
 
+    activity: ClassVar[str] = "generations"  # Through which an island's searches work together.
     forms: ClassVar[int] = 1  # Variants, which the portfolio judges apart.
     waits_for_elite: ClassVar[bool] = False  # Whether a generation needs the master's answer to the last.
     can_probe: ClassVar[bool] = False  # Whether a short run from scratch can get somewhere.

@@ -37,7 +37,7 @@ class GeneticSettings(Struct, frozen=True, kw_only=True):
 
 def population_size(graph: Adjacency, settings: CommonSettings) -> int:
     size = min(settings.section(GeneticSettings).population_per_slave, MAX_ALLELES // graph.num_vertices)
-    if settings.preset == "auto" and not settings.method:
+    if settings.choices.uses_portfolio and not settings.method:
         size = min(size, PORTFOLIO_GENERATION_WORK // graph.pass_work)
     return max(4, size)
 

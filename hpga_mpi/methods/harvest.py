@@ -6,7 +6,7 @@ from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.kernels import tabu_kernel
 from hpga_mpi.model.adjacency import Ints
 
-MOST_WORK = 30_000_000  # Large graphs must not keep a slave from its mail.
+MOST_HARVEST_WORK = 30_000_000  # Large graphs must not keep a slave from its mail.
 
 
 def harvest(search: Search, colors: Ints, work: int) -> int:
@@ -18,7 +18,7 @@ def harvest(search: Search, colors: Ints, work: int) -> int:
     num_colors = max(search.goal, search.num_colors)
     while search.solution is None:
         kernel = tabu_kernel(search.graph, num_colors, search.seed())
-        search.work += 50_000 + kernel.load(colors) + kernel.run(min(work, MOST_WORK))[0]
+        search.work += 50_000 + kernel.load(colors) + kernel.run(min(work, MOST_HARVEST_WORK))[0]
         if left := kernel.state.best_score:
             break
         if num_colors == search.num_colors:

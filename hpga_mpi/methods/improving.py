@@ -5,19 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from hpga_mpi._ext.improving import Improver
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.objectives import Floats, Objective
+from hpga_mpi.model.adjacency import Floats, Ints
 from hpga_mpi.model.rules import Rules
 
 EXACT_IN_A_FLOAT = 2**24
 QUENCH = 0.97  # The share of a round after which the temperature falls quickly.
 
 
-class Improving:
-    name = "improving"
-
-    def __init__(self, rules: Rules, objective: Objective, rng: np.random.Generator) -> None:
-        self.work = self.iterations = 0
+class Annealer:
+    def __init__(self, rules: Rules, rng: np.random.Generator) -> None:
+        assert rules.cost
+        self.work, self.iterations, objective = 0, 0, rules.cost
         graph, seed = rules.graph, int(rng.bit_generator.random_raw())
         if not objective.gap_costs:
             self._unit, self._hot = 1.0, float(rules.sizes.max()) ** 2  # At which even the largest vertex moves.
@@ -41,7 +39,7 @@ class Improving:
     @property
     def best_value(self) -> float:
         """As the objective counts, up to the rounding of the weights."""
-        return self.kernel.best_value * self._unit
+        return float(self.kernel.best_value * self._unit)
 
     def step(self, work: int, progress: float) -> None:
         """`progress` goes from 0 to 1 in a round of cooling."""

@@ -17,7 +17,7 @@ from hpga_mpi.methods.population import Order
 from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES, Ints
 from hpga_mpi.model.schema import Count
 
-TENURE = (10, 60)
+TENURE = (10, 60)  # Of a child's tabu search, as `Kernel.set_tenure` takes it.
 SPELLS = 16  # While the next parents are on their way, the child is searched on in spells of this part of its length.
 
 
@@ -26,6 +26,7 @@ class MemeticSettings(Struct, frozen=True, kw_only=True):
 
 
 class Memetic(Search):
+    activity = "population"
     works_in_rounds = True
     leaves_slack = False
 

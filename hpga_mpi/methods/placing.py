@@ -1,8 +1,7 @@
-"""The search for a coloring that keeps the rules with k colors. Several ways take turns."""
+"""The search for a coloring that keeps the rules with k colors, in several ways."""
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator
 from itertools import count
 
@@ -13,33 +12,46 @@ from hpga_mpi._ext.relaxing import Relaxer
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.work import STEP_WORK
 from hpga_mpi.presolve.ruled_start import by_falling, urgency, wishes_from
 
-STEP_WORK = 3_000_000
+WINNER_SHARE = 1.0  # What the ways that placed the last colorings get, beyond the 1 that each has.
+Steps = Iterator[Placer | Relaxer]
 
 
-class Placing:
+class Way:
+    """One way's attempts, for a scheduler. As in the portfolio, a win counts for the work that it took."""
+
+    def __init__(self, placement: Placement, name: str, steps: Steps) -> None:
+        self._placement, self._name, self._steps = placement, name, steps
+        self.share = 1 + WINNER_SHARE * placement.wins.get(name, 0) / (sum(placement.wins.values()) + 10 * STEP_WORK)
+
+    def step(self) -> int:
+        placement, before = self._placement, self._placement.work
+        if not (search := next(self._steps)).missing:
+            placement.solution = search.coloring
+            for name in placement.wins:
+                placement.wins[name] /= 2
+            placement.wins[self._name] = placement.wins.get(self._name, 0) + placement.work
+        return max(1, placement.work - before)
+
+
+class Placement:
     """`starts` are colorings to begin from, which may have too many colors or break the rules. They may change."""
 
-    name = "placing"
-
-    def __init__(self, rules: Rules, k: int, fewest: int, rng: np.random.Generator) -> None:
-        self.k, self.work, self.iterations = k, 0, 0
+    def __init__(self, rules: Rules, k: int, fewest: int, rng: np.random.Generator, wins: dict[str, float]) -> None:
+        self.k, self.wins, self.work, self.iterations = k, wins, 0, 0
         self.starts: list[Ints] = []
+        self.solution: Ints | None = None
         self._rules, self._rng, self._urgency = rules, rng, urgency(rules)
-        self._ways: deque[Iterator[Placer | Relaxer]] = deque([self._eject(range(k, k + 1))])
+        ways: dict[str, Steps] = {"eject": self._eject(range(k, k + 1))}
         if 8 * len(rules.sizes) * (k + 8) <= limits.memory_for_each_core() and rules.apart.degrees.max() < 2**23:
-            self._ways.append(self._relax())
+            ways["relax"] = self._relax()
         if rules.capacity is not None:
-            self._ways.append(self._reorder())
-        if rules.equitable and not rules.objective and fewest < k:  # Equity may hold with fewer, and not with k.
-            self._ways.append(self._eject(range(max(1, fewest), k)))
-
-    def step(self) -> Ints | None:
-        """The coloring, if this step found it."""
-        search = next(self._ways[0])
-        self._ways.rotate(-1)
-        return None if search.missing else search.coloring
+            ways["reorder"] = self._reorder()
+        if rules.equitable and not rules.cost and fewest < k:  # Equity may hold with fewer, and not with k.
+            ways["fewer"] = self._eject(range(max(1, fewest), k))
+        self.ways = [Way(self, name, steps) for name, steps in ways.items()]
 
     def _new_placer(self, k: int) -> Placer:
         return Placer(self._rules, k, int(self._rng.bit_generator.random_raw()))

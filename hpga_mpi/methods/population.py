@@ -16,14 +16,14 @@ from hpga_mpi.methods.individuals import COLORS, NOBODY, tabulate
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import refit
 
-FIRST_CAP, LAST_CAP = 0.55, 0.94
+FIRST_CAP, LAST_CAP = 0.55, 0.94  # How alike two parents may be, at the start and the end of a round.
 LAG, LAGGING_PACE = 0.1, 0.6  # While parents are this far below the cap, the round goes on at this pace.
 LEAST_GROWTH, MOST_GROWTH = 2.5, 4.0  # Of the horizon, from round to round.
 SHORTEST_HORIZON = 20_000_000  # Past the time limit, rounds would shrink to nothing before the stop arrives.
-HARVEST_INTERVAL = 12  # Children.
-FEWEST_PARENTS = 4
+HARVEST_INTERVAL = 12  # The children between two that are tried with the colors of the goal.
+FEWEST_PARENTS = 4  # Fewer would soon be all alike.
 PRESSURE = 0.027  # The share of the colors that are held back early in a round.
-MOST_ALLELES = 2**23
+MOST_ALLELES = 2**23  # The colors of all children that a master keeps.
 MOST_STRETCH = 2.5  # The log of how much longer a child's search may get.
 
 

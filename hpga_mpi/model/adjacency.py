@@ -12,6 +12,7 @@ from hpga_mpi._ext import structure
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
 
 # Up to here the bit matrix takes 8 MB or less.
 MAX_DENSE_VERTICES = 8000
@@ -71,6 +72,10 @@ class Adjacency:
 
     def neighbors_of(self, vertex: int) -> Ints:
         return self.neighbors[self.starts[vertex] : self.ends[vertex]]
+
+    def owners_of(self, positions: Longs) -> Ints:
+        """The vertices in whose lists these positions of `neighbors` lie."""
+        return np.searchsorted(self.ends, positions, "right").astype(np.int32)
 
     def by_falling_degree(self) -> Ints:
         """Ties go by vertex number."""

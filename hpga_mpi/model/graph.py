@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.model.adjacency import Adjacency, Floats, Ints, Longs
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import count, quote
 
@@ -88,6 +88,25 @@ class Graph:
     @property
     def students(self) -> int:
         return sum(int(groups.students.sum()) for groups in self.groups)
+
+    @property
+    def sizes_or_ones(self) -> Longs:
+        return np.ones(self.num_vertices, np.int64) if self.sizes is None else self.sizes
+
+    @cached_property
+    def edge_weights(self) -> Floats:
+        """The weight of each entry of the adjacency's `neighbors`."""
+        lists, given = self.adjacency, self.weights
+        if given is None:
+            return np.ones(len(lists.neighbors))
+        n = np.int64(lists.num_vertices)
+        keys = lists.vertices().repeat(lists.degrees) * n + lists.neighbors
+        is_edge = (given.pairs[:, 0] != given.pairs[:, 1]) & (given.values > 0)
+        (u, v), values = given.pairs[is_edge].T, given.values[is_edge].astype(np.float64)
+        weights = np.zeros(len(keys))
+        for wanted in (u * n + v, v * n + u):
+            (np.add if given.add_up else np.maximum).at(weights, np.searchsorted(keys, wanted), values)
+        return weights
 
     @property
     def labels(self) -> list[Any]:

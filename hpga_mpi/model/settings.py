@@ -1,10 +1,11 @@
 """The settings that any layer may read. `run.settings` adds the sections that the methods declare."""
 
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from msgspec import Struct, structs
 
-from hpga_mpi.model.schema import Columns, Costs, Count, FilePath, Natural, Ranks, Seconds, Size, Text
+from hpga_mpi.model.presets import PRESETS, Preset
+from hpga_mpi.model.schema import Columns, Count, FilePath, Natural, Ranks, Seconds, Size, Text
 
 Format = Literal[
     "dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml",
@@ -30,18 +31,8 @@ class Demands(Reading, frozen=True, kw_only=True):
 
     variant: Literal["edges", "distance-2", "columns", "rows"] | None = None
     colors: Count | None = None
-    fixed: FilePath | None = None
-    sizes: FilePath | None = None
-    allowed: FilePath | None = None
-    capacity: Natural | None = None
-    equitable: bool = False
-    minimize: Literal["proximity", "imbalance", "clashes"] | None = None
-    proximity_costs: Costs | None = None
-
-    @property
-    def has_rules(self) -> bool:
-        """Fixed colors alone are plain coloring."""
-        return bool(self.allowed or self.capacity is not None or self.equitable or self.minimize)
+    minimize: str | None = None
+    rules: dict[str, Any] = {}  # What was given of the options that rules and objectives declare, by key.
 
 
 class CommonSettings(Demands, frozen=True, kw_only=True):
@@ -53,7 +44,7 @@ class CommonSettings(Demands, frozen=True, kw_only=True):
     total_time_limit: Seconds | None = None
     max_generations: Natural | None = None
     seed: Natural | None = None
-    preset: Literal["auto", "paper"] = "auto"
+    preset: str = "auto"
     method: str | None = None
     start: Literal["best", "estimator", "dsatur", "none"] | None = None
     ranks: Ranks | None = None
@@ -62,6 +53,10 @@ class CommonSettings(Demands, frozen=True, kw_only=True):
     stop_at: Count | None = None
     prove: bool = True
     checkpoint_interval: Seconds = 60.0
+
+    @property
+    def choices(self) -> Preset:
+        return PRESETS[self.preset]
 
     def section(self, kind: type[S]) -> S:
         """The section of this type, or its defaults."""

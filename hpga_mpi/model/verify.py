@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from hpga_mpi.model.adjacency import Ints
+import numpy as np
+
+from hpga_mpi.model.adjacency import Ints, Longs
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.phrases import quote
 
 
+def clashing_entries(graph: Graph, colors: Ints) -> Longs:
+    """Each edge whose ends have one color, as a position in `neighbors`. Uncolored vertices have -1."""
+    lists = graph.adjacency
+    at = np.flatnonzero(colors.repeat(lists.degrees) == colors[lists.neighbors])
+    ends = lists.neighbors[at]
+    once: Longs = at[(lists.owners_of(at) < ends) & (colors[ends] >= 0)]
+    return once
+
+
 def clashing_edges(graph: Graph, colors: Ints) -> Ints:
-    edges = graph.adjacency.edges()
-    ends = colors[edges]
-    clashing: Ints = edges[(ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)]
-    return clashing
+    at = clashing_entries(graph, colors)
+    return np.column_stack([graph.adjacency.owners_of(at), graph.adjacency.neighbors[at]])
 
 
 def describe_clash(graph: Graph, colors: Ints, edge: Ints) -> str:

@@ -51,7 +51,7 @@ class Problem:
         self._should_stop = should_stop
         self._goal = settings.colors or 0
         self._starts = [bounds.contraction.contract(bounds.colors)] if has_coloring else []
-        start = settings.start or ("estimator" if settings.preset == "paper" else "best")
+        start = settings.start or settings.choices.start
 
         estimated = self._timed("estimator", lambda: greedy.estimator(bounds.original))
         self.estimate = count_colors(estimated)
@@ -64,7 +64,7 @@ class Problem:
         elif start != "dsatur" or self.start_method == "none":
             self._offer_start("estimator", estimated)
 
-        if settings.preset == "auto":
+        if settings.choices.reduces:
             self._reduce(seed, tries_all_starts=start == "best")
         elif not self._is_over():
             self._add_part(Part.unreduced(bounds.graph), self._order)

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections import deque
+from collections.abc import Iterator
 
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import compact, count_colors
-from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.proofs.base import Certificate, require
-from hpga_mpi.proofs.checking import check
+from hpga_mpi.proofs.checking import check_in_steps
+from hpga_mpi.proofs.rules import ValueCertificate
 from hpga_mpi.proofs.simple import Clique
+from hpga_mpi.rules.book import Rulebook
 
 
 class RuledBounds:
     """It stands beside the bounds of plain coloring, whose lower bound holds here too unless neighbors may clash."""
 
-    def __init__(self, rules: Rules, plain: Bounds, most_colors: int | None) -> None:
-        self.rules, self.plain = rules, plain
-        self.most_colors = most_colors or rules.enough_colors  # A coloring with more does not count.
+    def __init__(self, book: Rulebook, plain: Bounds, most_colors: int | None) -> None:
+        assert book.compiled
+        self.book, self.rules, self.plain = book, book.compiled, plain
+        self.most_colors = most_colors or self.rules.enough_colors  # A coloring with more does not count.
         self.colors: Ints | None = None
         self.value = math.inf  # The objective's, or else the number of colors.
         self.own_certificate: Certificate = Clique(lower_bound=0, vertices=[])
-        self._is_exhausted = False
+        self.value_certificate: ValueCertificate | None = None
         self._least_values: dict[int, float] = {}
 
     @property
@@ -54,39 +58,53 @@ class RuledBounds:
 
     @property
     def least_value(self) -> float:
-        if not (objective := self.rules.objective):
+        if not (objective := self.book.objective):
             return self.lower
         if (lower := self.plain.lower) not in self._least_values:
-            self._least_values[lower] = objective.least_value(self.rules.sizes, lower)
-        is_only_one = objective.num_colors == 1 and self.colors is not None
-        return self.value if self._is_exhausted or is_only_one else self._least_values[lower]
+            self._least_values[lower] = objective.bound(lower)
+        if objective.num_colors == 1 and self.colors is not None:
+            return self.value
+        return max(self._least_values[lower], self.value_certificate.value if self.value_certificate else 0.0)
 
     @property
     def is_lowest(self) -> bool:
         return self.colors is not None and self.value <= self.least_value
 
     def adopt(self, certificate: Certificate) -> None:
+        deque(self.adopt_in_steps(certificate), 0)
+
+    def adopt_in_steps(self, certificate: Certificate) -> Iterator[None]:
         """Keep a certificate of the rules if it shows more, once it has passed. Raises `FalseProof`."""
-        if certificate.lower_bound > self.own_certificate.lower_bound:
-            check(certificate, self.rules.apart, None, self.rules)
+        if self._shows_more(certificate):
+            yield from check_in_steps(certificate, self.rules.apart, None, self.rules)
+        if not self._shows_more(certificate):
+            return
+        if isinstance(certificate, ValueCertificate):
+            require(certificate.value <= self.value, "its bound is above a coloring")
+            self.value_certificate = certificate
+        else:
             require(self.colors is None or certificate.lower_bound <= self.num_colors, "its bound is above a coloring")
             self.own_certificate = certificate
 
     def consider(self, colors: Ints) -> bool:
         """Keep a coloring if it keeps the rules and is better, and say so."""
-        if not self.rules.are_kept_by(colors) or count_colors(colors) > self.most_colors:
+        return self.book.is_kept_by(colors) and self._keep_if_better(colors)
+
+    def offer(self, colors: Ints) -> bool:
+        """The same for one that must keep them."""
+        if not self.book.is_kept_by(colors):
+            raise AssertionError("a coloring that breaks a rule was found and refused")
+        return self._keep_if_better(colors)
+
+    def _shows_more(self, certificate: Certificate) -> bool:
+        if isinstance(certificate, ValueCertificate):
+            return certificate.value > self.least_value
+        return certificate.lower_bound > self.own_certificate.lower_bound
+
+    def _keep_if_better(self, colors: Ints) -> bool:
+        if count_colors(colors) > self.most_colors:
             return False
         colors = colors if self.rules.keeps_numbers else compact(colors)
-        value = self.rules.value(colors) if self.rules.objective else count_colors(colors)
-        if value >= self.value:
-            return False
-        self.colors, self.value = colors, value
-        return True
-
-    def offer(self, colors: Ints, *, is_lowest: bool = False) -> bool:
-        """The same for one that must keep them. `is_lowest` says that all others were tried."""
-        is_better = self.consider(colors)
-        if not is_better and not self.rules.are_kept_by(colors):
-            raise AssertionError("a coloring that breaks a rule was found and refused")
-        self._is_exhausted |= is_lowest
+        if is_better := (value := self.book.value(colors)) < self.value:
+            self.colors, self.value = colors, value
         return is_better

@@ -11,12 +11,16 @@ from hpga_mpi._ext.placing import Placer
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import keep_largest_classes
 from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.work import STEP_WORK
 from hpga_mpi.presolve.obstacles import find_obstacles
 from hpga_mpi.presolve.ruled import RuledBounds
-from hpga_mpi.proofs.enumeration import MOST_TRIALS, Enumeration, TooMany, palettes_below
-from hpga_mpi.proofs.rules import Exhaustive
+from hpga_mpi.presolve.sweep import Sweep
+from hpga_mpi.proofs.base import Certificate, FalseProof
+from hpga_mpi.proofs.enumeration import MOST_ENUMERATED_VERTICES, palettes_below
+from hpga_mpi.proofs.rules import Cheapest, Exhaustive
 
-FIRST_WORK = 3_000_000
+TINY_VERTICES = 14  # On larger graphs a sweep ends early or never, so the search should not wait long for it.
+NARROW_SWEEP, WIDE_SWEEP = 2000, 40_000  # Extensions at one vertex. Only tiny graphs get the wide one.
 
 
 def start(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool], *, proves: bool) -> str:
@@ -29,10 +33,12 @@ def start(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool], *, pro
             return method
     if ruled.colors is None and not ruled.is_impossible:
         _place_first(ruled, seed, should_stop)
-    if proves and not (ruled.is_lowest or ruled.is_impossible or should_stop()):
+    if proves and len(rules.sizes) <= MOST_ENUMERATED_VERTICES and not (ruled.is_lowest or ruled.is_impossible):
         before = ruled.value
-        with suppress(TooMany):
-            _enumerate(ruled)
+        with suppress(FalseProof):  # The check has a limit of its own.
+            for _ in ruled.adopt_in_steps(claim) if (claim := _sweep(ruled, should_stop)) else ():
+                if should_stop():
+                    break
         method = "exhaustive" if ruled.value < before else method
     return method
 
@@ -57,12 +63,12 @@ def wishes_from(rules: Rules, colors: Ints, k: int) -> Ints:
 def _place_first(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool]) -> None:
     """At ever more colors, up to the most that count."""
     rules, order, step = ruled.rules, by_falling(urgency(ruled.rules)), 1
-    k = ruled.most_colors if rules.objective else min(max(ruled.lower, ruled.plain.num_colors), ruled.most_colors)
+    k = ruled.most_colors if rules.cost else min(max(ruled.lower, ruled.plain.num_colors), ruled.most_colors)
     while True:
         placer = Placer(rules, k, seed)
         for wishes in (wishes_from(rules, ruled.plain.colors, k), None):
             placer.fill(order, wishes)
-            placer.run(FIRST_WORK + 5 * rules.apart.pass_work)
+            placer.run(STEP_WORK + 5 * rules.apart.pass_work)
             if not placer.missing:
                 ruled.offer(placer.coloring)
                 return
@@ -72,17 +78,26 @@ def _place_first(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool])
         k, step = min(k + step, ruled.most_colors), 2 * step
 
 
-def _enumerate(ruled: RuledBounds) -> None:
+def _sweep(ruled: RuledBounds, should_stop: Callable[[], bool]) -> Certificate | None:
+    """Offer the best colorings. If there can be no better one, returns a certificate that is yet to be checked."""
     rules = ruled.rules
-    # On all but the smallest graphs it ends early or never, so the search should not wait long for it.
-    enumeration = Enumeration(rules, MOST_TRIALS if len(rules.sizes) <= 14 else MOST_TRIALS // 10)
-    if rules.objective and (colors := enumeration.best(ruled.most_colors, minimizes=True)) is not None:
-        ruled.offer(colors, is_lowest=True)
-    while not (rules.objective or ruled.is_lowest):
-        bound = ruled.num_colors or ruled.most_colors + 1
-        colorings = (enumeration.best(k) for k in palettes_below(rules, bound))
-        if (colors := next((each for each in colorings if each is not None), None)) is None:
-            break
-        ruled.offer(colors)
-    if not ruled.is_lowest:
-        ruled.adopt(Exhaustive(lower_bound=ruled.num_colors or ruled.most_colors + 1, vertices=[]))
+    widths = [NARROW_SWEEP, WIDE_SWEEP] if len(rules.sizes) <= TINY_VERTICES else [NARROW_SWEEP]
+    while widths and not ruled.is_lowest:
+        bound, below = ruled.num_colors or ruled.most_colors + 1, ruled.value if rules.cost else np.inf
+        palettes = [ruled.most_colors] if rules.cost else palettes_below(rules, bound)
+        is_complete, has_found = True, False
+        for k in palettes:
+            swept = Sweep(rules, k, minimizes=True).run(widths[0], below, should_stop)
+            has_found = swept.colors is not None and ruled.offer(swept.colors)
+            if has_found or not (is_complete := swept.is_complete):
+                break
+        if has_found:
+            continue
+        if not is_complete:
+            widths.pop(0)
+        elif rules.cost and ruled.colors is not None:
+            vertices = rules.graph.vertices().tolist()
+            return Cheapest(lower_bound=0, vertices=vertices, value=ruled.value, colors=ruled.colors.tolist())
+        else:
+            return Exhaustive(lower_bound=bound, vertices=[])
+    return None

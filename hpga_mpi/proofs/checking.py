@@ -12,13 +12,23 @@ from hpga_mpi.model.rules import Rules
 from hpga_mpi.proofs.base import Certificate, FalseProof, positions, require
 from hpga_mpi.proofs.fractional import Fractional
 from hpga_mpi.proofs.mycielski import Mycielski
-from hpga_mpi.proofs.rules import Equitable, Exhaustive, Oversize, Rivals, RuleCertificate, Seats
+from hpga_mpi.proofs.rules import (
+    Cheapest,
+    Equitable,
+    Exhaustive,
+    Oversize,
+    Rivals,
+    RuleCertificate,
+    Seats,
+    ValueCertificate,
+)
 from hpga_mpi.proofs.sat import Sat
 from hpga_mpi.proofs.simple import Clique, Fixed, OddCycle
 
 AnyCertificate = (
-    Clique | OddCycle | Fixed | Mycielski | Sat | Fractional | Oversize | Seats | Rivals | Equitable | Exhaustive
-)
+    Clique | OddCycle | Fixed | Mycielski | Sat | Fractional
+    | Oversize | Seats | Rivals | Equitable | Exhaustive | Cheapest
+)  # fmt: skip
 MOST_FIXED_COLORS = 10_000
 
 
@@ -29,10 +39,13 @@ def check_in_steps(
     vertices = positions(certificate.vertices, graph)
     require(len(set(certificate.vertices)) == len(vertices), "it names a vertex twice")
     require(certificate.lower_bound >= 0, "its bound is negative")
+    require(
+        not (isinstance(certificate, ValueCertificate) and certificate.lower_bound), "it bounds no number of colors"
+    )
     if isinstance(certificate, RuleCertificate):
         if rules is None:
             raise FalseProof("it rests on rules. Give the options that the run had")
-        certificate.check_against(rules, vertices)
+        yield from certificate.check_in_steps(rules, vertices)
         return
     if isinstance(certificate, Fixed):
         highest = -1 if fixed is None else int(fixed[vertices].max(initial=-1))

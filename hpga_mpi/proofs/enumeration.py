@@ -1,54 +1,58 @@
-"""Trying every coloring of a small graph under rules, in whole numbers."""
+"""The check of exhaustive proofs: trying every coloring of a small graph under rules, depth first, in whole numbers."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
 
-import numpy as np
-
-from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.rules import Rules
+from hpga_mpi.proofs.base import require
 
-MOST_VERTICES = 64
-MOST_TRIALS = 150_000  # Of one color for one vertex.
-
-
-class TooMany(Exception):
-    """The graph or the number of trials is over its limit."""
+MOST_ENUMERATED_VERTICES = 64
+MOST_TRIALS = 400_000  # Of one color for one vertex.
+TRIALS_PER_STEP = 2000
 
 
 class Enumeration:
-    """All calls of `best` share one limit on the trials."""
+    """All calls of `rule_out` share one limit on the trials."""
 
-    def __init__(self, rules: Rules, most_trials: int = MOST_TRIALS) -> None:
-        if len(rules.sizes) > MOST_VERTICES:
-            raise TooMany
-        self._rules, self._trials_left = rules, most_trials
+    def __init__(self, rules: Rules) -> None:
+        require(len(rules.sizes) <= MOST_ENUMERATED_VERTICES, "there are too many colorings to try")
+        self._rules, self._trials = rules, 0
         self._sizes: list[int] = rules.sizes.tolist()
         self._lists = [rules.allowed_for(v).tolist() for v in range(len(self._sizes))]
         self._apart = [rules.apart.neighbors_of(v).tolist() for v in range(len(self._sizes))]
         self._order = self._most_constrained_first()
-        goal, graph = rules.objective, rules.graph
-        self._gap_costs = _in_proportion(goal.gap_costs if goal else ())
-        weights = _in_proportion(tuple(goal.weights.tolist()) if goal else ())
+        cost, graph = rules.cost, rules.graph
+        self._gap_costs, gap_scale = _in_proportion(cost.gap_costs if cost else ())
+        weights, weight_scale = _in_proportion(tuple(cost.weights.tolist()) if cost else ())
+        self.unit = Fraction(1, gap_scale * weight_scale * (cost.divisor if cost else 1))  # Of the whole costs.
         self._weighted = [
             list(zip(graph.neighbors_of(v).tolist(), weights[graph.starts[v] : graph.ends[v]], strict=False))
             for v in range(len(self._sizes))
         ]
 
-    def best(self, k: int, *, minimizes: bool = False) -> Ints | None:
-        """A coloring that keeps the rules over the colors 0 to k - 1, or None if there is none. Raises `TooMany`."""
-        self._k, self._minimizes = k, minimizes
+    def rule_out(self, k: int, below: int | None = None) -> Iterator[None]:
+        """Raises `FalseProof` if a coloring with the colors 0 to k - 1 keeps the rules, and costs less than `below`."""
+        self._begin(k, below)
+        self._are_alike = not len(self._rules.allowed) and not (below is not None and len(self._gap_costs) > 1)
+        return self._extend(0, 0, 0)
+
+    def whole_cost(self, k: int, colors: list[int]) -> int:
+        self._begin(k, 0)
+        cost = 0
+        for v, color in enumerate(colors):
+            cost += self._cost_of(v, color)
+            self._put(v, color, 1)
+        return cost + self._imbalance()
+
+    def _begin(self, k: int, below: int | None) -> None:
+        self._k, self._minimizes, self._below = k, below is not None, math.inf if below is None else below
         self._colors = [-1] * len(self._sizes)
         self._loads: Counter[int] = Counter()
         self._members: Counter[int] = Counter()
-        self._best: list[int] | None = None
-        self._lowest = math.inf
-        self._are_alike = not len(self._rules.allowed) and not (minimizes and len(self._gap_costs) > 1)
-        self._count_trial()
-        self._extend(0, 0, 0)
-        return None if self._best is None else np.array(self._best, np.int32)
 
     def _most_constrained_first(self) -> list[int]:
         order: list[int] = []
@@ -61,27 +65,23 @@ class Enumeration:
             order.append(max(rest, key=ranks.__getitem__))
         return order
 
-    def _count_trial(self) -> None:
-        self._trials_left -= 1
-        if self._trials_left < 0:
-            raise TooMany
-
-    def _extend(self, depth: int, cost: int, used: int) -> None:
+    def _extend(self, depth: int, cost: int, used: int) -> Iterator[None]:
         if depth == len(self._order):
-            value = cost + self._imbalance()
-            if value < self._lowest:
-                self._best, self._lowest = self._colors.copy(), value
+            require(cost + self._imbalance() >= self._below, "a better coloring keeps the rules")
             return
         v = self._order[depth]
         taken = {self._colors[u] for u in self._apart[v]}
         for color in self._lists[v] or range(min(used + 1, self._k) if self._are_alike else self._k):
-            if color >= self._k or cost >= self._lowest:
+            self._trials += 1
+            if not self._trials % TRIALS_PER_STEP:
+                require(self._trials < MOST_TRIALS, "there are too many colorings to try")
+                yield
+            if color >= self._k:
                 return
-            self._count_trial()
-            if color not in taken and self._has_room(color, self._sizes[v]):
-                added = self._cost_of(v, color)
+            fits = color not in taken and self._has_room(color, self._sizes[v])
+            if fits and (total := cost + self._cost_of(v, color)) < self._below:
                 self._put(v, color, 1)
-                self._extend(depth + 1, cost + added, max(used, color + 1))
+                yield from self._extend(depth + 1, total, max(used, color + 1))
                 self._put(v, color, -1)
 
     def _has_room(self, color: int, size: int) -> bool:
@@ -115,12 +115,13 @@ class Enumeration:
 
 def palettes_below(rules: Rules, bound: int) -> range:
     """The numbers of colors to try, for all colorings with fewer than `bound`. More colors can spoil only equity."""
-    if rules.equitable and rules.objective:
-        return range(rules.objective.num_colors, rules.objective.num_colors + 1)
+    if rules.equitable and rules.cost:
+        return range(rules.cost.num_colors, rules.cost.num_colors + 1)
     return range(1 if rules.equitable else max(1, bound - 1), bound)
 
 
-def _in_proportion(numbers: tuple[float, ...]) -> list[int]:
+def _in_proportion(numbers: tuple[float, ...]) -> tuple[list[int], int]:
+    """Whole numbers, and by what they were multiplied."""
     ratios = [float(number).as_integer_ratio() for number in numbers]
     scale = math.lcm(*(denominator for _, denominator in ratios))
-    return [numerator * scale // denominator for numerator, denominator in ratios]
+    return [numerator * scale // denominator for numerator, denominator in ratios], scale

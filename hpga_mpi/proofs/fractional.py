@@ -11,9 +11,9 @@ from hpga_mpi._ext.weight_check import WeightCheck
 from hpga_mpi.model.adjacency import Adjacency, Flags
 from hpga_mpi.proofs.base import CHECK_STEP_WORK, Certificate, positions, require
 
-MOST_VERTICES = 1000
+MOST_WEIGHTED_VERTICES = 1000
 MOST_WEIGHT = 2**40
-MOST_WORK = 12_000_000_000
+MOST_CHECK_WORK = 12_000_000_000
 
 
 class Case(Struct, frozen=True, omit_defaults=True):
@@ -28,7 +28,7 @@ class Fractional(Certificate, frozen=True, kw_only=True, tag="fractional"):
 
     def check(self, graph: Adjacency) -> Iterator[None]:
         n = graph.num_vertices
-        require(n <= MOST_VERTICES, f"it is over the limit of {MOST_VERTICES} vertices")
+        require(n <= MOST_WEIGHTED_VERTICES, f"it is over the limit of {MOST_WEIGHTED_VERTICES} vertices")
         require(self.lower_bound >= 2, "weights cannot show a bound below 2")
         open_cases, work = [graph.matrix()], 0
         for case in self.cases:
@@ -43,12 +43,12 @@ class Fractional(Certificate, frozen=True, kw_only=True, tag="fractional"):
             else:
                 search = self._search_for_too_heavy(matrix, case.weights)
                 search.run(100_000)
-                while not search.is_done and work < MOST_WORK:
+                while not search.is_done and work < MOST_CHECK_WORK:
                     yield
                     search.run(CHECK_STEP_WORK)
                     work += CHECK_STEP_WORK
                 require(not search.is_exceeded, "one color can hold more weight than the bound allows")
-            require(work < MOST_WORK, "checking it takes more work than the limit allows")
+            require(work < MOST_CHECK_WORK, "checking it takes more work than the limit allows")
             yield
         require(not open_cases, "a case is missing")
 

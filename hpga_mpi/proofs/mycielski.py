@@ -10,7 +10,7 @@ from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.proofs.base import Certificate, are_edges, positions, require
 from hpga_mpi.proofs.simple import cycle_edges
 
-MOST_EDGES = 2_000_000
+MOST_TOWER_EDGES = 2_000_000
 
 
 class Mycielski(Certificate, frozen=True, kw_only=True, tag="mycielski"):
@@ -42,9 +42,9 @@ def tower_size(cycle: int, steps: list[int]) -> int | None:
     vertices = edges = cycle
     for layers in steps:
         vertices, edges = vertices * (layers + 1) + 1, edges * (2 * layers + 1) + vertices
-        if layers < 0 or edges > MOST_EDGES:
+        if layers < 0 or edges > MOST_TOWER_EDGES:
             return None
-    return vertices if edges <= MOST_EDGES else None
+    return vertices if edges <= MOST_TOWER_EDGES else None
 
 
 def mycielskian(size: int, edges: Ints, layers: int) -> tuple[int, Ints]:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.phrases import count
 from hpga_mpi.model.rules import Rules
-from hpga_mpi.proofs.base import Certificate, FalseProof, require
-from hpga_mpi.proofs.enumeration import Enumeration, TooMany, palettes_below
+from hpga_mpi.proofs.base import Certificate, require
+from hpga_mpi.proofs.enumeration import Enumeration, palettes_below
 
 MOST_RIVALS = 5000
 
@@ -18,12 +21,23 @@ class RuleCertificate(Certificate, frozen=True, kw_only=True):
         """Raises `FalseProof`, and trusts no field."""
         raise NotImplementedError
 
+    def check_in_steps(self, rules: Rules, vertices: Ints) -> Iterator[None]:
+        """For a check that may take long, in place of `check_against`."""
+        self.check_against(rules, vertices)
+        yield
+
     def _colors_open_to(self, rules: Rules, vertices: Ints) -> int:
         """How many colors these vertices could take, in a coloring with fewer than the bound."""
         if not rules.is_restricted[vertices].all():
             return self.lower_bound - 1
         listed = rules.allowed[np.isin(rules.owners, vertices)]
         return sum(color < self.lower_bound - 1 for color in np.unique(listed).tolist())
+
+
+class ValueCertificate(RuleCertificate, frozen=True, kw_only=True):
+    """Shows that no coloring that keeps the rules has an objective below `value`. Its `lower_bound` is 0."""
+
+    value: float
 
 
 class Oversize(RuleCertificate, frozen=True, kw_only=True, tag="oversize"):
@@ -89,14 +103,28 @@ class Equitable(RuleCertificate, frozen=True, kw_only=True, tag="equitable"):
 
 
 class Exhaustive(RuleCertificate, frozen=True, kw_only=True, tag="exhaustive"):
-    def check_against(self, rules: Rules, vertices: Ints) -> None:
+    def check_in_steps(self, rules: Rules, vertices: Ints) -> Iterator[None]:
         require(len(rules.sizes), "the graph has no vertices")
-        try:
-            enumeration = Enumeration(rules)
-            palettes = palettes_below(rules, self.lower_bound)
-            require(all(enumeration.best(k) is None for k in palettes), "a coloring with fewer keeps the rules")
-        except TooMany:
-            raise FalseProof("there are too many colorings to try") from None
+        enumeration = Enumeration(rules)
+        for k in palettes_below(rules, self.lower_bound):
+            yield from enumeration.rule_out(k)
 
     def explain(self) -> str:
         return "every way to color it with fewer was tried, and each breaks a rule"
+
+
+class Cheapest(ValueCertificate, frozen=True, kw_only=True, tag="cheapest"):
+    """No coloring costs less than this one, whose exact cost a float could not state."""
+
+    colors: list[int]
+
+    def check_in_steps(self, rules: Rules, vertices: Ints) -> Iterator[None]:
+        k, enumeration = rules.cost.num_colors if rules.cost else 0, Enumeration(rules)
+        require(len(vertices) == len(self.colors) == len(rules.sizes), "it does not give each vertex a color")
+        require(k and all(0 <= color < k for color in self.colors), "it rests on another objective")
+        cost = enumeration.whole_cost(k, [self.colors[at] for at in np.argsort(vertices)])
+        require(math.isclose(cost * enumeration.unit, self.value, rel_tol=1e-12), "its coloring has another value")
+        yield from enumeration.rule_out(k, cost)
+
+    def explain(self) -> str:
+        return "every way to color it was tried"

@@ -13,7 +13,6 @@ from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import compact
 from hpga_mpi.proofs.base import Certificate
 
-STEP_WORK = 5_000_000
 SHORT_PATIENCE = 10_000_000  # A prover with less than this starts with a smaller share too.
 T = TypeVar("T")
 Steps = Generator[int, None, T]  # Yields the work of each step.

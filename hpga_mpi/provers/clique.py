@@ -9,10 +9,11 @@ import numpy as np
 from hpga_mpi._ext import reduction, structure
 from hpga_mpi._ext.heaviest import ExactSearch
 from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.model.work import STEP_WORK
 from hpga_mpi.proofs.simple import Clique
-from hpga_mpi.provers.base import STEP_WORK, Finding, Prover, Question
+from hpga_mpi.provers.base import Finding, Prover, Question
 
-MOST_VERTICES = 3000  # The innermost.
+MOST_EXACT_VERTICES = 3000  # The innermost.
 
 
 class CliqueProver(Prover):
@@ -39,7 +40,7 @@ class CliqueProver(Prover):
             dropped = int(np.count_nonzero(is_short & (colors >= 0)))
             colors[is_short] = -1
             yield 2 * self.graph.pass_work
-        vertices = np.flatnonzero(colors >= 0)[:MOST_VERTICES].astype(np.int32)
+        vertices = np.flatnonzero(colors >= 0)[:MOST_EXACT_VERTICES].astype(np.int32)
         vertices = vertices[structure.smallest_last(self.graph.subgraph(vertices))[0]]
         search = ExactSearch(self.graph.subgraph(vertices).matrix(), np.ones(len(vertices), np.int64), size - 1)
         yield 20 * len(vertices) ** 2 + 100_000

@@ -11,11 +11,12 @@ import numpy as np
 from hpga_mpi._ext.heaviest import ExactSearch, heavy_independent_sets
 from hpga_mpi.model.adjacency import Flags, Longs
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.proofs.fractional import MOST_WORK, Case, Fractional, merged, separated
-from hpga_mpi.provers.base import STEP_WORK, Finding, Prover, Question, Remainder, Steps
+from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.proofs.fractional import MOST_CHECK_WORK, Case, Fractional, merged, separated
+from hpga_mpi.provers.base import Finding, Prover, Question, Remainder, Steps
 from hpga_mpi.provers.covering import Cover, cover
 
-MOST_VERTICES = 520  # One linear program cannot be interrupted, and takes longer than a step from here on.
+MOST_COVERED_VERTICES = 520  # One linear program cannot be interrupted, and takes longer than a step from here on.
 MOST_SETS = 1e8  # Independent sets of one size, as a random graph of that density has them.
 MOST_BRANCHING_VERTICES, MOST_CASES, MOST_DEPTH = 260, 20_000, 200
 SCALE = 2**20  # Prices become whole numbers at this scale.
@@ -35,7 +36,7 @@ class FractionalProver(Prover):
     @classmethod
     def patience(cls, question: Question) -> int:
         n = question.num_vertices
-        if not 2 < n <= MOST_VERTICES:
+        if not 2 < n <= MOST_COVERED_VERTICES:
             return 0
         apart = 1 - 2 * question.num_edges / (n * (n - 1))
         sets = max(math.comb(n, size) * apart ** math.comb(size, 2) for size in range(1, 40))
@@ -44,7 +45,7 @@ class FractionalProver(Prover):
     def attempt(self, lower: int) -> Iterator[int | Finding]:
         remainder = Remainder(self.graph, lower)
         yield remainder.work
-        if not 0 < len(remainder.vertices) <= MOST_VERTICES:
+        if not 0 < len(remainder.vertices) <= MOST_COVERED_VERTICES:
             return
         matrix, vertices = remainder.graph.matrix(), remainder.vertices.tolist()
         sets = self.incumbent[remainder.vertices] == np.arange(count_colors(self.incumbent))[:, None]
@@ -69,7 +70,7 @@ class FractionalProver(Prover):
         while solved := cover(sets):
             yield solved.work
             bound = math.ceil(solved.size - TOLERANCE)
-            if bound < needed or self._exact_work > MOST_WORK // 8:
+            if bound < needed or self._exact_work > MOST_CHECK_WORK // 8:
                 break
             bound = bound if is_root else needed
             weights = (solved.prices * SCALE).astype(np.int64)
@@ -107,7 +108,7 @@ class FractionalProver(Prover):
         if node.bound:
             cases.append(Case(weights=node.weights.tolist()))
             return True
-        if not node.cover or len(cases) > MOST_CASES or depth > MOST_DEPTH or self._exact_work > MOST_WORK // 8:
+        if not node.cover or len(cases) > MOST_CASES or depth > MOST_DEPTH or self._exact_work > MOST_CHECK_WORK // 8:
             return False
         is_used = node.cover.shares > TOLERANCE
         used = node.sets[is_used].astype(np.float64)

@@ -20,7 +20,7 @@ from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.proofs.mycielski import Mycielski, tower_size
 from hpga_mpi.provers.base import Finding, Prover, Question, Steps
 
-MOST_COLORS, MOST_LAYERS, MOST_EDGES = 14, 12, 500_000
+HIGHEST_TOWER, MOST_LAYERS, MOST_SEARCHED_EDGES = 14, 12, 500_000
 SAMPLED_TRACKS = 7
 MOST_TRIES = 8  # Passes over the apexes, each with other ties and more of them.
 VISIT_WORK = 40
@@ -35,7 +35,7 @@ class Tower(NamedTuple):
 class MycielskiProver(Prover):
     @classmethod
     def patience(cls, question: Question) -> int:
-        if question.lower >= MOST_COLORS or question.num_edges > MOST_EDGES:
+        if question.lower >= HIGHEST_TOWER or question.num_edges > MOST_SEARCHED_EDGES:
             return 0
         if (question.lower + 1) << question.gap > question.num_vertices + 1:  # No room for a tower that high.
             return question.long_shot
@@ -43,11 +43,11 @@ class MycielskiProver(Prover):
 
     @classmethod
     def head_start(cls, question: Question) -> int:
-        return 150_000_000 if question.lower <= 3 and question.num_edges <= MOST_EDGES // 10 else 0
+        return 150_000_000 if question.lower <= 3 and question.num_edges <= MOST_SEARCHED_EDGES // 10 else 0
 
     def attempt(self, lower: int) -> Iterator[int | Finding]:
         for tries in range(MOST_TRIES):
-            for colors in range(min(count_colors(self.incumbent), MOST_COLORS), max(lower, 3), -1):
+            for colors in range(min(count_colors(self.incumbent), HIGHEST_TOWER), max(lower, 3), -1):
                 # A tower has a clique of 2 and one more for each step without layers, and doubles at the others.
                 if 2 ** (colors - lower) > self.graph.num_vertices:
                     continue

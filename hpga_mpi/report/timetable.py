@@ -6,12 +6,12 @@ from hpga_mpi.report.page import Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, color_at, panels, whole_ticks
 from hpga_mpi.store.records import TimetableRecord
 
-MOST_COLORS = 500
+MOST_SHOWN_COLORS = 500
 MOST_MEMBERS = 300
 
 
 def describe(timetable: TimetableRecord, labels: list[str], colors: list[int]) -> Section:
-    loads, capacity = timetable.loads[:MOST_COLORS], timetable.capacity
+    loads, capacity = timetable.loads[:MOST_SHOWN_COLORS], timetable.capacity
     members: dict[int, list[str]] = {}
     for label, color in zip(labels, colors, strict=True):
         members.setdefault(color, []).append(label)
@@ -19,7 +19,7 @@ def describe(timetable: TimetableRecord, labels: list[str], colors: list[int]) -
         (color, load, f"{load / capacity:.0%} of {capacity}" if capacity else "", _list(members.get(color, [])))
         for color, load in enumerate(loads)
     ]
-    note = f"The first {MOST_COLORS} colors. coloring.csv has all." if len(loads) < len(timetable.loads) else ""
+    note = f"The first {MOST_SHOWN_COLORS} colors. coloring.csv has all." if len(loads) < len(timetable.loads) else ""
     tables = [Table("Members and loads", ("Color", "Load", "Of the capacity", "Members"), rows, note)]
     if timetable.students:
         apart = [

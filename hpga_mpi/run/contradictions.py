@@ -7,22 +7,29 @@ from collections.abc import Iterator, Mapping
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.schema import Given
 from hpga_mpi.model.settings import CommonSettings, Demands
+from hpga_mpi.rules import OBJECTIVES
+from hpga_mpi.rules.book import is_plain
 
 
-def refuse_contradictions(demands: Demands, given: Mapping[str, object], *, has_lists: bool = False) -> None:
+def refuse_contradictions(demands: Demands, given: Mapping[str, object]) -> None:
     """`given` has what the settings were built from, and so their files and lines."""
-    for key, fault in _faults(demands, has_lists=has_lists):
+    for key, fault in _faults(demands):
         where = value.where if isinstance(value := given.get(key), Given) else ""
         raise InputError(f"{where}: {fault}" if where and not where.startswith("--") else fault)
 
 
-def _faults(demands: Demands, *, has_lists: bool) -> Iterator[tuple[str, str]]:
+def _faults(demands: Demands) -> Iterator[tuple[str, str]]:
     if demands.minimize and not demands.colors:
         yield "minimize", f"--minimize {demands.minimize} needs --colors K, the number of colors that it may use."
-    if demands.proximity_costs and demands.minimize != "proximity":
-        yield "proximity_costs", "proximity_costs has no effect without --minimize proximity. Add that, or drop it."
+    for name, objective in OBJECTIVES.items():
+        for key, *_ in objective.options:
+            if key in demands.rules and demands.minimize != name:
+                yield key, f"{key} has no effect without --minimize {name}. Add that, or drop it."
     if isinstance(demands, CommonSettings):
-        if demands.preset == "paper" and (demands.has_rules or has_lists):
-            yield "preset", "the paper preset has no rules or objectives. Leave out --preset paper."
+        if not (demands.choices.takes_rules or is_plain(demands)):
+            yield (
+                "preset",
+                f"the {demands.preset} preset has no rules or objectives. Leave out --preset {demands.preset}.",
+            )
         if demands.minimize and demands.stop_at:
             yield "stop_at", "--stop-at counts colors, which --minimize does not lower. Leave out one of the two."

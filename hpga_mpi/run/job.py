@@ -11,14 +11,17 @@ from pathlib import Path
 
 import msgspec
 
+from hpga_mpi.activities import ACTIVITIES
+from hpga_mpi.cluster.role import Activities
 from hpga_mpi.methods.kernels import forced_form
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.problem import Problem
 from hpga_mpi.presolve.ruled import RuledBounds
+from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import Inputs, Tables, read_inputs
+from hpga_mpi.run.inputs import Tables, read_inputs, with_tables
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.resuming import resume
 from hpga_mpi.run.settings import Settings
@@ -38,23 +41,28 @@ class Job:
     overwrite: bool = False
     quiet: bool = True
     makes_folder: bool = False  # When `settings.output` names none.
-    inputs: Inputs | None = None  # If they have been read already.
+    inputs: Rulebook | None = None  # If they have been read already.
+    activities: Activities = field(default_factory=ACTIVITIES.copy)
     clock: Callable[[], float] = time.monotonic
     last_words: Callable[[Ending], None] | None = None  # Called on a signal, where the ranks will soon be killed.
 
-    def read_inputs(self) -> Inputs:
+    def read_inputs(self) -> Rulebook:
         self._check_flags()
         source = self.graph if self.graph is not None else Path(self.settings.graph or "")
-        return read_inputs(source, self.settings, self.tables, self.warn)
+        return read_inputs(source, with_tables(self.settings, self.tables), self.warn)
+
+    def activities_for(self, problem: Problem) -> Activities:
+        names = self.settings.choices.activities or self.activities
+        return {name: self.activities[name] for name in names if self.activities[name].suits(problem)}
 
     def prepare(
         self, layout: LayoutRecord, began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
     ) -> tuple[Problem, Journal]:
         """Read and check all input, presolve, and save the first coloring."""
         progress = Progress(quiet=self.quiet)
-        graph, fixed, rules = self.inputs or self.read_inputs()
-        bounds = Bounds(graph.adjacency, fixed)
-        ruled = RuledBounds(rules, bounds, self.settings.colors) if rules else None
+        book = self.inputs or self.read_inputs()
+        graph, bounds = book.graph, Bounds(book.graph.adjacency, book.fixed)
+        ruled = RuledBounds(book, bounds, self.settings.colors) if book.compiled else None
         store = self._open_store(graph, cleanup)
         past = resume(store, graph, bounds, ruled, self.warn) if store and store.holds_run and self.resume else Past()
         if graph.known_clique is not None:

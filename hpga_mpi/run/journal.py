@@ -9,27 +9,24 @@ from collections.abc import Callable
 
 import msgspec
 
-from hpga_mpi.cluster.events import Inheritance
 from hpga_mpi.cluster.layout import Island
-from hpga_mpi.cluster.messages import Effort, Farewell, Lead, Saved, Status, Table
+from hpga_mpi.cluster.messages import Account, Saved
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
-from hpga_mpi.proofs.base import Certificate
 from hpga_mpi.proofs.rules import RuleCertificate
 from hpga_mpi.run import verdict
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.store import records
-from hpga_mpi.store.populations import pack, to_message, to_record
 from hpga_mpi.store.progress import Progress
 from hpga_mpi.store.proof_file import Proof
 from hpga_mpi.store.run_files import Past, Store
+from hpga_mpi.store.states import pack, to_message, to_record
 from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
-from hpga_mpi.strategy.cooling import NEARLY_DONE
 from hpga_mpi.strategy.stopping import reason_from_bounds
-from hpga_mpi.strategy.tasks import Lessons, Task
+from hpga_mpi.strategy.tasks import IslandProgress, Task
 
 MOST_IMPROVEMENTS = 400  # Of an objective. Beyond it, every other one is dropped.
 
@@ -65,19 +62,17 @@ class Journal:
         self.efforts: dict[str, records.MethodRecord] = record.methods if record else {}
         self.proving_seconds = record.provers if record else {}
         self._earlier_seconds = record.seconds if record else 0.0
-        self.lessons: Lessons = checkpoint.lessons if checkpoint else {}
-        self._restored_populations = checkpoint.populations if checkpoint else []
-        self.populations: dict[int, list[Saved]] = {}
+        self._inheritance = list(map(to_message, checkpoint.states)) if checkpoint else []
+        self._saved: dict[int, list[Saved]] = {}  # By island, and the planners' at -1.
         self.trace = Tracer(checkpoint.trace if checkpoint else records.Trace())
         if graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
             self.trace.data.edges = [(u, v) for u, v in graph.adjacency.edges().tolist()]
-        self._cooling = checkpoint.cooling if checkpoint else None
         self._written_value: float | None = None
         self._timetable: records.TimetableRecord | None = None
-        self._written_certificate: Certificate | None = None
+        self._written_proof: Proof | None = None
         self._proof_note = ""
         self._next_checkpoint = began + settings.checkpoint_interval
-        self._latest: Status | None = None
+        self._latest: IslandProgress | None = None
 
     def seconds(self) -> float:
         return self._earlier_seconds + self._clock() - self._began
@@ -90,11 +85,8 @@ class Journal:
     def is_out_of_time(self) -> bool:
         return (left := self.seconds_left()) is not None and left <= 0
 
-    def inheritance(self) -> Inheritance:
-        populations, lead = [list(map(to_message, island)) for island in self._restored_populations], None
-        if self._cooling and self._ruled and self._ruled.rules.are_kept_by(state := self._cooling[1].array()[0]):
-            lead = Lead(0, 0.0, Table.of(state), self._cooling[0])
-        return Inheritance(self.lessons, populations, lead)
+    def inheritance(self) -> list[Saved]:
+        return self._inheritance
 
     def note_bounds(self, island: int | None, method: str) -> None:
         """Record and save whichever bound has moved."""
@@ -112,17 +104,20 @@ class Journal:
         elif has_risen:
             self._progress.say(f"{self._standing()}  {best.certificate.kind} proof")
         if self.store:
-            if (certificate := best.certificate) is not self._written_certificate:
-                self._written_certificate = certificate
-                fixed = None if isinstance(certificate, RuleCertificate) else self.bounds.fixed
-                self.store.write_proof(self.graph, Proof(certificate, fixed))
+            fixed = None if isinstance(best.certificate, RuleCertificate) else self.bounds.fixed
+            proof = Proof(best.certificate, fixed, self._ruled.value_certificate if self._ruled else None)
+            if not self._written_proof or any(
+                new is not old for new, old in zip(proof, self._written_proof, strict=True)
+            ):
+                self._written_proof = proof
+                self.store.write_proof(self.graph, proof)
             self.store.write_record(self.record())
 
     def _note_coloring(self, value: float, island: int | None, method: str) -> None:
         colors, rules = self.best.colors, self._ruled.rules if self._ruled else None
         self.history = [entry for entry in self.history if _value_of(entry) >= value]  # A lost coloring is no record.
         if colors is not None and (not self.history or value < _value_of(self.history[-1])):
-            objective = value if rules and rules.objective else None
+            objective = value if rules and rules.cost else None
             if objective is not None and len(self.history) >= MOST_IMPROVEMENTS:
                 self.history = self.history[::2]
             seconds = round(self.seconds(), 4)
@@ -141,24 +136,23 @@ class Journal:
     def note_task(self, island: int, task: Task) -> None:
         self.trace.note_task(self.seconds(), island, task)
 
-    def note_farewell(self, farewell: Farewell) -> None:
-        self.note_efforts(farewell.efforts)
-        self.populations[farewell.sender] = farewell.saved
+    def note_progress(self, progress: IslandProgress) -> None:
+        self.trace.note_progress(self.seconds(), progress)
+        if not progress.task.probe:
+            self._latest = progress
 
-    def note_status(self, status: Status) -> None:
-        self.note_efforts(status.efforts)
-        self.trace.note_status(self.seconds(), status)
-        if status.saved is not None:
-            self.populations[status.island] = status.saved
-        if not status.task.probe:
-            self._latest = status
+    def note_account(self, account: Account) -> None:
+        for method, effort in account.efforts.items():
+            total = self.efforts.setdefault(method, records.MethodRecord())
+            total.generations += effort.generations
+            total.iterations += effort.iterations
+            total.seconds += effort.seconds
+        if account.saved is not None:
+            self._saved[account.sender.island] = account.saved
 
-    def note_lead(self, lead: Lead) -> None:
-        self._cooling = (lead.progress, pack(lead.colors.array()[0])) if lead.progress < NEARLY_DONE else None
-
-    def note_stop(self, reason: str, lessons: Lessons) -> None:
+    def note_stop(self, reason: str) -> None:
         """Saved at once: a launcher may kill the ranks before they have all said farewell."""
-        self.stop_reason, self.lessons = reason, lessons
+        self.stop_reason = reason
         if self.store:
             self.store.write_record(self.record())
         if reason == "signal" and self.last_words:
@@ -166,11 +160,11 @@ class Journal:
             self.last_words(Ending(self.graph, self.record(), self.best.colors, self.bounds.clique))
             self._save()
 
-    def tick(self, lessons: Callable[[], Lessons]) -> None:
+    def tick(self, save: Callable[[], None]) -> None:
         now = self._clock()
         self._progress.update(now - self._began, self._describe_search)
         if now >= self._next_checkpoint:
-            self.lessons = lessons()
+            save()
             self._save()
             # However slow the disk, most of the time goes to the search.
             self._next_checkpoint = max(now + self.settings.checkpoint_interval, now + 5 * (self._clock() - now))
@@ -202,7 +196,7 @@ class Journal:
             seed=self.settings.seed or 0,
             config={
                 key: _encodable(value) if isinstance(value, str) else msgspec.to_builtins(value)
-                for key, value in msgspec.structs.asdict(self.settings).items()
+                for key, value in flatten(self.settings).items()
             },
             version=VERSION,
             start_seconds=self.start_seconds,
@@ -215,27 +209,23 @@ class Journal:
             timetable=self._timetable,
         )
 
-    def note_efforts(self, efforts: dict[str, Effort]) -> None:
-        for method, effort in efforts.items():
-            total = self.efforts.setdefault(method, records.MethodRecord())
-            total.generations += effort.generations
-            total.iterations += effort.iterations
-            total.seconds += effort.seconds
+    def _states(self) -> list[Saved]:
+        """The inherited ones stand in until the planners, or the islands, have saved theirs."""
+        levels = {island < 0 for island in self._saved}
+        inherited = [each for each in self._inheritance if (each.origin.island < 0) not in levels]
+        return [*inherited, *(each for island in sorted(self._saved) for each in self._saved[island])]
 
     def _save(self) -> records.RunRecord:
         record = self.record()
         if self.store:
-            populations = [list(map(to_record, self.populations[island])) for island in sorted(self.populations)]
             checkpoint = records.Checkpoint(
                 format_version=records.FORMAT_VERSION,
                 record=record,
                 colors=pack(self.bounds.colors),
                 clique=self.bounds.clique.tolist(),
-                lessons=self.lessons,
-                populations=populations or self._restored_populations,
+                states=list(map(to_record, self._states())),
                 trace=self.trace.data,
                 ruled_colors=pack(self._ruled.colors) if self._ruled and self._ruled.colors is not None else None,
-                cooling=self._cooling,
             )
             self.store.write_record(record)
             self.store.write_checkpoint(checkpoint)
@@ -245,7 +235,7 @@ class Journal:
         standing = f"{self.best.num_colors} colors (at least {self.best.lower})"
         if self.best.colors is None:
             standing = f"no coloring keeps the rules yet (at least {self.best.lower} colors)"
-        elif self._ruled and (objective := self._ruled.rules.objective):
+        elif self._ruled and (objective := self._ruled.rules.cost):
             standing = f"{objective.name} {self._ruled.value:.6g} (at least {self._ruled.least_value:.6g})"
         return f"{self.seconds():8.2f} s  {standing}"
 

@@ -55,7 +55,7 @@ def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool
         inputs = job.read_inputs()
     finally:
         limits.share_node_among(1)
-    order = replace(job, warn=print, graph=None, tables={}, inputs=inputs._replace(graph=inputs.graph.portable()))
+    order = replace(job, warn=print, graph=None, tables={}, inputs=inputs.portable())
     with tempfile.TemporaryDirectory(prefix="hpga-mpi-") as name:
         folder = Path(name)
         try:

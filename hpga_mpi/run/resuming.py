@@ -25,7 +25,7 @@ def resume(store: Store, graph: Graph, bounds: Bounds, ruled: RuledBounds | None
         )
     whole = [colors for colors in past.colorings if bounds.is_proper(colors)]
     keeping = [colors for colors in whole if bounds.contraction.keeps_fixed(colors)]
-    answers = [colors for colors in past.colorings if ruled.rules.are_kept_by(colors)] if ruled else whole
+    answers = [colors for colors in past.colorings if ruled.book.is_kept_by(colors)] if ruled else whole
     if whole and min(whole, key=count_colors) is not min(keeping, key=count_colors, default=None):
         raise InputError(f"the coloring in {store.path} does not keep these fixed colors. Choose another --output.")
     if not answers and not past.record:
@@ -46,6 +46,8 @@ def resume(store: Store, graph: Graph, bounds: Bounds, ruled: RuledBounds | None
         certificate = past.proof.certificate
         try:
             (ruled if ruled and isinstance(certificate, RuleCertificate) else bounds).adopt(certificate)
+            if ruled and past.proof.of_value:
+                ruled.adopt(past.proof.of_value)
         except FalseProof:
             warn(f"the proof in {store.path} is damaged, or needs other fixed colors; its bound is dropped")
     if past.checkpoint:

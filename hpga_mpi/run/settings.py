@@ -1,23 +1,52 @@
-"""All the settings of a run: the common ones, and a section from each method that has its own."""
+"""All the settings of a run: the common ones, a section from each method that has its own, and the rules' options."""
 
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar
 
-from msgspec import field
+import msgspec
+from msgspec import Struct, field, structs
 
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.annealing import AnnealingSettings
 from hpga_mpi.methods.genetic import GeneticSettings
 from hpga_mpi.methods.memetic import MemeticSettings
-from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.model.presets import PRESETS
+from hpga_mpi.model.schema import build
+from hpga_mpi.model.settings import CommonSettings, Demands
+from hpga_mpi.rules import OBJECTIVES, all_options
 
-if TYPE_CHECKING:
-    MethodName = str
-else:
-    MethodName = Literal[tuple(METHODS)]
+D = TypeVar("D", bound=Demands)
 
 
 class Settings(CommonSettings, frozen=True, kw_only=True):
-    method: MethodName | None = None
     annealing: AnnealingSettings = field(default_factory=AnnealingSettings)
     genetic: GeneticSettings = field(default_factory=GeneticSettings)
     memetic: MemeticSettings = field(default_factory=MemeticSettings)
+
+
+def definition(kind: type[Demands]) -> type[Struct]:
+    """The keys as a user writes them, with the names and options that the tables list now."""
+    literal: Any = Literal
+    names = {"method": literal[tuple(METHODS)] | None, "minimize": literal[tuple(OBJECTIVES)] | None}
+    types = {spec.name: spec.type for spec in structs.fields(kind) if spec.name != "rules"}
+    types |= {key: listed for key, listed in (names | {"preset": literal[tuple(PRESETS)]}).items() if key in types}
+    types |= {key: option.kind if option.kind is bool else option.kind | None for key, option in all_options().items()}
+    defaults = flatten(kind())
+    return msgspec.defstruct(kind.__name__, [(key, types[key], defaults[key]) for key in types], kw_only=True)
+
+
+def check(kind: type[D], values: Mapping[str, Any]) -> D:
+    """Make settings from values, which may be text or `Given`."""
+    checked = structs.asdict(build(definition(kind), values))
+    given = {key: checked.pop(key) for key in all_options()}
+    return kind(
+        **checked, rules={key: value for key, value in given.items() if value is not None and value is not False}
+    )
+
+
+def flatten(settings: Struct) -> dict[str, Any]:
+    """The value of every key. The inverse of `check`."""
+    values = structs.asdict(settings)
+    if (given := values.pop("rules", None)) is not None:
+        values |= {key: given.get(key, False if option.kind is bool else None) for key, option in all_options().items()}
+    return values

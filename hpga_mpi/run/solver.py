@@ -8,9 +8,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from hpga_mpi.activities.board import Board
 from hpga_mpi.cluster.layout import plan
 from hpga_mpi.cluster.loop import Rank
-from hpga_mpi.cluster.messages import COORDINATOR
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.world import World
 from hpga_mpi.model.errors import InputError, MachineError
@@ -54,9 +54,7 @@ def _run(
     hosts = world.count_hosts()
     problem = journal = refusal = brief = None
     if world.rank == 0:
-        # The other ranks start sooner without these.
-        from hpga_mpi.cluster.coordinator import Coordinator
-        from hpga_mpi.run.journal import describe_layout
+        from hpga_mpi.run.journal import describe_layout  # The other ranks start sooner without it.
 
         try:
             job = make_job()
@@ -66,22 +64,21 @@ def _run(
             refusal = error
         else:
             journal.stop_reason = _reason_not_to_search(journal, is_interrupted)
-            brief = (
-                None if journal.stop_reason else (journal.settings, layout, journal.launches, journal.seconds_left())
-            )
+            if not journal.stop_reason:
+                brief = journal.settings, job.activities_for(problem), layout, journal.launches, journal.seconds_left()
     refusal, brief = world.broadcast((refusal, brief))
     if brief:
-        settings, layout, launches, seconds_left = brief
+        settings, activities, layout, launches, seconds_left = brief
         world.connect(layout)
         told_at, ruled = time.monotonic(), problem and problem.ruled
         rules = ruled.rules if ruled else None
         parts, rules = world.share((problem.parts if problem else [], rules), job.warn if problem else print)
         seconds_left = seconds_left and max(1e-3, seconds_left - (time.monotonic() - told_at))
         setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left, rules=rules)
-        rank = Rank(world, setup)
+        rank = Rank(world, setup, activities)
         if problem and journal:
             problem.parts = setup.parts
-            rank.roles[COORDINATOR] = Coordinator(problem, journal, setup, rank.sender(COORDINATOR))
+            rank.coordinate(Board(problem, journal, settings), journal)
         rank.run(is_interrupted)
     ending = journal.finish() if journal else None
     if brief:

@@ -6,12 +6,12 @@ import numpy as np
 
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.objectives import loads_of
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.rules import Exhaustive, Oversize, Seats
+from hpga_mpi.rules.base import Coloring
 from hpga_mpi.store.records import ObjectiveRecord, TimetableRecord
 
 MOST_LOADS = 10_000
@@ -19,15 +19,15 @@ MOST_NAMED = 12
 
 
 def describe_objective(ruled: RuledBounds) -> ObjectiveRecord | None:
-    if not (objective := ruled.rules.objective):
+    if not (objective := ruled.rules.cost):
         return None
     value = None if ruled.colors is None else ruled.value
     return ObjectiveRecord(objective.name, value, ruled.is_lowest, ruled.least_value)
 
 
 def describe_timetable(graph: Graph, rules: Rules | None, colors: Ints) -> TimetableRecord | None:
-    sizes, k = (rules.sizes, rules.palette(colors)) if rules else (graph.sizes, count_colors(colors))
-    if sizes is None or k > MOST_LOADS:
+    k = rules.cost.num_colors if rules and rules.cost else count_colors(colors)
+    if (graph.sizes is None and not rules) or k > MOST_LOADS:
         return None
     apart = np.zeros(3, np.int64)
     for members, students in graph.groups:
@@ -37,7 +37,7 @@ def describe_timetable(graph: Graph, rules: Rules | None, colors: Ints) -> Timet
             is_met = points[np.searchsorted(points[:-1], points + gap)] == points + gap
             apart[gap - 1] += students[is_met.reshape(members.shape).any(axis=1)].sum()
     capacity = rules.capacity if rules else None
-    return TimetableRecord(loads_of(sizes, colors, k).tolist(), capacity, graph.students, apart.tolist())
+    return TimetableRecord(Coloring(graph, colors, k).loads.tolist(), capacity, graph.students, apart.tolist())
 
 
 def describe_failure(ruled: RuledBounds, graph: Graph) -> str | None:
@@ -45,7 +45,7 @@ def describe_failure(ruled: RuledBounds, graph: Graph) -> str | None:
         return None
     rules, certificate = ruled.rules, ruled.certificate
     more_may_help = ruled.most_colors < rules.enough_colors and ruled.fewest_colors <= rules.enough_colors
-    within = f" with {count(ruled.most_colors, 'color')}" * (more_may_help or rules.objective is not None)
+    within = f" with {count(ruled.most_colors, 'color')}" * (more_may_help or rules.cost is not None)
     advice = "Raise --colors or loosen a rule" if more_may_help else "Loosen a rule"
     if not (rules.permits_clashes or isinstance(certificate, Oversize | Seats) or len(certificate.vertices) == 1):
         advice += f", or use {'--colors K ' * (not within)}--minimize clashes for the fewest clashes"

@@ -2,18 +2,37 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import msgspec
 
-from hpga_mpi.store.records import FORMAT_VERSION
+from hpga_mpi.store.records import FORMAT_VERSION, Checkpoint
 
 R = TypeVar("R", bound=msgspec.Struct)
 Fields = dict[str, Any]
 
+
+def _states_from_format_2(fields: Fields) -> None:
+    """It kept the lessons, the cooling and each island's populations in fields of their own."""
+    states = [("descent", -1, -1, fields.pop("lessons"), {"width": 1, "data": b""})]
+    if cooling := fields.pop("cooling", None):
+        states.append(("improving", -1, -1, {"progress": cooling[0]}, cooling[1]))
+    for island, populations in enumerate(fields.pop("populations")):
+        slaves: Counter[tuple[str, int]] = Counter()
+        for population in populations:
+            task, matrix = population["task"], population["individuals"]
+            facts, line = {"task": task, "memory": population["memory"]}, (task["method"], task.get("form", 0))
+            activity, slave = ("population", -1) if task["method"] == "memetic" else ("descent", slaves[line])
+            slaves[line] += 1
+            states.append((activity, island, slave, facts, matrix))
+    keys = "activity", "island", "slave", "facts", "matrix"
+    fields["states"] = [dict(zip(keys, state, strict=True)) for state in states]
+
+
 # By record type and the version that it comes from. Where there is no step, only fields with defaults were added.
-STEPS: dict[tuple[type, int], Callable[[Fields], None]] = {}
+STEPS: dict[tuple[type, int], Callable[[Fields], None]] = {(Checkpoint, 2): _states_from_format_2}
 
 
 class NewerFormat(Exception):

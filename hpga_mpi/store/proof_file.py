@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
-from hpga_mpi.formats.color_table import MAX_COLOR
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.entries import MAX_COLOR
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.labels import Labels, StoredLabel
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.proofs.base import Certificate, FalseProof, require
 from hpga_mpi.proofs.checking import AnyCertificate
-from hpga_mpi.proofs.sat import MOST_PROOF_BYTES, Sat
+from hpga_mpi.proofs.rules import ValueCertificate
+from hpga_mpi.proofs.sat import MOST_PROOF_BYTES
 from hpga_mpi.store.folder import write_atomically
 from hpga_mpi.store.migration import NewerFormat, upgrade
 from hpga_mpi.store.records import FORMAT_VERSION, ProofHeading
@@ -27,50 +28,64 @@ PROOF, REFUTATIONS = "proof.json", "proof-*.drat"
 class Proof(NamedTuple):
     certificate: Certificate
     fixed: Ints | None  # The colors that it takes as given.
+    of_value: ValueCertificate | None = None
 
 
 def write_proof(folder: Path, labels: Labels, proof: Proof) -> None:
-    """The file beside it has a name of its own, so that a kill in between leaves the older proof whole."""
-    certificate, beside = proof.certificate, None
-    if isinstance(certificate, Sat):
-        write_atomically(beside := folder / f"proof-{certificate.lower_bound}.drat", certificate.refutation)
-        certificate = msgspec.structs.replace(certificate, refutation=b"")
-    fields = {"format_version": FORMAT_VERSION, **msgspec.to_builtins(certificate)}
-    fields["vertices"] = labels.for_json(certificate.vertices)
-    if beside:
-        fields["file"] = beside.name
+    """The files beside it have names of their own, so that a kill in between leaves the older proof whole."""
+    fields = _write_part(folder, labels, proof.certificate, str(proof.certificate.lower_bound))
+    if proof.of_value:
+        fields["objective"] = _write_part(folder, labels, proof.of_value, f"value-{proof.of_value.value:.0f}")
     if proof.fixed is not None:
         held = np.flatnonzero(proof.fixed >= 0)
         fields["fixed"] = list(zip(labels.for_json(held.tolist()), proof.fixed[held].tolist(), strict=True))
     write_atomically(folder / PROOF, msgspec.json.encode(fields) + b"\n")
-    for stale in set(folder.glob(REFUTATIONS)) - {beside}:
-        stale.unlink(missing_ok=True)
+    for stale in folder.glob(REFUTATIONS):
+        if stale.name not in (fields.get("file"), fields.get("objective", {}).get("file")):
+            stale.unlink(missing_ok=True)
+
+
+def _write_part(folder: Path, labels: Labels, certificate: Certificate, mark: str) -> dict[str, Any]:
+    beside = {}
+    if hasattr(certificate, "refutation"):
+        beside = {"file": f"proof-{mark}.drat"}
+        write_atomically(folder / beside["file"], certificate.refutation)
+        certificate = msgspec.structs.replace(certificate, refutation=b"")
+    vertices = labels.for_json(certificate.vertices)
+    return {"format_version": FORMAT_VERSION, **msgspec.to_builtins(certificate), "vertices": vertices, **beside}
 
 
 def read_proof(path: Path, labels: Labels) -> Proof:
     """Raises `InputError` if it is no proof at all, and `FalseProof` if it is none for this graph. Checks no more."""
     try:
-        fields = msgspec.json.decode(_read(path).decode("utf-8-sig"))
-        heading = upgrade(fields, ProofHeading)
-        certificate: Certificate = msgspec.convert({**fields, "vertices": [], "refutation": b""}, AnyCertificate)
+        heading, certificate = _read_part(path, labels, msgspec.json.decode(_read(path).decode("utf-8-sig")))
+        of_value = _read_part(path, labels, heading.objective)[1] if heading.objective else None
     except NewerFormat:
         raise InputError(f"{path} was written by a newer hpga-mpi. Upgrade to check it.") from None
     except (OSError, ValueError, RecursionError, msgspec.MsgspecError) as error:
         reason = getattr(error, "strerror", None) or str(error)[:200]
         raise InputError(f"{path} is not a proof: {reason}. Name the proof.json in a run's folder.") from None
-    changes: dict[str, Any] = {"vertices": [_find(labels, label) for label in heading.vertices]}
-    if isinstance(certificate, Sat):
-        require(re.fullmatch(r"\w[\w.-]{0,99}", heading.file), "it does not name a file beside it")
-        try:
-            changes["refutation"] = _read(path.with_name(heading.file))
-        except (OSError, ValueError) as error:
-            raise FalseProof(f"{heading.file} cannot be read: {getattr(error, 'strerror', error)}") from None
+    if of_value is not None and not isinstance(of_value, ValueCertificate):
+        raise FalseProof("its part for the objective bounds no value")
     fixed = None
     if heading.fixed:
         require(all(0 <= color < MAX_COLOR for _, color in heading.fixed), "a fixed color is out of range")
         fixed = np.full(len(labels), -1, np.int32)
         fixed[[_find(labels, label) for label, _ in heading.fixed]] = [color for _, color in heading.fixed]
-    return Proof(msgspec.structs.replace(certificate, **changes), fixed)
+    return Proof(certificate, fixed, of_value)
+
+
+def _read_part(path: Path, labels: Labels, fields: Any) -> tuple[ProofHeading, Certificate]:
+    heading = upgrade(fields, ProofHeading)
+    certificate: Certificate = msgspec.convert({**fields, "vertices": [], "refutation": b""}, AnyCertificate)
+    changes: dict[str, Any] = {"vertices": [_find(labels, label) for label in heading.vertices]}
+    if hasattr(certificate, "refutation"):
+        require(re.fullmatch(r"\w[\w.-]{0,99}", heading.file), "it does not name a file beside it")
+        try:
+            changes["refutation"] = _read(path.with_name(heading.file))
+        except (OSError, ValueError) as error:
+            raise FalseProof(f"{heading.file} cannot be read: {getattr(error, 'strerror', error)}") from None
+    return heading, msgspec.structs.replace(certificate, **changes)
 
 
 def _read(path: Path) -> bytes:

@@ -8,7 +8,7 @@ from msgspec import Struct
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.labels import StoredLabel
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Matrix(Struct):
@@ -21,18 +21,14 @@ class Matrix(Struct):
         return np.frombuffer(self.data, "<i4").astype(np.int32).reshape(-1, self.width)
 
 
-class TaskRecord(Struct):
-    part: int
-    num_colors: int
-    method: str
-    form: int = 0
-    probe: str = ""
+class StateRecord(Struct):
+    """What one agent of an activity saved. The activity says what the facts and the matrix mean."""
 
-
-class PopulationRecord(Struct):
-    task: TaskRecord
-    individuals: Matrix
-    memory: dict[str, int]
+    activity: str
+    island: int  # -1 for the coordinator.
+    slave: int  # -1 for the master.
+    facts: dict[str, Any]
+    matrix: Matrix
 
 
 class MethodRecord(Struct):
@@ -102,6 +98,7 @@ class ProofHeading(Struct):
     vertices: list[StoredLabel]
     fixed: list[tuple[StoredLabel, int]] = []
     file: str = ""
+    objective: dict[str, Any] | None = None  # A second certificate, for the objective's bound.
 
 
 class RunRecord(Struct):
@@ -150,8 +147,6 @@ class Checkpoint(Struct):
     record: RunRecord
     colors: Matrix
     clique: list[int]
-    lessons: dict[str, dict[str, float]]
-    populations: list[list[PopulationRecord]]  # By island.
+    states: list[StateRecord]
     trace: Trace
     ruled_colors: Matrix | None = None  # Under rules, `colors` is the best coloring that ignores them.
-    cooling: tuple[float, Matrix] | None = None  # The progress of an unfinished round, and its state.

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.formats.color_table import format_clashes, format_coloring, place, read_entries
+from hpga_mpi.formats.color_table import format_clashes, format_coloring, read_entries
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.entries import place
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.proofs.base import FalseProof

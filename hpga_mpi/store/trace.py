@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from hpga_mpi.cluster.messages import Status
 from hpga_mpi.store.records import Trace
-from hpga_mpi.strategy.tasks import Task
+from hpga_mpi.strategy.tasks import IslandProgress, Task
 
 MOST_TASKS = 8000
 MOST_SCORES = 4000
@@ -25,15 +24,13 @@ class Tracer:
             self._current[island] = task
             self._sample(seconds, island)
 
-    def note_status(self, seconds: float, status: Status) -> None:
-        if status.island in self._current:
-            self._sample(seconds, status.island)
-        if status.island == 0:
-            data = self.data
-            data.generations = self._first_generation + status.generation
-            data.scores += [
-                (self._first_generation + at, status.task.num_colors, score) for at, score in status.records
-            ]
+    def note_progress(self, seconds: float, progress: IslandProgress) -> None:
+        if progress.island in self._current:
+            self._sample(seconds, progress.island)
+        if progress.island == 0:
+            data, k = self.data, progress.task.num_colors
+            data.generations = self._first_generation + progress.generation
+            data.scores += [(self._first_generation + at, k, score) for at, score in progress.records]
             if len(data.scores) > MOST_SCORES:
                 data.scores = data.scores[::-2][::-1]
 

@@ -9,10 +9,10 @@ from hpga_mpi.strategy.tasks import Outcome
 
 TRIAL_WORK = 40_000_000  # An arm is on trial at each number of colors until it has had about this much.
 ROUND_TRIAL_WORK = 1_000_000_000  # The same for a method that works in rounds.
-TRIAL_WEIGHT = 0.15
-FLOOR_WEIGHT = 0.01
-WIN_WEIGHT = 3.0
-LEAST_FRESHNESS = 0.1
+TRIAL_WEIGHT = 0.15  # What a trial adds to an arm's weight. The arm that comes closest has about 1.
+FLOOR_WEIGHT = 0.01  # So that no arm starves.
+WIN_WEIGHT = 3.0  # Shared among the arms by the colorings that they have won.
+LEAST_FRESHNESS = 0.1  # The part of its weight that an arm keeps, however long its score has stood still.
 
 
 @dataclass

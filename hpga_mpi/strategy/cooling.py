@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-GROWTH = 12
-FIRST_SECONDS = 0.05
+GROWTH = 12  # From one round's end to the next one's.
+FIRST_SECONDS = 0.05  # The shortest round.
 NEARLY_DONE = 0.95  # A round that has come this far is not worth resuming.
 STAGES = 32  # In a round. After each, the slaves go on from the state of the best among them.
 

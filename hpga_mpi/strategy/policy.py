@@ -24,7 +24,7 @@ class PaperPolicy:
     """Algorithm 2: each island holds its own number of colors until that is beaten."""
 
     def __init__(self, settings: CommonSettings, islands: int) -> None:
-        self._method = settings.method or "genetic"
+        self._method = settings.method or settings.choices.method or next(iter(METHODS))
         self._goal = settings.colors
         self._held: list[int | None] = [None] * islands
 

@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple
 
 from hpga_mpi.strategy.tasks import Target, Task
 
-LOWEST_SHARE, HIGHEST_SHARE = 0.025, 0.4
-SHARE_AFTER_FAILURE = 0.8
+LOWEST_SHARE, HIGHEST_SHARE = 0.025, 0.4  # Of all work, for one kind of probe.
+SHARE_AFTER_FAILURE = 0.8  # The factor by which that share shrinks.
 GOLDEN_RATIO = 0.6180339887  # Its multiples cover an interval evenly, however many are taken.
 
 

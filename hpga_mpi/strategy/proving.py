@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from hpga_mpi.provers import PROVERS
 from hpga_mpi.provers.base import SHORT_PATIENCE, Question
 
-HIGHEST_SHARE = 0.8  # For one prover, against 1 for all the search.
-LEAST_GRANT, MOST_GRANT = 3_000_000, 100_000_000
+PROVER_SHARE = 0.8  # For one prover, against 1 for all the search.
+LEAST_GRANT, MOST_GRANT = 3_000_000, 100_000_000  # The work that a prover gets at a time.
 
 
 @dataclass
@@ -47,7 +47,7 @@ class ProofShares:
         for account in self._accounts.values():
             if account.patience and not account.is_finished:
                 hope = account.patience / (max(account.patience, SHORT_PATIENCE) + account.work_in_vain)
-                share = HIGHEST_SHARE * readiness * hope
+                share = PROVER_SHARE * readiness * hope
                 account.credit = min(account.credit + share * search_work, 3 * MOST_GRANT)
 
     def grants(self) -> list[tuple[str, int]]:

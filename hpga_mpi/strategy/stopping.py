@@ -10,7 +10,7 @@ def reason_from_bounds(bounds: Bounds | RuledBounds, settings: CommonSettings) -
     if isinstance(bounds, RuledBounds):
         if bounds.is_impossible:
             return "infeasible"
-        if bounds.colors is None or bounds.rules.objective:
+        if bounds.colors is None or bounds.rules.cost:
             return "optimal" if bounds.is_lowest else None
     if colors and colors < lower:
         return "infeasible"

@@ -33,3 +33,13 @@ class Task(Struct, frozen=True):
     form: int = 0
     probe: str = ""  # The kind, if it is one.
     from_scratch: bool = False  # Whether to ignore the best coloring known.
+
+
+class IslandProgress(NamedTuple):
+    """How an island's task stands, for those who watch."""
+
+    island: int
+    task: Task
+    score: int
+    generation: int
+    records: list[tuple[int, int]]  # Each new lowest score of the task, with the island's generation.

@@ -23,4 +23,4 @@ def test_the_coordinator_with_1000_simulated_islands(preset):
     assert len({task.num_colors for task in tasks}) >= 10
     assert {task.method for task in tasks} == (set(METHODS) if preset == "auto" else {"genetic"})
     # Islands that share a task still search differently.
-    assert len({setup.rng(Address(island, 0)).integers(2**62) for island in held}) == 1000
+    assert len({setup.rng(Address(island, 0), "descent").integers(2**62) for island in held}) == 1000

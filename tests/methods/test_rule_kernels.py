@@ -10,7 +10,7 @@ from support import random_colors, seeds
 
 from hpga_mpi._ext.placing import Placer
 from hpga_mpi._ext.relaxing import Relaxer
-from hpga_mpi.methods.improving import Improving
+from hpga_mpi.methods.improving import Annealer
 
 OBJECTIVES = ("proximity", "imbalance", "clashes")
 
@@ -62,7 +62,7 @@ def test_annealing_keeps_every_rule_and_the_true_cost(objective):
         placer.fill(np.arange(case.n, dtype=np.int32))
         if placer.run(100_000) and placer.missing:
             continue
-        search = Improving(rules, rules.objective, np.random.default_rng(seed))
+        search = Annealer(rules, np.random.default_rng(seed))
         search.kernel.load(placer.coloring)
         for progress in (0, 0.5, 1):
             search.step(100_000, progress)

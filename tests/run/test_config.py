@@ -6,7 +6,7 @@ from hpga_mpi.cli.solve import make_job
 from hpga_mpi.experiments.experiment import Study
 from hpga_mpi.methods.genetic import GeneticSettings
 from hpga_mpi.model.schema import all_keys
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.settings import Settings, definition
 
 
 @pytest.fixture
@@ -78,7 +78,7 @@ def test_paper_yaml_states_the_defaults():
     assert make_job([str(ROOT / "configs/paper.yaml")]).settings.genetic == GeneticSettings()
 
 
-@pytest.mark.parametrize(("definition", "page"), [(Settings, "configuration.md"), (Study, "experiments.md")])
-def test_every_key_is_documented(definition, page):
+@pytest.mark.parametrize(("keys", "page"), [(definition(Settings), "configuration.md"), (Study, "experiments.md")])
+def test_every_key_is_documented(keys, page):
     text = (ROOT / "docs" / page).read_text()
-    assert [key for key in all_keys(definition) if f"`{key}`" not in text] == []
+    assert [key for key in all_keys(keys) if f"`{key}`" not in text] == []

@@ -4,7 +4,6 @@ import json
 import os
 import random
 import resource
-import shutil
 import signal
 import time
 from pathlib import Path
@@ -14,7 +13,6 @@ import pytest
 from rule_support import proximity, read_periods, write_enrollments
 from support import (
     EXAMPLE,
-    ROOT,
     assert_refused,
     check_run,
     command,
@@ -115,7 +113,8 @@ def folder(tmp_path):
 def test_resume_continues_the_story(cli, folder, ranks):
     color(EXAMPLE, output=folder, resume=True, max_generations=300)  # Long enough for every method's turn.
     before, saved = read_result(folder), checkpoint_of(folder)
-    assert {entry.task.method for entry in saved.populations[0]} >= {"memetic", "weighting"} and saved.lessons
+    lessons, *populations = [state.facts for state in saved.states]
+    assert {facts["task"]["method"] for facts in populations} >= {"memetic", "weighting"} and "tabu/0" in lessons
     assert cli(EXAMPLE, "--output", folder, "--resume", "--max-generations", 5, ranks=ranks).returncode == 0
     after = check_run(folder, EXAMPLE)
     assert after["history"][: len(before["history"])] == before["history"] and after["seed"] == 1
@@ -126,7 +125,7 @@ def test_a_population_comes_back(tmp_path):
     settings = {"output": tmp_path, "preset": "paper", "colors": 30, "seed": 1, "resume": True}
 
     def best_score():
-        return checkpoint_of(tmp_path).populations[0][0].individuals.array()[0, 0]
+        return checkpoint_of(tmp_path).states[1].matrix.array()[0, 0]
 
     color(EXAMPLE, max_generations=40, **settings)
     before = best_score()
@@ -172,32 +171,6 @@ def test_a_newer_format_is_refused(folder):
     (folder / "checkpoint.bin").write_bytes(codec.encode_checkpoint(newer))
     with pytest.raises(InputError, match="newer"):
         color(EXAMPLE, output=folder, resume=True)
-
-
-def test_format_1_still_opens(cli, tmp_path):
-    stored = ROOT / "tests/data/format1"
-    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
-    outcome = cli("queen6.col", "--output", "run", "--resume", "--max-generations", 3)
-    assert outcome.returncode == 0 and "warning" not in outcome.stderr
-    assert check_run(tmp_path / "run", stored / "queen6.col")["history"] == read_result(stored / "run")["history"]
-    assert "0 failed" in cli("bench", "experiment.yaml", "--output", "experiment").stdout
-    assert (tmp_path / "experiment/runs.csv").read_bytes() == (stored / "experiment/runs.csv").read_bytes()
-
-
-def test_format_2_still_opens(cli, tmp_path):
-    stored = ROOT / "tests/data/format2"
-    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
-    for name, options in (("run", []), ("ruled", ["--colors", 8, "--capacity", 5, "--minimize", "proximity"])):
-        assert (
-            cli("verify", "queen6.col", f"{name}/coloring.csv", *options, "--proof", f"{name}/proof.json").returncode
-            == 0
-        )
-        outcome = cli("queen6.col", *options, "--output", name, "--resume", "--max-generations", 0)
-        assert outcome.returncode == 0 and "warning" not in outcome.stderr
-        before, after = read_result(stored / name), read_result(tmp_path / name)
-        assert all(before[key] == after[key] for key in ("history", "lower_bound", "objective", "timetable"))
-    assert "seed" not in cli("bench", "experiment.yaml", "--output", "experiment").stderr
-    assert (tmp_path / "experiment/runs.csv").read_bytes() == (stored / "experiment/runs.csv").read_bytes()
 
 
 def test_two_live_runs_cannot_share_a_folder(cli, tmp_path):

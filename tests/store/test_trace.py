@@ -6,14 +6,13 @@ import msgspec
 from support import EXAMPLE
 
 from hpga_mpi.cluster.layout import plan
-from hpga_mpi.cluster.messages import Status
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.journal import describe_layout
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.trace import MOST_SCORES, MOST_TASKS
 from hpga_mpi.strategy.portfolio import Portfolio
-from hpga_mpi.strategy.tasks import Target
+from hpga_mpi.strategy.tasks import IslandProgress, Target
 
 
 def test_the_trace_stays_bounded_over_days():
@@ -25,7 +24,7 @@ def test_the_trace_stays_bounded_over_days():
     for number in range(60_000):
         task = msgspec.structs.replace(task, num_colors=40 + number % 7)
         journal.trace.note_task(10.0 * number, number % 5, task)
-        journal.trace.note_status(10.0 * number, Status(0, number % 5, task, 1, 1, 0, 0, [(number, 1)], number, {}))
+        journal.trace.note_progress(10.0 * number, IslandProgress(number % 5, task, 1, number, [(number, 1)]))
     trace = journal.trace.data
     assert len(trace.tasks) <= MOST_TASKS and len(trace.scores) <= MOST_SCORES and len(encode_json(trace)) < 10**6
     assert trace.tasks[0][0] < 6000 and trace.tasks[-1][0] > 594_000

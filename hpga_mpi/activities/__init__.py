@@ -1,0 +1,19 @@
+"""The kinds of parallel work. To add one, subclass `Activity` in a new module and list it here."""
+
+from hpga_mpi.activities.descent import Descent
+from hpga_mpi.activities.generations import Generations
+from hpga_mpi.activities.improving import Improving
+from hpga_mpi.activities.placing import Placing
+from hpga_mpi.activities.population import SharedPopulation
+from hpga_mpi.activities.proving import Proving
+from hpga_mpi.cluster.activity import Activity
+
+# One that builds on another stands after it.
+ACTIVITIES: dict[str, type[Activity]] = {
+    "descent": Descent,
+    "generations": Generations,
+    "population": SharedPopulation,
+    "proving": Proving,
+    "placing": Placing,
+    "improving": Improving,
+}

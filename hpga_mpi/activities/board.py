@@ -1,0 +1,92 @@
+"""What the planners on rank 0 share: the best answers, the news when one improves, and the decision to stop."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+from hpga_mpi.cluster.activity import Agent, Post
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.strategy.stopping import reason_from_bounds
+from hpga_mpi.strategy.tasks import IslandProgress, Target, Task
+
+if TYPE_CHECKING:
+    from hpga_mpi.presolve.problem import Problem
+
+
+class Listener(Protocol):
+    """The planners do not know who shows or stores what they report."""
+
+    def is_out_of_time(self) -> bool: ...
+
+    def note_bounds(self, island: int | None, method: str) -> None:
+        """A bound may have moved."""
+
+    def note_lost_proof(self, note: str) -> None:
+        """A proof was found, but does not count."""
+
+    def note_proving(self, prover: str, seconds: float) -> None: ...
+
+    def note_task(self, island: int, task: Task) -> None: ...
+
+    def note_progress(self, progress: IslandProgress) -> None: ...
+
+
+class Board:
+    """Attributes:
+    target: What plain coloring is to beat, or None once it has its answer.
+    work: What all slaves together have spent on searching.
+    """
+
+    def __init__(self, problem: Problem, listener: Listener, settings: CommonSettings) -> None:
+        self.problem, self.listener, self._settings = problem, listener, settings
+        self.planners: list[Planner] = []
+        self.target: Target | None = None
+        self.stop_reason: str | None = None
+        self.work = 0
+        self._has_begun = False
+
+    def offer(self, part: int, colors: Ints, island: int | None, method: str) -> bool:
+        """Check a part's coloring, keep it if it is better, and say so."""
+        if is_better := self.problem.offer(part, colors):
+            self.announce(island, method)
+        return is_better
+
+    def announce(self, island: int | None = None, method: str = "") -> None:
+        """A coloring or a bound in `problem` has improved."""
+        self.listener.note_bounds(island, method)
+        self._replan()
+
+    def tick(self) -> None:
+        if not self._has_begun:
+            self._has_begun = True
+            self._replan()
+        if self.listener.is_out_of_time():
+            self.stop("time_limit")
+
+    def stop(self, reason: str) -> None:
+        self.stop_reason = self.stop_reason or reason
+
+    def _replan(self) -> None:
+        problem, self.target = self.problem, None
+        self.stop_reason = self.stop_reason or reason_from_bounds(problem.ruled or problem.bounds, self._settings)
+        if self.stop_reason:
+            return
+        if problem.parts and not problem.is_settled():
+            colors = problem.part_colors[part := problem.hardest_part()]
+            self.target = Target(part, count_colors(colors), problem.bounds.lower, len(colors))
+        for planner in self.planners:
+            planner.replan()
+
+
+class Planner(Agent):
+    """An activity's agent on rank 0."""
+
+    def __init__(self, post: Post, board: Board) -> None:
+        super().__init__(post)
+        self.board = board
+        board.planners.append(self)
+
+    def replan(self) -> None:
+        """Called at the start, and whenever a coloring or a bound has improved."""

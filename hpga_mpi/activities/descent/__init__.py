@@ -1,0 +1,15 @@
+"""The descent to ever fewer colors (Algorithm 2): each island gets a task, and each of its slaves a search for it.
+
+How an island's searches work together is left to the activity that their method names.
+"""
+
+from hpga_mpi.activities.descent.island import IslandTask
+from hpga_mpi.activities.descent.messages import Assignment, Found, Status
+from hpga_mpi.activities.descent.planner import TaskPlanner
+from hpga_mpi.activities.descent.searcher import Searcher
+from hpga_mpi.cluster.activity import Activity
+
+
+class Descent(Activity):
+    messages = Assignment | Found | Status
+    Planner, Gatherer, Worker = TaskPlanner, IslandTask, Searcher

@@ -1,0 +1,208 @@
+"""Raising the lower bound. Each prover lives with one slave, and rank 0 grants it work and checks what it finds."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import cast
+
+from msgspec import Struct
+
+from hpga_mpi._ext.clique import CliqueSearch
+from hpga_mpi.activities.board import Board, Planner
+from hpga_mpi.cluster.activity import Activity, Agent, Post
+from hpga_mpi.cluster.messages import COORDINATOR, Address, Table
+from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.proofs.base import CHECK_STEP_WORK, FalseProof
+from hpga_mpi.proofs.checking import AnyCertificate
+from hpga_mpi.provers import PROVERS
+from hpga_mpi.provers.base import Colored, Finding, Prover, Question, TooLarge
+from hpga_mpi.strategy.proving import ProofShares
+from hpga_mpi.strategy.scheduler import DOMINANT_SHARE
+from hpga_mpi.strategy.tasks import Target
+
+CLIQUE_SHARE = 0.3  # Of one slave's work, for the local search for a clique on rank 0.
+CLIQUE_PATIENCE = 30_000_000  # The work in vain after which that share is halved.
+
+
+class Grant(Struct, tag=True):
+    """Coordinator to the slave that is a prover's home: run it for this much work, in place of the search."""
+
+    prover: str
+    part: int
+    lower: int
+    work: int
+    question: int  # Counts the times that a bound has moved.
+    incumbent: Table | None  # When the prover does not have it yet.
+
+
+class Answer(Struct, tag=True):
+    """That slave to the coordinator, when the grant is spent or the prover has something to say."""
+
+    prover: str
+    part: int
+    question: int
+    work: int = 0
+    seconds: float = 0.0
+    is_finished: bool = False
+    certificate: AnyCertificate | None = None
+    colors: Table | None = None
+    note: str = ""
+
+
+class ProofPlanner(Planner):
+    def __init__(self, post: Post, board: Board) -> None:
+        super().__init__(post, board)
+        self._shares = ProofShares()
+        # The first islands serve the leading method, so provers live at the other end.
+        slaves = [Address(i, s) for i, island in enumerate(post.setup.layout) for s in range(len(island.slaves))][::-1]
+        self._homes = {name: slaves[at % len(slaves)] for at, name in enumerate(PROVERS)}
+        self._target, self._question, self._work_seen = Target(-1, 0, 0), 0, 0
+        self._told: dict[str, tuple[int, int]] = {}  # The part and the number of colors that each prover has.
+        self._checks: deque[tuple[str, Iterator[None]]] = deque()
+        self._clique_searches: dict[int, CliqueSearch] = {}
+        self._clique_work_due = self._clique_work_in_vain = 0
+
+    @property
+    def share(self) -> float:
+        return float(self.board.target is not None)
+
+    def replan(self) -> None:
+        if (target := self.board.target) is None or target == self._target:
+            return
+        self._target, self._question = target, self._question + 1
+        if (settings := self.post.setup.settings).prove:
+            core = self.board.problem.parts[target.part].core(target.lower)
+            upper = min(target.best, settings.colors + 1) if settings.colors else target.best
+            self._shares.ask(Question(core.num_vertices, core.num_edges, target.lower, upper))
+            self._grant()
+
+    def receive(self, answer: Answer) -> None:
+        board, is_finished = self.board, answer.is_finished and answer.question == self._question
+        self._shares.settle(answer.prover, answer.work, is_finished=is_finished)
+        board.listener.note_proving(answer.prover, answer.seconds)
+        if answer.note:
+            board.listener.note_lost_proof(answer.note)
+        if answer.certificate:
+            self._checks.append((answer.prover, board.problem.check_in_steps(answer.part, answer.certificate)))
+        if answer.colors is not None:
+            board.offer(answer.part, answer.colors.array()[0], None, answer.prover)
+        if not self._checks:
+            self._grant()
+
+    def step(self) -> int:
+        if self.board.work > self._work_seen:
+            self._earn(self.board.work - self._work_seen)
+        lower = self.board.problem.bounds.lower
+        work = self._check() if self._checks else self._search_clique()
+        if self.board.problem.bounds.lower > lower:
+            self.board.announce()
+        return work
+
+    def _earn(self, work: int) -> None:
+        self._work_seen += work
+        self._shares.earn(work)
+        self._grant()
+        # Only a clique near the number of colors can end the run.
+        nearness = self._target.lower / (self.post.setup.settings.colors or self._target.best)
+        patience = CLIQUE_PATIENCE * (1 if nearness > 0.75 else 0.1 if nearness > 0.5 else 0.01)
+        share = CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain)
+        self._clique_work_due += int(share * work / self.post.setup.num_slaves)
+
+    def _grant(self) -> None:
+        part, best, lower, _ = self._target
+        for name, work in self._shares.grants() if self.board.target else ():
+            is_told, self._told[name] = self._told.get(name) == (part, best), (part, best)
+            incumbent = None if is_told else Table.of(self.board.problem.part_colors[part])
+            self.post.send(self._homes[name], Grant(name, part, lower, work, self._question, incumbent))
+
+    def _check(self) -> int:
+        prover, steps = self._checks.popleft()
+        try:
+            next(steps)
+        except StopIteration:
+            self._shares.reward(prover)
+        except FalseProof as fault:
+            self.board.listener.note_lost_proof(f"a {prover} proof failed its check and does not count ({fault})")
+        else:
+            self._checks.append((prover, steps))
+        return CHECK_STEP_WORK
+
+    def _search_clique(self) -> int:
+        if self._clique_work_due < STEP_WORK // 2:
+            return 0
+        part, problem = self._target.part, self.board.problem
+        if part not in self._clique_searches:
+            seed = int(self.post.rng.bit_generator.random_raw())
+            self._clique_searches[part] = CliqueSearch(problem.parts[part].graph, seed)
+        search, work = self._clique_searches[part], min(self._clique_work_due, STEP_WORK)
+        search.run(work, self._target.best)
+        self._clique_work_due -= work
+        self._clique_work_in_vain += work
+        if len(search.best) > problem.bounds.lower:
+            self._clique_work_in_vain //= 2
+            problem.offer_clique(part, search.best)
+        return work
+
+
+@dataclass
+class Attempt:
+    prover: Prover
+    part: int
+    lower: int = -1
+    steps: Iterator[int | Finding] | None = None
+
+
+class ProofWorker(Agent):
+    def __init__(self, post: Post) -> None:
+        super().__init__(post)
+        self._attempts: dict[str, Attempt] = {}
+        self._grants: deque[tuple[Grant, Answer]] = deque()
+
+    @property
+    def share(self) -> float:
+        """The grants are its budget already."""
+        return DOMINANT_SHARE if self._grants else 0.0
+
+    def receive(self, grant: Grant) -> None:
+        attempt, setup = self._attempts.get(grant.prover), self.post.setup
+        if grant.incumbent is not None:
+            incumbent = grant.incumbent.array()[0]
+            if attempt is None or attempt.part != grant.part:
+                graph, goal = setup.parts[grant.part].graph, setup.settings.colors or 0
+                attempt = Attempt(PROVERS[grant.prover](graph, incumbent, self.post.rng, goal), grant.part)
+            attempt.prover.incumbent, self._attempts[grant.prover] = incumbent, attempt
+        assert attempt
+        if attempt.steps is None or attempt.lower != grant.lower:
+            attempt.lower, attempt.steps = grant.lower, attempt.prover.attempt(grant.lower)
+        self._grants.append((grant, Answer(grant.prover, grant.part, grant.question)))
+
+    def step(self) -> int:
+        grant, answer = self._grants.popleft()
+        attempt, began, work = self._attempts[grant.prover], time.perf_counter(), 1
+        while attempt.steps and work < STEP_WORK:
+            step = next(attempt.steps, None)
+            if isinstance(step, int):
+                work += step
+                continue
+            attempt.steps, answer.is_finished = None, True
+            if isinstance(step, Colored):
+                answer.colors = Table.of(step.colors)
+            elif isinstance(step, TooLarge):
+                answer.note = step.note
+            else:
+                answer.certificate = cast(AnyCertificate, step)
+        answer.work += work
+        answer.seconds += time.perf_counter() - began
+        if answer.is_finished or answer.work >= grant.work:
+            self.post.send(COORDINATOR, answer)
+        else:
+            self._grants.append((grant, answer))
+        return work
+
+
+class Proving(Activity):
+    messages = Grant | Answer
+    Planner, Worker = ProofPlanner, ProofWorker

@@ -1,0 +1,22 @@
+"""The sizes in one color may add up to only so much."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpga_mpi.model.schema import Natural
+from hpga_mpi.rules.base import MOST_FAULTS, Coloring, Option, Request, Rule
+from hpga_mpi.rules.draft import Draft
+
+
+class Capacity(Rule):
+    options = (Option("capacity", Natural, "N", "the most that the sizes in one color may add up to"),)
+
+    def __init__(self, request: Request, draft: Draft) -> None:
+        self._capacity = draft.capacity = request.value("capacity")
+
+    def faults(self, coloring: Coloring) -> Iterator[str]:
+        for color in np.flatnonzero(coloring.loads > self._capacity)[:MOST_FAULTS]:
+            yield f"color {color} has a load of {coloring.loads[color]}, over the capacity of {self._capacity}"

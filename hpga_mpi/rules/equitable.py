@@ -1,0 +1,22 @@
+"""All colors have the same number of vertices, give or take one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpga_mpi.rules.base import Coloring, Option, Request, Rule
+from hpga_mpi.rules.draft import Draft
+
+
+class Equitable(Rule):
+    options = (Option("equitable", bool, "", "the colors' numbers of vertices differ by 1 at most"),)
+
+    def __init__(self, request: Request, draft: Draft) -> None:
+        draft.equitable = True
+
+    def faults(self, coloring: Coloring) -> Iterator[str]:
+        members = np.bincount(coloring.colors, minlength=coloring.num_colors)
+        if len(members) and np.ptp(members) > 1:
+            yield f"the colors have from {members.min()} to {members.max()} vertices, which is not equitable"

@@ -1,0 +1,28 @@
+"""The highest load less the lowest."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hpga_mpi.model.rules import Cost
+from hpga_mpi.rules.base import Coloring, Objective
+
+
+class Imbalance(Objective):
+    def compile(self, name: str) -> Cost:
+        return Cost(name, self.num_colors, (), np.empty(0))
+
+    def value(self, coloring: Coloring) -> float:
+        return float(np.ptp(coloring.loads))
+
+    def bound(self, colors_needed: int) -> float:
+        sizes, k = self.graph.sizes_or_ones, self.num_colors
+        if k == 1 or not sizes.any():
+            return 0.0
+        unit = int(np.gcd.reduce(sizes))
+        falling = np.sort(sizes // unit)[::-1]
+        total = int(falling.sum())
+        # The j largest vertices leave k - j colors to share the rest.
+        largest = np.append(0, np.cumsum(falling[: k - 1]))
+        lowest = int(((total - largest) // (k - np.arange(len(largest)))).min())
+        return float(unit * (max(int(falling[0]), -(-total // k)) - lowest))

@@ -1,0 +1,28 @@
+"""What each vertex adds to its color's load. It forbids nothing itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpga_mpi.model.entries import SIZE, place
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.schema import FilePath
+from hpga_mpi.rules.base import Coloring, Option, Request, Rule
+from hpga_mpi.rules.draft import Draft
+
+
+class Sizes(Rule):
+    options = (Option("sizes", FilePath, "FILE", "a vertex,size table (default: the number of students, or 1)"),)
+    is_plain = True
+
+    def __init__(self, request: Request, draft: Draft) -> None:
+        if entries := request.entries("sizes", SIZE):
+            given, faults = place(entries, draft.graph.names, "size")
+            if faults:
+                raise InputError(f"{faults[0]}. Mend the sizes.")
+            draft.graph = draft.graph.with_sizes(np.where(given >= 0, given, draft.graph.sizes_or_ones))
+
+    def faults(self, coloring: Coloring) -> Iterator[str]:
+        return iter(())

@@ -1,0 +1,88 @@
+"""An activity, a rule and an objective from outside the package. Run as a script, it is the command with all three."""
+
+import sys
+
+import numpy as np
+from msgspec import Struct
+
+from hpga_mpi._ext import greedy
+from hpga_mpi.activities import ACTIVITIES
+from hpga_mpi.activities.board import Planner
+from hpga_mpi.cluster.activity import Activity, Agent
+from hpga_mpi.cluster.messages import COORDINATOR, Effort, State, Table
+from hpga_mpi.model.rules import Cost
+from hpga_mpi.model.schema import Count
+from hpga_mpi.rules import OBJECTIVES, RULES
+from hpga_mpi.rules.base import Objective, Option, Rule
+
+
+class Shuffled(Struct, tag=True):
+    island: int
+    colors: Table
+
+
+class Shuffling(Activity):
+    """First fit in random orders. The run ends after 20, however many launches that takes."""
+
+    messages = Shuffled
+
+    class Planner(Planner):
+        seen = 0
+
+        def receive(self, message):
+            self.seen += 1
+            self.board.offer(0, message.colors.array()[0], message.island, "shuffling")
+            if self.seen >= 20:
+                self.board.stop("max_generations")
+
+        def save(self):
+            return [State({"seen": self.seen})]
+
+        def restore(self, states):
+            self.seen = states[0].facts["seen"]
+
+    class Worker(Agent):
+        share = 1.0
+
+        def step(self):
+            graph = self.post.setup.parts[0].graph
+            colors = greedy.first_fit(graph, self.post.rng.permutation(graph.vertices()))
+            self.post.efforts["shuffling"].add(Effort(iterations=1))
+            self.post.send(COORDINATOR, Shuffled(self.post.address.island, Table.of(colors)))
+            return 1_000_000
+
+    @classmethod
+    def suits(cls, problem):
+        return problem.ruled is None
+
+
+class OddFirst(Rule):
+    options = (Option("odd_first", Count, "N", "the first N vertices take odd colors"),)
+
+    def __init__(self, request, draft):
+        self.count = request.value("odd_first")
+        for vertex in range(self.count):
+            draft.restrict(vertex, range(1, 100, 2))
+
+    def faults(self, coloring):
+        is_wrong = (np.arange(len(coloring.colors)) < self.count) & (coloring.colors % 2 == 0)
+        return (f"{name} has the even color {color}" for name, color in coloring.named(is_wrong))
+
+
+class Touching(Objective):
+    """The edges whose ends have adjacent colors."""
+
+    def compile(self, name):
+        return Cost(name, self.num_colors, (0.0, 1.0), self.graph.edge_weights)
+
+    def value(self, coloring):
+        return sum(abs(int(u) - int(v)) == 1 for u, v in coloring.colors[self.graph.adjacency.edges()])
+
+
+if __name__ == "__main__":
+    from hpga_mpi.__main__ import main
+
+    ACTIVITIES["shuffling"] = Shuffling
+    RULES.append(OddFirst)
+    OBJECTIVES["touching"] = Touching
+    sys.exit(main())
