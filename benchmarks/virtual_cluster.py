@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import gc
 import heapq
+import pickle
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -18,8 +19,6 @@ from hpga_mpi.cluster.layout import plan
 from hpga_mpi.cluster.loop import Rank
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.world import Backoff, World
-from hpga_mpi.model.adjacency import Adjacency
-from hpga_mpi.presolve.parts import Part
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.journal import Journal, describe_layout
 from hpga_mpi.run.settings import Settings
@@ -62,26 +61,20 @@ class VirtualCluster:
         layout = plan(size, settings.islands, settings.slaves_per_island)
         job = Job(settings, print, clock=self.now)
         problem, self.journal = job.prepare(describe_layout(size, 1, layout), 0.0, bool, ExitStack())
-        shared_bytes = sum(part.graph.neighbors.nbytes for part in problem.parts)
+        buffers: list[pickle.PickleBuffer] = []
+        frame = pickle.dumps(problem.for_sharing(), 5, buffer_callback=buffers.append)
+        shared_bytes = sum(buffer.raw().nbytes for buffer in buffers)
         self.start = self.now() + (size - 1).bit_length() * (LATENCY_SECONDS + shared_bytes / BYTES_PER_SECOND)
         self.worlds = [VirtualWorld(rank, self) for rank in range(size)]
         self._ranks = []
         for world in self.worlds:
             self._set_clock(self.start)
-            # Each rank derives its own tables from the lists, as real ones do.
-            parts = [Part(Adjacency(p.graph.starts, p.graph.ends, p.graph.neighbors), p.cores) for p in problem.parts]
-            setup = Setup(
-                self.journal.settings,
-                parts,
-                layout,
-                1,
-                world.crowding,
-                self.journal.seconds_left(),
-                self.now,
-                problem.ruled.rules if problem.ruled else None,
-            )
+            parts, rules = pickle.loads(frame, buffers=buffers)  # Each rank derives its own tables, as real ones do.
+            left = self.journal.seconds_left()
+            setup = Setup(self.journal.settings, parts, layout, 1, world.crowding, left, self.now, rules)
             self._ranks.append(rank := Rank(world, setup, job.activities_for(problem)))
             if world.rank == 0:
+                problem.parts = list(parts)
                 rank.coordinate(Board(problem, self.journal, setup.settings), self.journal)
 
     def now(self) -> float:

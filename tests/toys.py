@@ -5,7 +5,6 @@ import sys
 import numpy as np
 from msgspec import Struct
 
-from hpga_mpi._ext import greedy
 from hpga_mpi.activities import ACTIVITIES
 from hpga_mpi.activities.board import Planner
 from hpga_mpi.cluster.activity import Activity, Agent
@@ -46,7 +45,7 @@ class Shuffling(Activity):
 
         def step(self):
             graph = self.post.setup.parts[0].graph
-            colors = greedy.first_fit(graph, self.post.rng.permutation(graph.vertices()))
+            colors = graph.first_fit(self.post.rng.permutation(graph.vertices()))
             self.post.efforts["shuffling"].add(Effort(iterations=1))
             self.post.send(COORDINATOR, Shuffled(self.post.address.island, Table.of(colors)))
             return 1_000_000

@@ -185,6 +185,10 @@ PRIMITIVE void move_counts(uint8_t *from, uint8_t *to, const uint64_t *bits, int
         ((stored_part *)to)[i] -= minus_one;
     }
 }
+PRIMITIVE void add_to_counts(uint8_t *counts, const uint64_t *bits, int64_t words, uint8_t amount) {
+    for (int64_t w = 0; w < words; w++, counts += 64) EACH_PART
+        ((stored_part *)counts)[i] += part_from_bits(bits + w, i) & amount;
+}
 /* Copy the bits into one bit, `flag`, of each byte of a row. */
 PRIMITIVE void copy_to_flags(uint8_t *row, const uint64_t *bits, int64_t words, uint8_t flag) {
     for (int64_t w = 0; w < words; w++, row += 64) EACH_PART {

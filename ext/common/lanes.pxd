@@ -21,6 +21,7 @@ cdef extern from "lanes.h" nogil:
     uint64_t lanes_above(lanes a, uint8_t value)
     uint8_t lanes_lowest(lanes a)
     void move_counts(uint8_t* source, uint8_t* target, const uint64_t* bits, int64_t words)
+    void add_to_counts(uint8_t* counts, const uint64_t* bits, int64_t words, uint8_t amount)
     void copy_to_flags(uint8_t* row, const uint64_t* bits, int64_t words, uint8_t flag)
     uint64_t words_in_common(const uint64_t* a, const uint64_t* b, const uint64_t* skip)
     int count_bits(uint64_t mask)

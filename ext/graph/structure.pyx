@@ -1,13 +1,11 @@
 """Building adjacency lists, and linear-time questions about them."""
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t
 
 from adjacency cimport Lists, check_values, degree, lists_of
+from bits cimport prefetch
 
 import numpy as np
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void* address) nogil
 
 cdef enum:
     BUCKET_BITS = 11  # Rows are built 2048 vertices at a time, which keeps the scattered writes in cache.
@@ -85,21 +83,6 @@ def prefix_ends(graph, int32_t size):
                 e -= 1
             ends[v] = e
     return end_array
-
-
-def bit_matrix(graph):
-    """The adjacency matrix as bits. Rows are whole cache lines, with at least one bit to spare."""
-    cdef Lists g = lists_of(graph)
-    cdef int64_t words = (g.n // 512 + 1) * 8, e
-    storage = np.zeros(g.n * words + 8, np.uint64)
-    matrix = storage[-storage.__array_interface__["data"][0] % 64 // 8:][:g.n * words].reshape(g.n, words)
-    cdef uint64_t[:, ::1] bits = matrix
-    cdef int32_t v
-    with nogil:
-        for v in range(g.n):
-            for e in range(g.starts[v], g.ends[v]):
-                bits[v, g.neighbors[e] >> 6] |= <uint64_t>1 << (g.neighbors[e] & 63)
-    return matrix
 
 
 def conflicts_by_vertex(graph, coloring):

@@ -6,6 +6,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memcpy
 
 from adjacency cimport Lists, address, check_values, degree, lists_of
+from bits cimport lowest_bit
 from loads cimport Limits, is_allowed, limits_of
 from rng cimport below, next_random
 
@@ -13,9 +14,6 @@ import numpy as np
 
 cdef extern from "window.h":
     float dot_window(const float* values, const float* factors, int width) nogil
-
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll"(uint64_t word) nogil
 
 cdef enum:
     DRAWS = 4096

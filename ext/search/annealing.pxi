@@ -1,7 +1,7 @@
 # Heat-bath annealing: each vertex in turn draws a color with probability proportional to
 # exp(-cost / temperature). Taking the color with the least cost minus Gumbel noise does just that.
 #
-# In the dense form a matrix gives the cost of each pair that shares a color, so it can hold more
+# A matrix gives the cost of each pair that shares a color, so it can hold more
 # than the edges. The table of costs is color-major, and a block of vertices draws at once.
 
 cdef enum:
@@ -13,8 +13,11 @@ cdef enum:
 EDGE_COST = EDGE
 
 
-cdef class Annealing(LocalSearch):
-    """What both forms share. An iteration is a move, or a sweep without one."""
+cdef class DenseAnnealing(LocalSearch):
+    """Set `pair_costs` before `load`. Costs that wrap around mislead the search, but never its score.
+
+    An iteration is a move, or a sweep without one.
+    """
 
     cdef public double temperature
     cdef readonly int64_t sweeps
@@ -22,6 +25,14 @@ cdef class Annealing(LocalSearch):
     cdef int16_t* unit_noise  # At a temperature of 8.
     cdef int16_t* noise
     cdef int32_t noise_scale
+    cdef object matrix
+    cdef const int8_t* pair  # [vertex][vertex]
+    cdef int16_t* cost  # [color][vertex]
+    cdef int16_t* group_lowest  # [group of 8 colors][lane]
+    cdef const uint64_t* adjacent
+    cdef uint64_t* members  # [color][word]
+    cdef int64_t width, stride, groups, words, bit_stride, block
+    cdef readonly int64_t energy  # The cost of all pairs that share a color.
 
     cdef int allocate_noise(self, int64_t window) except -1:
         """A draw reads `window` values from a random offset. Even quantiles keep the rare ones in proportion."""
@@ -42,19 +53,6 @@ cdef class Annealing(LocalSearch):
             for i in range(size):
                 noise[i] = (<int32_t>unit[i] * scale) >> 16
             self.work += size // 16
-
-
-cdef class DenseAnnealing(Annealing):
-    """Set `pair_costs` before `load`. Costs that wrap around mislead the search, but never its score."""
-
-    cdef object matrix
-    cdef const int8_t* pair  # [vertex][vertex]
-    cdef int16_t* cost  # [color][vertex]
-    cdef int16_t* group_lowest  # [group of 8 colors][lane]
-    cdef const uint64_t* adjacent
-    cdef uint64_t* members  # [color][word]
-    cdef int64_t width, stride, groups, words, bit_stride, block
-    cdef readonly int64_t energy  # The cost of all pairs that share a color.
 
     @property
     def pair_costs(self):
@@ -161,49 +159,3 @@ cdef inline void anneal_move(DenseAnnealing self, int64_t v, int64_t old, int64_
     move_costs(old_row, new_row, self.pair + v * self.width, self.width)
     self.iterations += 1
     self.work += 30 + 5 * self.words
-
-
-cdef class WideAnnealing(Annealing):
-    """Annealing on the edges alone, for any graph. It keeps no table: each draw counts the neighbors anew."""
-
-    cdef int32_t* counts
-    cdef int32_t cursor
-
-    cdef int allocate(self) except -1:
-        self.counts = <int32_t*>self.zeros(4 * self.k)
-        return self.allocate_noise(self.k)
-
-    cdef void rebuild(self) noexcept nogil:
-        cdef int64_t v, e, ends = 0
-        for v in range(self.lists.n):
-            for e in range(self.lists.starts[v], self.lists.ends[v]):
-                ends += self.colors[self.lists.neighbors[e]] == self.colors[v]
-            self.work += 2 + degree(&self.lists, v)
-        self.score = ends // 2
-
-    cdef void search(self, int64_t last_iteration, int64_t last_work) noexcept nogil:
-        cdef int64_t v, e, color, best, start_score = self.best_score
-        cdef const int16_t* noise
-        self.scale_noise()
-        while self.score and self.iterations < last_iteration and self.work < last_work:
-            v, noise, best = self.cursor, self.noise + below(&self.random, NOISE), INT64_MAX
-            memset(self.counts, 0, 4 * self.k)
-            for e in range(self.lists.starts[v], self.lists.ends[v]):
-                self.counts[self.colors[self.lists.neighbors[e]]] += 1
-            for color in range(self.k):
-                best = min(best, (<int64_t>self.counts[color] * EDGE + noise[color]) * (1 << 24) + color)
-            color = best & 0xFFFFFF
-            if color != self.colors[v]:
-                self.score += self.counts[color] - self.counts[self.colors[v]]
-                self.recent_score = min(self.recent_score, self.score)
-                self.colors[v] = color
-                self.iterations += 1
-            self.work += 15 + self.k + 2 * degree(&self.lists, v)
-            self.cursor += 1
-            if self.cursor == self.lists.n:
-                self.cursor = 0
-                self.sweeps += 1
-                self.iterations += 1
-        # Only the state at the end of a run can become the best, since a copy costs a pass over a large graph.
-        if self.score < start_score:
-            self.best_score, self.best_is_unsaved = self.score, True

@@ -1,17 +1,19 @@
 # What every local search kernel shares. The search_*.pyx files include it once per instruction set.
 
-from libc.math cimport sqrt
+from libc.math cimport exp, log, log1p, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from adjacency cimport Lists, address, check_values, degree, lists_of
+from bits cimport flip_bit, has_bit, prefetch
 from costs cimport add_costs, lowest_sums, move_costs
 from lanes cimport (
-    PART_LANES, copy_to_flags, count_bits, first_bit, lanes, lanes_above, lanes_add_where, lanes_and, lanes_bar_from,
-    lanes_equal, lanes_fill, lanes_load, lanes_lowest, lanes_min, lanes_min_of_eight, lanes_store, lanes_sub,
-    lanes_xor, move_counts, nth_bit, words_in_common,
+    PART_LANES, add_to_counts, copy_to_flags, count_bits, first_bit, lanes, lanes_above, lanes_add_where, lanes_and,
+    lanes_bar_from, lanes_equal, lanes_fill, lanes_load, lanes_lowest, lanes_min, lanes_min_of_eight, lanes_store,
+    lanes_sub, lanes_xor, move_counts, nth_bit, words_in_common,
 )
-from rng cimport below
+from planes cimport planes, planes_count, planes_equal, set_both, set_flip, set_words, transpose_eight
+from rng cimport below, draw_unique, next_random, uniform
 
 import mmap
 from contextlib import suppress
@@ -19,14 +21,14 @@ from contextlib import suppress
 import numpy as np
 
 
-def untouched_pages(size):
+def untouched_pages(size, is_filled):
     """Zeros that take no memory until they are written, and give it back when freed. malloc promises neither."""
     try:
         pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
     except OSError as error:
         raise MemoryError from error
     with suppress(AttributeError, OSError):
-        pages.madvise(mmap.MADV_HUGEPAGE)
+        pages.madvise(mmap.MADV_HUGEPAGE if is_filled else mmap.MADV_NOHUGEPAGE)
     return np.frombuffer(pages, np.uint8)
 
 
@@ -83,9 +85,9 @@ cdef class LocalSearch:
         if self.recent_score == INT64_MAX:
             self.recent_score = self.score
 
-    cdef void* zeros(self, int64_t size) except NULL:
+    cdef void* zeros(self, int64_t size, bint is_filled=True) except NULL:
         """Bytes that start on a cache line and live as long as this object."""
-        self.buffers.append(np.zeros(size + 64, np.uint8) if size < 1 << 20 else untouched_pages(size))
+        self.buffers.append(np.zeros(size + 64, np.uint8) if size < 1 << 20 else untouched_pages(size, is_filled))
         return <void*>((<size_t>address(self.buffers[len(self.buffers) - 1]) + 63) & ~<size_t>63)
 
     cdef int allocate(self) except -1:

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Bits, Ints
 
 class LocalSearch:
     current: Ints
@@ -24,20 +24,35 @@ class WideTabu(LocalSearch): ...
 class WidePartial(LocalSearch): ...
 class RandomWeighting(LocalSearch): ...
 class GreedyWeighting(LocalSearch): ...
+class ClassWeighting(LocalSearch): ...
 
 EDGE_COST: int
 AFFINITY_STEPS: int
 AFFINITY_OF_EDGES: int
 
-class Annealing(LocalSearch):
+class DenseAnnealing(LocalSearch):
     temperature: float
     sweeps: int
-
-class DenseAnnealing(Annealing):
     pair_costs: NDArray[np.int8]
     energy: int
 
-class WideAnnealing(Annealing): ...
+class ListAnnealing(LocalSearch):
+    temperature: float
+    sweeps: int
+    is_focused: bool
+
+class IndependentSets:
+    iterations: int
+    work: int
+    def __init__(self, matrix: Bits, seed: int) -> None: ...
+    def weigh(self, weights: Ints) -> None: ...
+    def episode(self, moves: int) -> tuple[int, Ints]: ...
+
+class DenseCliqueSearch:
+    def __init__(self, graph: Adjacency, seed: int) -> None: ...
+    @property
+    def best(self) -> Ints: ...
+    def run(self, work: int, enough: int) -> None: ...
 
 class Affinity:
     table: NDArray[np.int8]

@@ -1,6 +1,7 @@
 """The kinds of parallel work. To add one, subclass `Activity` in a new module and list it here."""
 
 from hpga_mpi.activities.descent import Descent
+from hpga_mpi.activities.extraction import Extracting
 from hpga_mpi.activities.generations import Generations
 from hpga_mpi.activities.improving import Improving
 from hpga_mpi.activities.placing import Placing
@@ -13,6 +14,7 @@ ACTIVITIES: dict[str, type[Activity]] = {
     "descent": Descent,
     "generations": Generations,
     "population": SharedPopulation,
+    "extraction": Extracting,
     "proving": Proving,
     "placing": Placing,
     "improving": Improving,

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
 
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.model.adjacency import Ints
@@ -33,6 +37,17 @@ class Listener(Protocol):
     def note_progress(self, progress: IslandProgress) -> None: ...
 
 
+@dataclass
+class Detour:
+    """Takes the descent off its target: to a part that another activity has made, or with no part, to a halt."""
+
+    part: int | None = None
+    method: str | None = None
+    colors: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # That part's best.
+    accept: Callable[[Ints, int | None], None] | None = None  # Takes a better one, and the island that found it.
+    seconds: float | None = None  # How long it will last.
+
+
 class Board:
     """Attributes:
     target: What plain coloring is to beat, or None once it has its answer.
@@ -43,39 +58,46 @@ class Board:
         self.problem, self.listener, self._settings = problem, listener, settings
         self.planners: list[Planner] = []
         self.target: Target | None = None
+        self.detour: Detour | None = None
         self.stop_reason: str | None = None
         self.work = 0
         self._has_begun = False
 
     def offer(self, part: int, colors: Ints, island: int | None, method: str) -> bool:
         """Check a part's coloring, keep it if it is better, and say so."""
-        if is_better := self.problem.offer(part, colors):
+        if part >= len(self.problem.parts):
+            detour = self.detour
+            if detour and detour.accept and detour.part == part and count_colors(colors) < count_colors(detour.colors):
+                detour.accept(colors, island)
+            return False
+        if is_better := self.problem.offer(part, colors, method):
             self.announce(island, method)
         return is_better
 
     def announce(self, island: int | None = None, method: str = "") -> None:
         """A coloring or a bound in `problem` has improved."""
         self.listener.note_bounds(island, method)
-        self._replan()
+        self.replan()
 
     def tick(self) -> None:
         if not self._has_begun:
             self._has_begun = True
-            self._replan()
+            self.replan()
         if self.listener.is_out_of_time():
             self.stop("time_limit")
 
     def stop(self, reason: str) -> None:
         self.stop_reason = self.stop_reason or reason
 
-    def _replan(self) -> None:
+    def replan(self) -> None:
         problem, self.target = self.problem, None
         self.stop_reason = self.stop_reason or reason_from_bounds(problem.ruled or problem.bounds, self._settings)
         if self.stop_reason:
             return
         if problem.parts and not problem.is_settled():
             colors = problem.part_colors[part := problem.hardest_part()]
-            self.target = Target(part, count_colors(colors), problem.bounds.lower, len(colors))
+            edges = problem.parts[part].graph.num_edges
+            self.target = Target(part, count_colors(colors), problem.bounds.lower, len(colors), edges)
         for planner in self.planners:
             planner.replan()
 

@@ -95,7 +95,7 @@ class ImprovingWorker(OfferMaker):
         self._brief: Brief | None = None
         self._annealer: Annealer | None = None
         self._offered_value = math.inf
-        self._launched = self._began = post.setup.clock()
+        self._began = 0.0
         self._horizon: float | None = None
         self._position = cooling.Position(0, 0.0)
         self._own_lead: Lead | None = None
@@ -128,14 +128,12 @@ class ImprovingWorker(OfferMaker):
             self._offer_best(self._annealer)
 
     def _begin(self, brief: Brief) -> Annealer:
-        """It cools by the clock, so as to end cold. With a limit on generations by the work, so that a run repeats."""
         from hpga_mpi.methods.improving import Annealer  # Plain coloring starts sooner without it.
 
         setup, self._annealer = self.post.setup, Annealer(self.rules, self.post.rng)
         self._annealer.kernel.load(brief.start.array()[0])
         self._began = setup.clock()
-        if setup.seconds_left is not None and setup.settings.max_generations is None:
-            self._horizon = max(1e-3, 0.995 * (setup.seconds_left - (self._began - self._launched)))
+        self._horizon = (left := setup.time_left()) and 0.995 * left  # So as to end cold.
         return self._annealer
 
     def _cool(self, annealer: Annealer, resumed_at: float) -> None:

@@ -14,6 +14,7 @@ from hpga_mpi.methods.memetic import Memetic
 from hpga_mpi.methods.population import Order, Population, Stage, first_horizon, next_horizon
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.strategy.pace import Budget
 from hpga_mpi.strategy.tasks import Outcome, Task
 from hpga_mpi.strategy.teams import patience_of, team_of, teammates
 
@@ -66,6 +67,7 @@ class Selector(Agent):
         self._patience = patience_of(team_of(island, len(layout))) if forms_teams else 1.0
         self._least_iterations = 0 if own.master in own.slaves else ITERATIONS_PER_ANSWER * len(set(own.slaves))
         self._budget = post.setup.budget()
+        self._budgeted_part: int | None = None  # If it has a time of its own.
         self._task: Task | None = None
         self._population: Population | None = None
         self._waiting: list[Ints] = []
@@ -106,6 +108,11 @@ class Selector(Agent):
         if is_new:
             self._children, self._children_work, self._task_since = [], 0, assignment.number
         if self._island.assignment_for("population"):
+            if assignment.seconds and assignment.task.part != self._budgeted_part and self.post.setup.plans_by_clock:
+                self._budget, self._team_work = Budget(assignment.seconds, self.post.setup.clock), 0
+                self._budgeted_part = assignment.task.part
+            elif not assignment.seconds and self._budgeted_part is not None:
+                self._budget, self._team_work, self._budgeted_part = self.post.setup.budget(), 0, None
             self._open(assignment.task)
             for slave in self.post.below:
                 self.post.send(slave, self._mating(assignment.number))
@@ -166,7 +173,7 @@ class Selector(Agent):
             self.post.send(Address(island), migrants)
 
     def _take_migrants(self, migrants: Migrants, *, is_breeding: bool) -> None:
-        if not is_breeding:
+        if not is_breeding and migrants.task.part < len(self.post.setup.parts):  # A new part may be on its way.
             self._open(migrants.task)
         population = self._population
         if migrants.task != self._task or population is None or migrants.stage.rounds < population.rounds:

@@ -10,11 +10,11 @@ from typing import cast
 
 from msgspec import Struct
 
-from hpga_mpi._ext.clique import CliqueSearch
 from hpga_mpi.activities.board import Board, Planner
 from hpga_mpi.cluster.activity import Activity, Agent, Post
 from hpga_mpi.cluster.messages import COORDINATOR, Address, Table
 from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.presolve.first_clique import AnyCliqueSearch, clique_search
 from hpga_mpi.proofs.base import CHECK_STEP_WORK, FalseProof
 from hpga_mpi.proofs.checking import AnyCertificate
 from hpga_mpi.provers import PROVERS
@@ -25,6 +25,7 @@ from hpga_mpi.strategy.tasks import Target
 
 CLIQUE_SHARE = 0.3  # Of one slave's work, for the local search for a clique on rank 0.
 CLIQUE_PATIENCE = 30_000_000  # The work in vain after which that share is halved.
+CLIQUE_PASSES = 20  # On a large graph it is that of this many passes.
 
 
 class Grant(Struct, tag=True):
@@ -62,7 +63,7 @@ class ProofPlanner(Planner):
         self._target, self._question, self._work_seen = Target(-1, 0, 0), 0, 0
         self._told: dict[str, tuple[int, int]] = {}  # The part and the number of colors that each prover has.
         self._checks: deque[tuple[str, Iterator[None]]] = deque()
-        self._clique_searches: dict[int, CliqueSearch] = {}
+        self._clique_searches: dict[int, AnyCliqueSearch] = {}
         self._clique_work_due = self._clique_work_in_vain = 0
 
     @property
@@ -107,12 +108,13 @@ class ProofPlanner(Planner):
         self._grant()
         # Only a clique near the number of colors can end the run.
         nearness = self._target.lower / (self.post.setup.settings.colors or self._target.best)
-        patience = CLIQUE_PATIENCE * (1 if nearness > 0.75 else 0.1 if nearness > 0.5 else 0.01)
+        patience: float = max(CLIQUE_PATIENCE, CLIQUE_PASSES * self._target.num_edges)
+        patience *= 1 if nearness > 0.75 else 0.1 if nearness > 0.5 else 0.01
         share = CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain)
         self._clique_work_due += int(share * work / self.post.setup.num_slaves)
 
     def _grant(self) -> None:
-        part, best, lower, _ = self._target
+        part, best, lower, *_ = self._target
         for name, work in self._shares.grants() if self.board.target else ():
             is_told, self._told[name] = self._told.get(name) == (part, best), (part, best)
             incumbent = None if is_told else Table.of(self.board.problem.part_colors[part])
@@ -136,7 +138,7 @@ class ProofPlanner(Planner):
         part, problem = self._target.part, self.board.problem
         if part not in self._clique_searches:
             seed = int(self.post.rng.bit_generator.random_raw())
-            self._clique_searches[part] = CliqueSearch(problem.parts[part].graph, seed)
+            self._clique_searches[part] = clique_search(problem.parts[part].graph, seed)
         search, work = self._clique_searches[part], min(self._clique_work_due, STEP_WORK)
         search.run(work, self._target.best)
         self._clique_work_due -= work

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,22 @@ class Setup:
     seconds_left: float | None = None
     clock: Callable[[], float] = time.monotonic
     rules: Rules | None = None
+    began: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "began", self.clock())
+
+    @property
+    def plans_by_clock(self) -> bool:
+        """So as to be done at the time limit. With a limit on generations, plans go by work, so that a run repeats."""
+        return self.seconds_left is not None and self.settings.max_generations is None
+
+    def elapsed(self) -> float:
+        return self.clock() - self.began
+
+    def time_left(self) -> float | None:
+        """For plans that go by the clock."""
+        return max(1e-3, self.seconds_left - self.elapsed()) if self.seconds_left and self.plans_by_clock else None
 
     def rng(self, address: Address, activity: str) -> np.random.Generator:
         """A stream of its own for each agent and launch."""
@@ -43,7 +59,7 @@ class Setup:
 
     def budget(self) -> Budget:
         if any(island.master or any(island.slaves) for island in self.layout):
-            return Budget(self.seconds_left, self.clock)
+            return Budget(self.seconds_left and self.seconds_left - self.elapsed(), self.clock)
         return Budget(self.settings.time_limit, None)
 
     def step_work(self, graph: Adjacency) -> int:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from hpga_mpi._ext import dense
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model import limits
+from hpga_mpi.model.adjacency import Adjacency, MatrixAdjacency, suits_matrix
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.graph import SHOWN_EDGES, Graph
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
@@ -102,11 +105,9 @@ def read_binary(path: Path, data: bytes) -> Graph:
             f"{where}: {n} vertices take {expected} bytes of bits, but there are {max(0, len(data) - end)}. "
             "The file seems cut short or damaged: download it again."
         )
-    cells = np.frombuffer(data, np.uint8, expected, end)
-    bits = np.unpackbits(cells).view(np.bool_)
-    limits.check_size(where, edges=int(np.count_nonzero(bits)))
-    row_starts = 8 * np.concatenate([[0], np.cumsum(np.arange(n) // 8 + 1)])
-    positions = np.flatnonzero(bits)
-    rows = np.searchsorted(row_starts, positions, side="right") - 1
-    edges = np.column_stack([rows, positions - row_starts[rows]]).astype(np.int32)
-    return Graph(Labels.numbered(n), edges[edges[:, 1] <= edges[:, 0]])
+    bits, loops = dense.from_triangle(n, np.frombuffer(data, np.uint8, expected, end))
+    matrix = MatrixAdjacency(bits)
+    limits.check_size(where, edges=matrix.num_edges)
+    lists = matrix if suits_matrix(n, matrix.num_edges) else Adjacency(matrix.starts, matrix.ends, matrix.neighbors)
+    first = islice(((v, u) for v in range(n) for u in lists.neighbors_of(v).tolist() if u < v), SHOWN_EDGES)
+    return Graph(Labels.numbered(n), np.array([*first, *[(0, 0)] * loops], np.int32).reshape(-1, 2), adjacency=lists)

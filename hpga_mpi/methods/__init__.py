@@ -2,6 +2,7 @@
 
 from hpga_mpi.methods.annealing import Annealing
 from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.extraction import Extraction
 from hpga_mpi.methods.genetic import Genetic
 from hpga_mpi.methods.memetic import Memetic
 from hpga_mpi.methods.partial import Partial
@@ -16,4 +17,5 @@ METHODS: dict[str, type[Search]] = {
     "partial": Partial,
     "weighting": Weighting,
     "genetic": Genetic,
+    "extraction": Extraction,
 }

@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.methods.kernels import best_build, forced_form
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Adjacency
+from hpga_mpi.model.builds import best_build, forced_form
 
 if TYPE_CHECKING:
     from hpga_mpi._ext.search_portable import Affinity

@@ -1,12 +1,13 @@
-"""Heat-bath annealing from random colors, in rounds of growing length, with and without affinity.
+"""Annealing from random colors, in rounds of growing length. `list_annealing` has those of large or sparse graphs.
 
-A round cools quickly until the classes begin to persist, spends its work from just above that temperature down
-to half of it, and ends with tabu search on the edges alone. Two rounds in a row try neighboring strengths of
-affinity, and the better one stays.
+On a dense graph, a round cools quickly until the classes begin to persist, spends its work from just above that
+temperature down to half of it, and ends with tabu search on the edges alone. Two rounds in a row try neighboring
+strengths of affinity, and the better one stays.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -14,12 +15,14 @@ import numpy as np
 from msgspec import Struct
 
 from hpga_mpi._ext.selection import Brood
-from hpga_mpi.methods import affinity
+from hpga_mpi.methods import affinity, list_annealing
 from hpga_mpi.methods.base import Search, Traits
 from hpga_mpi.methods.harvest import harvest
 from hpga_mpi.methods.individuals import individual
-from hpga_mpi.methods.kernels import FOREVER, best_build
+from hpga_mpi.methods.kernels import FOREVER
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.builds import best_build
+from hpga_mpi.model.work import STEP_WORK
 
 if TYPE_CHECKING:
     from hpga_mpi._ext import search_portable as kernels
@@ -43,26 +46,28 @@ class Annealing(Search):
     forms = len(STRENGTHS)
     works_in_rounds = inherits = True
 
-    _kernel: kernels.Annealing
+    _kernel: kernels.DenseAnnealing | kernels.ListAnnealing
 
     @classmethod
     def prior(cls, traits: Traits, form: int) -> float:
         if traits.num_vertices > affinity.MOST_AFFINITY_VERTICES:
-            return 0.0 if form == FOR_FLAT_GRAPHS else 0.3
+            return 0.0 if form == FOR_FLAT_GRAPHS else 100.0 if traits.is_loose and traits.is_sparse else 0.3
         # One short round shows whether the graph is flat.
         return 8.0 if form == FOR_FLAT_GRAPHS and traits.is_loose else 1.0
 
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
-        self._is_dense = affinity.has_room(self.graph)
-        self._has_affinity = self._is_dense and self.settings.section(AnnealingSettings).affinity
-        kind = best_build().DenseAnnealing if self._is_dense else best_build().WideAnnealing
-        self._kernel = kind(self.graph, self.num_colors, self.seed())
+        arguments = self.graph, self.num_colors, self.seed()
+        if affinity.has_room(self.graph):
+            self._kernel = dense = best_build().DenseAnnealing(*arguments)
+            self._schedule = self._dense_rounds(dense)
+        else:
+            self._kernel = lists = best_build().ListAnnealing(*arguments)
+            self._schedule = self._list_rounds(lists)
         self.memory.setdefault("rung", FIRST_RUNGS[self.form])
         self.rounds = self.memory.setdefault("rounds", 0)
         self.score = self.graph.num_edges
         self._rating: int | None = None
         self._last_work = 0
-        self._schedule = self._rounds()
 
     def step(self, work: int) -> bool:
         self._last_work, self._rating = self.work + work, None
@@ -81,30 +86,49 @@ class Annealing(Search):
     def welcome(self, elite: Ints, visitors: Ints, modified: Ints) -> None:
         """Each slave anneals on its own."""
 
-    def _rounds(self) -> Iterator[None]:
+    def _list_rounds(self, kernel: kernels.ListAnnealing) -> Iterator[None]:
         """The whole search. It yields whenever a step's work is spent."""
-        while self._is_dense and (spent := affinity.measure(self.graph, self._last_work - self.work)):
+        while True:
+            began, kernel.is_focused = self.work, False
+            self._load_random()
+            for temperature in list_annealing.list_temperatures(self.rounds, self.rng):
+                sweeps = kernel.sweeps
+                while kernel.sweeps == sweeps:
+                    yield from self._anneal(temperature, min(STEP_WORK, 3 * self.graph.num_vertices))
+            spell, conflicts, kernel.is_focused = int(list_annealing.WALK_SPELL * (self.work - began)), math.inf, True
+            while kernel.best_score < 0.9 * conflicts:
+                conflicts = kernel.best_score
+                yield from self._anneal(list_annealing.WALK_TEMPERATURE, spell)
+            yield from self._end_round()
+
+    def _dense_rounds(self, kernel: kernels.DenseAnnealing) -> Iterator[None]:
+        while spent := affinity.measure(self.graph, self._last_work - self.work):
             self.work += spent
             yield
-        strengths = STRENGTHS[self.form]
+        strengths, has_affinity = STRENGTHS[self.form], self.settings.section(AnnealingSettings).affinity
         while True:
             held = min(self.memory["rung"], len(strengths) - 1)
             rival = abs(held + int(self.rng.choice((-1, 1))))
             scores = {}
             for rung in (held, rival if rival < len(strengths) else held - 1):
-                yield from self._round(strengths[rung] * self._has_affinity)
-                scores[rung] = self._kernel.best_score
-                self._rating = harvest(self, self._kernel.best, 2000 * self.graph.num_vertices)
-                self.rounds = self.memory["rounds"] = self.rounds + 1
-                yield
+                yield from self._dense_round(kernel, strengths[rung] * has_affinity)
+                scores[rung] = kernel.best_score
+                yield from self._end_round()
             self.memory["rung"] = min(scores, key=scores.__getitem__)
 
-    def _round(self, strength: float) -> Iterator[None]:
-        kernel, n = self._kernel, self.graph.num_vertices
-        if self._is_dense:
-            kernel.pair_costs = affinity.pair_costs(self.graph, strength)  # type: ignore[attr-defined]
-            self.work += n * n // 2
-        kernel.load(self.rng.integers(self.num_colors, size=n, dtype=np.int32))
+    def _load_random(self) -> None:
+        self._kernel.load(self.rng.integers(self.num_colors, size=self.graph.num_vertices, dtype=np.int32))
+
+    def _end_round(self) -> Iterator[None]:
+        self._rating = harvest(self, self._kernel.best, 2000 * self.graph.num_vertices)
+        self.rounds = self.memory["rounds"] = self.rounds + 1
+        yield
+
+    def _dense_round(self, kernel: kernels.DenseAnnealing, strength: float) -> Iterator[None]:
+        n = self.graph.num_vertices
+        kernel.pair_costs = affinity.pair_costs(self.graph, strength)
+        self.work += n * n // 2
+        self._load_random()
         temperature = HOTTEST / COOLING
         persistence = sweep_work = 0.0
         while temperature > COLDEST and persistence < PERSISTENCE:

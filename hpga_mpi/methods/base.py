@@ -19,6 +19,7 @@ class Traits(NamedTuple):
 
     num_vertices: int = 0
     is_loose: bool = False  # Its cliques are far smaller than its colorings, as in a random graph.
+    is_sparse: bool = True  # Its lists are smaller than its bit matrix.
 
 
 class Search(ABC):

@@ -1,39 +1,17 @@
-"""Choosing the instruction set and the form of a local search kernel."""
+"""Choosing the form of a local search kernel."""
 
 from __future__ import annotations
 
-import os
-from functools import cache
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from hpga_mpi._ext import cpu, greedy
-from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.model.errors import InputError
+from hpga_mpi._ext import greedy
+from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES, Adjacency, Ints
+from hpga_mpi.model.builds import best_build, forced_form
 
 if TYPE_CHECKING:
     from hpga_mpi._ext.search_portable import LocalSearch
 
-VARIABLE = "HPGA_MPI_KERNEL"
 FOREVER = 2**60
-
-
-def forced_form() -> str:
-    forced, available = os.environ.get(VARIABLE, "").lower(), [*cpu.instruction_sets(), "wide"]
-    if forced and forced not in available:
-        raise InputError(f"{VARIABLE}={forced} cannot run on this CPU. Unset it, or use one of {', '.join(available)}.")
-    return forced
-
-
-def best_build() -> Any:
-    """The module of search kernels for this CPU."""
-    forced = forced_form()
-    return _module(cpu.instruction_sets()[0] if forced in ("", "wide") else forced)
-
-
-@cache
-def _module(instruction_set: str) -> Any:
-    return import_module(f"hpga_mpi._ext.search_{instruction_set}")
 
 
 class Kernel:
@@ -41,7 +19,7 @@ class Kernel:
 
     def __init__(self, graph: Adjacency, num_colors: int, seed: int, *, wide: str, dense: str | None = None) -> None:
         self._arguments, self._wide = (graph, num_colors, seed), wide
-        fits = forced_form() != "wide" and num_colors <= graph.num_vertices and dense and graph.bits is not None
+        fits = forced_form() != "wide" and num_colors <= graph.num_vertices <= MAX_DENSE_VERTICES and dense
         self._is_dense = bool(fits)
         self.state: LocalSearch = getattr(best_build(), dense if dense and fits else wide)(*self._arguments)
 

@@ -18,6 +18,7 @@ from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES, Ints
 from hpga_mpi.model.schema import Count
 
 TENURE = (10, 60)  # Of a child's tabu search, as `Kernel.set_tenure` takes it.
+MOST_BRED_VERTICES = 50_000  # On more, one child takes longer than a trial should.
 SPELLS = 16  # While the next parents are on their way, the child is searched on in spells of this part of its length.
 
 
@@ -32,6 +33,8 @@ class Memetic(Search):
 
     @classmethod
     def prior(cls, traits: Traits, form: int) -> float:
+        if traits.num_vertices > MOST_BRED_VERTICES:
+            return 0.0
         return 0.2 if traits.num_vertices > MAX_DENSE_VERTICES else 100.0 if traits.is_loose else 1.0
 
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:

@@ -1,18 +1,39 @@
 """Searches over legal partial colorings, where the vertices that are hard to place gain weight."""
 
+from hpga_mpi.methods.base import Traits
 from hpga_mpi.methods.kernels import Kernel
 from hpga_mpi.methods.local import Trajectory
 from hpga_mpi.methods.tenure import Tenure
+from hpga_mpi.model.adjacency import MatrixAdjacency
 
 KERNELS = ("RandomWeighting", "GreedyWeighting")
+NEIGHBORS_PER_COLOR = 10  # From here on, a look at each class costs less than one at each neighbor.
+LEAST_LARGE = 4000  # On a dense graph of this many vertices, the other searches are far slower than the first form.
+
+
+class PatientTenure(Tenure):
+    """The weights need long to settle on a large graph, and a restart loses them."""
+
+    patience = 20
 
 
 class Weighting(Trajectory):
     forms = len(KERNELS)
     is_partial = True
 
+    @classmethod
+    def prior(cls, traits: Traits, form: int) -> float:
+        is_suited = traits.num_vertices >= LEAST_LARGE and not (traits.is_sparse or traits.is_loose)
+        return 30.0 if is_suited and not form else 1.0
+
     def make_tenure(self) -> Tenure:
-        return Tenure(self.rng)
+        return PatientTenure(self.rng) if self.graph.num_vertices >= LEAST_LARGE else Tenure(self.rng)
 
     def make_kernel(self) -> Kernel:
-        return Kernel(self.graph, self.num_colors, self.seed(), wide=KERNELS[self.form])
+        graph, k = self.graph, self.num_colors
+        has_many = (
+            isinstance(graph, MatrixAdjacency) and 2 * graph.num_edges > NEIGHBORS_PER_COLOR * k * graph.num_vertices
+        )
+        return Kernel(
+            graph, k, self.seed(), wide="ClassWeighting" if has_many and not self.form else KERNELS[self.form]
+        )

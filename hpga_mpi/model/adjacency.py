@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi._ext import structure
+from hpga_mpi._ext import dense, greedy, structure
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
+Bits = NDArray[np.uint64]
 
-# Up to here the bit matrix takes 8 MB or less.
-MAX_DENSE_VERTICES = 8000
+MAX_DENSE_VERTICES = 8000  # Up to here the bit matrix takes 8 MB or less, so any graph may have one.
+LEAST_MATRIX_VERTICES = 200  # On fewer, the form makes no difference.
+BLOCK_ROWS = 64  # Of a matrix, whose lists then stay in the cache.
+
+
+def suits_matrix(num_vertices: int, num_edges: int) -> bool:
+    """Whether the bit matrix is the smaller form."""
+    return LEAST_MATRIX_VERTICES <= num_vertices <= dense.MOST_MATRIX_VERTICES and 64 * num_edges > num_vertices**2
 
 
 class Adjacency:
@@ -36,7 +44,17 @@ class Adjacency:
     def from_edges(cls, num_vertices: int, edges: NDArray[np.integer]) -> Adjacency:
         """Direction, loops and repeats are dropped."""
         pairs = np.ascontiguousarray(edges, np.int32).reshape(-1, 2)
-        return cls.from_offsets(*structure.build_lists(num_vertices, pairs))
+        if suits_matrix(num_vertices, len(pairs)):
+            return MatrixAdjacency(dense.from_edges(num_vertices, pairs))
+        return Adjacency.from_offsets(*structure.build_lists(num_vertices, pairs))
+
+    def with_lists(self) -> Adjacency:
+        """This graph, ready to be shared with ranks that should not each build its lists."""
+        return self
+
+    def list_blocks(self) -> Iterator[Ints]:
+        """All the lists, in pieces."""
+        yield self.neighbors
 
     @property
     def degrees(self) -> Longs:
@@ -47,9 +65,9 @@ class Adjacency:
         return int(self.ends.sum() - self.starts.sum()) // 2
 
     @cached_property
-    def bits(self) -> NDArray[np.uint64] | None:
+    def bits(self) -> Bits | None:
         """The adjacency matrix, where it is small enough."""
-        return structure.bit_matrix(self) if self.num_vertices <= MAX_DENSE_VERTICES else None
+        return dense.from_edges(self.num_vertices, self.edges()) if self.num_vertices <= MAX_DENSE_VERTICES else None
 
     @property
     def pass_work(self) -> int:
@@ -96,3 +114,92 @@ class Adjacency:
     def count_conflicts(self, colors: Ints) -> int:
         """The number of edges whose ends have the same color."""
         return int(structure.conflicts_by_vertex(self, colors).sum(dtype=np.int64)) // 2
+
+    def components(self) -> Ints:
+        """Each vertex's."""
+        return structure.breadth_first(self)[0]
+
+    def smallest_last(self) -> tuple[Ints, Ints]:
+        """The vertices from the innermost core outward, and their core numbers. Every k-core is a prefix."""
+        return structure.smallest_last(self)
+
+    def first_fit(self, order: Ints, colors: Ints | None = None) -> Ints:
+        """Give each vertex of `order` that has no color yet (-1) the lowest that no neighbor has."""
+        return greedy.first_fit(self, order, colors)
+
+    def estimator(self) -> Ints:
+        """The paper's Algorithm 5."""
+        return greedy.estimator(self)
+
+    def dsatur(self, should_stop: Callable[[], bool] = bool) -> Ints | None:
+        """The paper's Algorithm 4. None if it was told to stop."""
+        return greedy.dsatur(self, should_stop)
+
+
+class MatrixAdjacency(Adjacency):
+    """A dense graph. It answers from its bit matrix, and builds its lists only when a kernel asks for them."""
+
+    bits: Bits
+
+    def __init__(self, bits: Bits, lists: Adjacency | None = None) -> None:
+        self.bits, self.num_vertices = bits, len(bits)
+        if lists:
+            self.starts, self.ends, self.neighbors = lists.starts, lists.ends, lists.neighbors
+        else:
+            offsets = np.concatenate([[0], np.cumsum(dense.count_neighbors(bits))])
+            self.starts, self.ends = offsets[:-1], offsets[1:]
+
+    @cached_property
+    def neighbors(self) -> Ints:  # type: ignore[override]
+        return dense.list_neighbors(self.bits, 2 * self.num_edges)
+
+    def with_lists(self) -> Adjacency:
+        return MatrixAdjacency(self.bits, self)
+
+    def list_blocks(self) -> Iterator[Ints]:
+        degrees = self.degrees
+        for start in range(0, self.num_vertices, BLOCK_ROWS):
+            rows = slice(start, start + BLOCK_ROWS)
+            yield dense.list_neighbors(self.bits[rows], int(degrees[rows].sum()))
+
+    def neighbors_of(self, vertex: int) -> Ints:
+        return dense.list_neighbors(self.bits[vertex : vertex + 1], self.ends[vertex] - self.starts[vertex])
+
+    def prefix(self, size: int) -> Adjacency:
+        if size == self.num_vertices:
+            return self
+        bits = dense.empty_matrix(size)
+        bits[:, : size // 64 + 1] = self.bits[:size, : size // 64 + 1]
+        bits[:, size // 64] &= np.uint64((1 << size % 64) - 1)
+        prefix = MatrixAdjacency(bits)
+        if "neighbors" in vars(self):
+            return MatrixAdjacency(
+                bits, Adjacency(self.starts[:size], self.starts[:size] + prefix.degrees, self.neighbors)
+            )
+        return prefix
+
+    def subgraph(self, vertices: Ints) -> Adjacency:
+        return MatrixAdjacency(dense.submatrix(self.bits, vertices))
+
+    def count_conflicts(self, colors: Ints) -> int:
+        return dense.count_conflicts(self.bits, colors)
+
+    def components(self) -> Ints:
+        return dense.components(self.bits)
+
+    def smallest_last(self) -> tuple[Ints, Ints]:
+        return dense.smallest_last(self.bits)
+
+    def first_fit(self, order: Ints, colors: Ints | None = None) -> Ints:
+        return dense.first_fit(self.bits, order, colors)
+
+    def estimator(self) -> Ints:
+        by_degree, turns = self.by_falling_degree(), np.full(self.num_vertices, -1)
+        for turn, vertex in enumerate(by_degree.tolist()):
+            if turns[vertex] < 0:
+                neighbors = self.neighbors_of(vertex)
+                turns[vertex], turns[neighbors[turns[neighbors] < 0]] = turn, turn
+        return self.first_fit(by_degree[np.argsort(turns[by_degree], kind="stable")])
+
+    def dsatur(self, should_stop: Callable[[], bool] = bool) -> Ints | None:
+        return dense.dsatur(self.bits, should_stop)

@@ -56,9 +56,12 @@ class Graph:
     modules, and may change in any release.
     """
 
-    def __init__(self, labels: Labels, edges: Ints, *, loops_expected: bool = False) -> None:
+    def __init__(
+        self, labels: Labels, edges: Ints, *, loops_expected: bool = False, adjacency: Adjacency | None = None
+    ) -> None:
+        """With the `adjacency` built already, `edges` need only hold the first few, and the loops."""
         self.names = labels
-        self.adjacency = Adjacency.from_edges(len(labels), edges)
+        self.adjacency = adjacency or Adjacency.from_edges(len(labels), edges)
         self.num_loops = int(np.count_nonzero(edges[:, 0] == edges[:, 1]))
         self.name, self.format = "graph", "python"
         self.notes: list[str] = []
@@ -71,7 +74,7 @@ class Graph:
         self.shown_edges = ""  # Those of the input, if this graph was derived from it.
         self.known_coloring: Ints | None = None  # What its construction gives away. Neither is trusted.
         self.known_clique: Ints | None = None
-        if repeats := len(edges) - self.num_loops - self.num_edges:
+        if (repeats := len(edges) - self.num_loops - self.num_edges) > 0:
             self.notes.append(f"{count(repeats, 'repeated edge')} counted once")
         if self.num_loops and not loops_expected:
             self.notes.append(f"{count(self.num_loops, 'loop')} dropped")
@@ -123,7 +126,8 @@ class Graph:
         """A digest of the labels and edges, so it does not depend on how the file was saved."""
         digest = hashlib.sha256(self.names.fingerprint())
         digest.update(self.adjacency.ends.data)
-        digest.update(self.adjacency.neighbors.data)
+        for block in self.adjacency.list_blocks():
+            digest.update(block.data)
         return digest.hexdigest()
 
     def portable(self) -> Graph:

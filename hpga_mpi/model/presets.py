@@ -17,7 +17,7 @@ class Preset(NamedTuple):
 PRESETS = {
     "auto": Preset(),
     "paper": Preset(
-        activities=("descent", "generations", "population"),
+        activities=("descent", "generations", "population", "extraction"),
         start="estimator",
         method="genetic",
         reduces=False,

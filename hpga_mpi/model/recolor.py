@@ -37,7 +37,7 @@ def keep_largest_classes(colors: Ints, num_colors: int) -> Ints:
 def complete(graph: Adjacency, colors: Ints) -> Ints:
     """Color the rest of a legal partial coloring of the first vertices, adding colors where needed."""
     without_gaps = keep_largest_classes(colors, len(colors))
-    return compact(greedy.first_fit(graph, graph.vertices(), pad(without_gaps, graph.num_vertices)))
+    return compact(graph.first_fit(graph.vertices(), pad(without_gaps, graph.num_vertices)))
 
 
 def shrink(graph: Adjacency, colors: Ints, rng: np.random.Generator, work: int) -> Ints:
@@ -46,7 +46,7 @@ def shrink(graph: Adjacency, colors: Ints, rng: np.random.Generator, work: int) 
     for _ in range(min(200, work // (2 * graph.pass_work))):
         sizes = np.bincount(colors)
         turn = (-np.arange(len(sizes)), -sizes, rng.permutation(len(sizes)))[idle_rounds % 3]
-        colors = greedy.first_fit(graph, np.argsort(turn[colors] * len(sizes) + colors).astype(np.int32))
+        colors = graph.first_fit(np.argsort(turn[colors] * len(sizes) + colors).astype(np.int32))
         idle_rounds = 0 if count_colors(colors) < len(sizes) else idle_rounds + 1
         if idle_rounds == 6:
             break

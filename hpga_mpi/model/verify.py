@@ -12,6 +12,8 @@ from hpga_mpi.model.phrases import quote
 def clashing_entries(graph: Graph, colors: Ints) -> Longs:
     """Each edge whose ends have one color, as a position in `neighbors`. Uncolored vertices have -1."""
     lists = graph.adjacency
+    if not lists.count_conflicts(colors):
+        return np.empty(0, np.int64)
     at = np.flatnonzero(colors.repeat(lists.degrees) == colors[lists.neighbors])
     ends = lists.neighbors[at]
     once: Longs = at[(lists.owners_of(at) < ends) & (colors[ends] >= 0)]
@@ -19,7 +21,8 @@ def clashing_entries(graph: Graph, colors: Ints) -> Longs:
 
 
 def clashing_edges(graph: Graph, colors: Ints) -> Ints:
-    at = clashing_entries(graph, colors)
+    if not len(at := clashing_entries(graph, colors)):
+        return np.empty((0, 2), np.int32)
     return np.column_stack([graph.adjacency.owners_of(at), graph.adjacency.neighbors[at]])
 
 

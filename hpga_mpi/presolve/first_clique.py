@@ -1,14 +1,33 @@
 """The first look for a clique is short, and only among the innermost vertices. The coordinator goes on with it."""
 
-from hpga_mpi._ext import clique
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from typing import Protocol
 
-CLIQUE_VERTICES = 4000
-CLIQUE_WORK = 4_000_000
+from hpga_mpi._ext.clique import CliqueSearch
+from hpga_mpi.model.adjacency import Adjacency, Ints, MatrixAdjacency
+from hpga_mpi.model.builds import best_build
+
+CLIQUE_VERTICES = 4000  # The innermost, unless the graph is dense.
+CLIQUE_WORK = 4_000_000  # Or that of a pass over a large dense graph.
+
+
+class AnyCliqueSearch(Protocol):
+    @property
+    def best(self) -> Ints: ...
+
+    def run(self, work: int, enough: int) -> None: ...
+
+
+def clique_search(graph: Adjacency, seed: int) -> AnyCliqueSearch:
+    kind = best_build().DenseCliqueSearch if isinstance(graph, MatrixAdjacency) else CliqueSearch
+    return kind(graph, seed)
 
 
 def find_clique(graph: Adjacency, order: Ints, seed: int, enough: int) -> Ints:
+    if isinstance(graph, MatrixAdjacency):
+        search = clique_search(graph, seed)
+        search.run(max(CLIQUE_WORK // 2, graph.pass_work), enough)
+        return search.best
     innermost = order[:CLIQUE_VERTICES]
-    search = clique.CliqueSearch(graph.subgraph(innermost), seed)
+    search = clique_search(graph.subgraph(innermost), seed)
     search.run(CLIQUE_WORK, enough)
     return innermost[search.best]

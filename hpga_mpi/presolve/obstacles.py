@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi._ext import structure
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.first_clique import find_clique
@@ -61,7 +60,7 @@ def _from_lists(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCertific
 def _find_rivals(rules: Rules, candidates: Ints) -> Ints:
     candidates = candidates[:MOST_CANDIDATES]
     graph = Adjacency.from_edges(len(candidates), np.argwhere(rules.rivalry(candidates)))
-    order, cores = structure.smallest_last(graph)
+    order, cores = graph.smallest_last()
     return candidates[find_clique(graph, order, 0, int(cores.max()) + 1)]
 
 

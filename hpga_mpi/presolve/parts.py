@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hpga_mpi._ext import structure
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints, MatrixAdjacency
 
 MAX_PARTS = 32  # The smallest components beyond this many are searched as one.
+LEAST_ROUNDED_CORE = 3000  # A core needs a copy of the bit matrix, so large ones grow only in steps of an eighth.
 
 
 class Part:
@@ -26,8 +26,13 @@ class Part:
     def unreduced(cls, graph: Adjacency) -> Part:
         return cls(graph, np.full(graph.num_vertices, np.iinfo(np.int32).max, np.int32))
 
+    def with_lists(self) -> Part:
+        return Part(self.graph.with_lists(), self.cores)
+
     def core(self, num_colors: int) -> Adjacency:
         size = max(1, int(np.count_nonzero(self.cores >= num_colors)))
+        if size > LEAST_ROUNDED_CORE and isinstance(self.graph, MatrixAdjacency):
+            size += (self.graph.num_vertices - size) % (self.graph.num_vertices // 8)
         if size != self._latest.num_vertices:
             self._latest = self.graph.prefix(size)
         return self._latest
@@ -35,7 +40,7 @@ class Part:
 
 def split(core: Adjacency) -> list[Ints]:
     """The vertices of each part, in rising order."""
-    components, _ = structure.breadth_first(core)
+    components = core.components()
     sizes = np.bincount(components)
     rank = np.empty(len(sizes), np.int32)
     rank[np.argsort(-sizes, kind="stable")] = np.minimum(np.arange(len(sizes)), MAX_PARTS - 1)

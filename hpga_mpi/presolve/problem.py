@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
-from hpga_mpi._ext import greedy, reduction, structure
+from hpga_mpi._ext import reduction, structure
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import compact, count_colors
+from hpga_mpi.model.rules import Rules
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.first_clique import find_clique
@@ -41,7 +43,8 @@ class Problem:
         has_coloring: bool,
         ruled: RuledBounds | None = None,
     ) -> None:
-        self.bounds, self.ruled = bounds, ruled
+        self.bounds, self.ruled, self.settings = bounds, ruled, settings
+        self.part_methods: dict[int, str] = {}  # What found each part's best coloring, if a search did.
         self.parts: list[Part] = []
         self.part_colors: list[Ints] = []
         self.start_method = "none"
@@ -53,12 +56,12 @@ class Problem:
         self._starts = [bounds.contraction.contract(bounds.colors)] if has_coloring else []
         start = settings.start or settings.choices.start
 
-        estimated = self._timed("estimator", lambda: greedy.estimator(bounds.original))
+        estimated = self._timed("estimator", lambda: bounds.original.estimator())
         self.estimate = count_colors(estimated)
         if not bounds.contraction.is_identity:
-            estimated = greedy.estimator(bounds.graph)
+            estimated = bounds.graph.estimator()
         if start == "dsatur":
-            self._offer_start("dsatur", self._timed("dsatur", lambda: greedy.dsatur(bounds.graph, should_stop)))
+            self._offer_start("dsatur", self._timed("dsatur", lambda: bounds.graph.dsatur(should_stop)))
         if start == "none":
             self._starts.append(bounds.graph.vertices())
         elif start != "dsatur" or self.start_method == "none":
@@ -73,13 +76,13 @@ class Problem:
 
             self.start_method = ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
 
-    def offer(self, part: int, colors: Ints) -> bool:
+    def offer(self, part: int, colors: Ints, method: str = "") -> bool:
         """Keep a part's coloring if it is better, and say so. The whole follows when the worst part falls."""
         if count_colors(colors) >= count_colors(self.part_colors[part]):
             return False
         if self.parts[part].graph.count_conflicts(colors):
             raise AssertionError("an illegal coloring was found and refused")
-        self.part_colors[part] = colors
+        self.part_colors[part], self.part_methods[part] = colors, method
         if max(map(count_colors, self.part_colors)) < self.bounds.num_colors:
             self.bounds.offer_coloring(self._join())
             if self.ruled:
@@ -94,6 +97,11 @@ class Problem:
             self.offer_clique(part, np.array(certificate.vertices, np.int32))
         yield from self.bounds.check_in_steps(certificate.renamed(self._members[part]))
 
+    def for_sharing(self) -> tuple[list[Part], Rules | None]:
+        """What the other ranks search on."""
+        rules = replace(self.ruled.rules, graph=self.ruled.rules.graph.with_lists()) if self.ruled else None
+        return [part.with_lists() for part in self.parts], rules
+
     def is_settled(self) -> bool:
         """Whether plain coloring has its answer."""
         lower = self.bounds.lower
@@ -106,14 +114,12 @@ class Problem:
         bounds, graph = self.bounds, self.bounds.graph
         if not graph.num_vertices or self._should_stop():
             return
-        self._order, cores = structure.smallest_last(graph)
+        self._order, cores = graph.smallest_last()
         if tries_all_starts and not self._should_stop():
-            self._offer_start(
-                "smallest_last", self._timed("smallest_last", lambda: greedy.first_fit(graph, self._order))
-            )
+            self._offer_start("smallest_last", self._timed("smallest_last", lambda: graph.first_fit(self._order)))
         bounds.offer_clique(find_clique(graph, self._order, seed, bounds.num_colors))
         if not bounds.contraction.is_identity:
-            order, _ = structure.smallest_last(bounds.original)
+            order, _ = bounds.original.smallest_last()
             bounds.offer_original_clique(find_clique(bounds.original, order, seed, bounds.num_colors))
         if bounds.lower == 2 and not self._is_over():
             if len(cycle := reduction.odd_cycle(graph)):
@@ -139,7 +145,7 @@ class Problem:
 
     def _offer_dsatur(self) -> None:
         for index, part in enumerate(self.parts):
-            if (colors := greedy.dsatur(part.graph, self._should_stop)) is not None:
+            if (colors := part.graph.dsatur(self._should_stop)) is not None:
                 self.offer(index, colors)
 
     def _add_part(self, part: Part, members: Ints) -> None:
@@ -152,7 +158,7 @@ class Problem:
         colors = np.full(self.bounds.graph.num_vertices, -1, np.int32)
         for members, part_colors in zip(self._members, self.part_colors, strict=True):
             colors[members] = part_colors
-        return greedy.first_fit(self.bounds.graph, self._order, colors)
+        return self.bounds.graph.first_fit(self._order, colors)
 
     def _is_over(self) -> bool:
         return self.is_settled() or self._should_stop()

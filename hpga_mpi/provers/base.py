@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hpga_mpi._ext import greedy, reduction
+from hpga_mpi._ext import reduction
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import compact
 from hpga_mpi.proofs.base import Certificate
@@ -90,4 +90,4 @@ class Remainder:
     def extend(self, colors: Ints) -> Colored:
         extended = np.full(self._whole.num_vertices, -1, np.int32)
         extended[self.vertices] = compact(colors)
-        return Colored(greedy.first_fit(self._whole, np.concatenate([self.vertices, self._removed[::-1]]), extended))
+        return Colored(self._whole.first_fit(np.concatenate([self.vertices, self._removed[::-1]]), extended))

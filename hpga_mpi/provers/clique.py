@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi._ext import reduction, structure
+from hpga_mpi._ext import reduction
 from hpga_mpi._ext.heaviest import ExactSearch
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.work import STEP_WORK
@@ -41,7 +41,7 @@ class CliqueProver(Prover):
             colors[is_short] = -1
             yield 2 * self.graph.pass_work
         vertices = np.flatnonzero(colors >= 0)[:MOST_EXACT_VERTICES].astype(np.int32)
-        vertices = vertices[structure.smallest_last(self.graph.subgraph(vertices))[0]]
+        vertices = vertices[self.graph.subgraph(vertices).smallest_last()[0]]
         search = ExactSearch(self.graph.subgraph(vertices).matrix(), np.ones(len(vertices), np.int64), size - 1)
         yield 20 * len(vertices) ** 2 + 100_000
         while not search.is_done and search.best is None:

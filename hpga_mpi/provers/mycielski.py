@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpga_mpi._ext import reduction, structure
+from hpga_mpi._ext import reduction
 from hpga_mpi.model.adjacency import Adjacency
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.proofs.mycielski import Mycielski, tower_size
@@ -70,7 +70,7 @@ class MycielskiProver(Prover):
         if colors == 3:
             cycle = reduction.odd_cycle(whole).tolist()
             return Tower(len(cycle), [], cycle) if cycle else None
-        order, cores = structure.smallest_last(whole)
+        order, cores = whole.smallest_last()
         core = order[cores >= colors - 1]
         if not len(core):
             return None

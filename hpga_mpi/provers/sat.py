@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hpga_mpi._ext import greedy, reduction
+from hpga_mpi._ext import reduction
 from hpga_mpi._ext.clique import CliqueSearch
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Adjacency, Ints
@@ -89,7 +89,7 @@ class SatProver(Prover):
             # The core takes in the vertices that its coloring leaves the least choice.
             pressure = np.where(colors < 0, reduction.saturation(graph, colors, k), -1)
             outside = np.argsort(-pressure, kind="stable").astype(np.int32)
-            extended = greedy.first_fit(graph, outside, colors)
+            extended = graph.first_fit(outside, colors)
             yield 10 * graph.pass_work
             if count_colors(extended) <= k:
                 yield extended

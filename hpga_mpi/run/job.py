@@ -13,7 +13,7 @@ import msgspec
 
 from hpga_mpi.activities import ACTIVITIES
 from hpga_mpi.cluster.role import Activities
-from hpga_mpi.methods.kernels import forced_form
+from hpga_mpi.model.builds import forced_form
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.presolve.bounds import Bounds
@@ -97,6 +97,8 @@ class Job:
             has_coloring=has_start or bool(past.colorings),
             ruled=ruled,
         )
+        if past.record and past.record.history:
+            problem.part_methods = dict.fromkeys(range(len(problem.parts)), past.record.history[-1].method)
         journal.last_words = self.last_words
         journal.estimate, journal.start_seconds = problem.estimate, problem.start_seconds
         journal.note_bounds(None, problem.start_method)

@@ -70,14 +70,13 @@ def _run(
     if brief:
         settings, activities, layout, launches, seconds_left = brief
         world.connect(layout)
-        told_at, ruled = time.monotonic(), problem and problem.ruled
-        rules = ruled.rules if ruled else None
-        parts, rules = world.share((problem.parts if problem else [], rules), job.warn if problem else print)
+        told_at = time.monotonic()
+        parts, rules = world.share(problem.for_sharing() if problem else ([], None), job.warn if problem else print)
         seconds_left = seconds_left and max(1e-3, seconds_left - (time.monotonic() - told_at))
         setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left, rules=rules)
         rank = Rank(world, setup, activities)
         if problem and journal:
-            problem.parts = setup.parts
+            problem.parts = list(parts)
             rank.coordinate(Board(problem, journal, settings), journal)
         rank.run(is_interrupted)
     ending = journal.finish() if journal else None

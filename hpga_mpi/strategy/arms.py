@@ -10,6 +10,7 @@ from hpga_mpi.strategy.tasks import Outcome
 TRIAL_WORK = 40_000_000  # An arm is on trial at each number of colors until it has had about this much.
 ROUND_TRIAL_WORK = 1_000_000_000  # The same for a method that works in rounds.
 TRIAL_WEIGHT = 0.15  # What a trial adds to an arm's weight. The arm that comes closest has about 1.
+FAVORITE_WEIGHT = 0.7  # The least that an arm keeps of a prior above 1.
 FLOOR_WEIGHT = 0.01  # So that no arm starves.
 WIN_WEIGHT = 3.0  # Shared among the arms by the colorings that they have won.
 LEAST_FRESHNESS = 0.1  # The part of its weight that an arm keeps, however long its score has stood still.
@@ -55,6 +56,8 @@ class Arm:
         # A round starts from scratch, while the others start a few conflicts from the best coloring.
         merit = max(1.0, self.prior * closeness**2) * closeness ** (1.5 if self.works_in_rounds else 3)
         merit *= max(LEAST_FRESHNESS, freshness) * (min(1.0, self.prior) if self.score is None else 1.0)
+        # A favorite's score need not be comparable, and it may stand still for long before a win.
+        merit = max(merit, FAVORITE_WEIGHT * self.prior * (self.prior > 1 and not self.works_in_rounds))
         return (
             merit + WIN_WEIGHT * self.wins / all_wins + min(1.0, self.prior) * trial + FLOOR_WEIGHT * (self.prior > 0)
         )

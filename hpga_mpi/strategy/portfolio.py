@@ -6,6 +6,7 @@ import math
 
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Traits
+from hpga_mpi.model.adjacency import suits_matrix
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.strategy.arms import TRIAL_WORK, Arm
 from hpga_mpi.strategy.pace import SHORTEST_SLICE
@@ -14,7 +15,14 @@ from hpga_mpi.strategy.tasks import Lessons, Outcome, Target, Task
 from hpga_mpi.strategy.teams import depth_of, team_of
 
 LOOSE = 0.7  # A graph is loose if its first lower bound is below this share of its first coloring.
+LOOSE_IF_LARGE = 0.4  # The same for a large dense one, whose first coloring may be a third too high.
+LARGE_EDGES = 1_000_000
 SCOUTING = 0.745  # Where methods that work in rounds do well, they end near this share of a greedy coloring.
+
+
+def is_loose(target: Target) -> bool:
+    is_large = target.num_edges > LARGE_EDGES and suits_matrix(target.num_vertices, target.num_edges)
+    return target.lower < (LOOSE_IF_LARGE if is_large else LOOSE) * target.best
 
 
 class Portfolio:
@@ -93,10 +101,13 @@ class Portfolio:
 
     def _meet(self, target: Target) -> None:
         if self._is_loose is None:
-            self._is_loose = target.lower < LOOSE * target.best
+            self._is_loose = is_loose(target)
         self._scouting_colors = math.ceil(SCOUTING * target.best)
+        traits = Traits(target.num_vertices, bool(self._is_loose), not suits_matrix(*target[3:]))
         for arm in self._arms:
-            arm.prior = METHODS[arm.method].prior(Traits(target.num_vertices, bool(self._is_loose)), arm.form)
+            arm.prior = METHODS[arm.method].prior(traits, arm.form)
+        if not any(arm.prior for arm in self._arms):  # They were asked for by name.
+            self._arms[0].prior = 1.0
 
     def _shares(self) -> list[float]:
         """Each arm's share of all work, then each kind of probe's."""
@@ -108,7 +119,9 @@ class Portfolio:
         leader = self._leader()
         if self._arms[weights.index(max(weights))].works_in_rounds:
             leader = leader._replace(score=math.inf)
-        probing = [probes.share * (has_room and probes.is_promising(leader)) for probes in self._probes]
+        # On a large graph, a probe from scratch takes too long to show anything.
+        scale = has_room * min(1.0, LARGE_EDGES / max(1, self._target.num_edges))
+        probing = [probes.share * scale * probes.is_promising(leader) for probes in self._probes]
         scale = (1 - sum(probing)) / sum(weights)
         return [*(weight * scale for weight in weights), *probing]
 
@@ -131,7 +144,7 @@ class Portfolio:
     def _task(self, island: int, line: int) -> Task:
         if line >= len(self._arms):
             return self._probes[line - len(self._arms)].task_for(island, self._target, self._leader())
-        part, best, lower, _ = self._target
+        part, best, lower, *_ = self._target
         arm, aim = self._arms[line], best - self._stride
         if arm.works_in_rounds:
             # A round at one k beats a round that follows the best coloring down, so the first aims at its likely end.

@@ -14,6 +14,7 @@ class Target(NamedTuple):
     best: int
     lower: int
     num_vertices: int = 0
+    num_edges: int = 0
 
 
 class Outcome(NamedTuple):

@@ -4,12 +4,12 @@ How an island's searches work together is left to the activity that their method
 """
 
 from hpga_mpi.activities.descent.island import IslandTask
-from hpga_mpi.activities.descent.messages import Assignment, Found, Status
+from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, Status
 from hpga_mpi.activities.descent.planner import TaskPlanner
 from hpga_mpi.activities.descent.searcher import Searcher
 from hpga_mpi.cluster.activity import Activity
 
 
 class Descent(Activity):
-    messages = Assignment | Found | Status
+    messages = Assignment | Halt | Found | Status
     Planner, Gatherer, Worker = TaskPlanner, IslandTask, Searcher

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from hpga_mpi.activities.descent.messages import Assignment, Found, Status
+from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, Status
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import COORDINATOR
 from hpga_mpi.methods import METHODS
@@ -35,16 +35,19 @@ class IslandTask(Agent):
         assignment = self._assignment
         return assignment if assignment and METHODS[assignment.task.method].activity == activity else None
 
-    def receive(self, message: Assignment | Found) -> None:
+    def receive(self, message: Assignment | Halt | Found) -> None:
         if isinstance(message, Assignment):
             self._assign(message)
+        elif isinstance(message, Halt):
+            self.stop()
+            self.post.send_down(message)
         else:
             self._pass_on(message)
 
     def stop(self) -> None:
         if self._records:
             self._send_status()
-        self._assignment = None
+        self._assignment, self._records = None, []
 
     def count_generation(self, score: int, work: int, ratings: Sequence[int | None], rounds: int) -> None:
         """`work` is for each slave, on average."""

@@ -14,6 +14,11 @@ class Assignment(Struct, tag=True):
     number: int
     task: Task
     incumbent: Table | None = None  # The part's best coloring, when the island does not have it yet.
+    seconds: float | None = None  # That this part gets in all, if less than the run.
+
+
+class Halt(Struct, tag=True):
+    """The same way: there is no task until the next assignment."""
 
 
 class Found(Struct, tag=True):

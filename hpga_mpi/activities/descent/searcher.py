@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from hpga_mpi._ext import greedy
-from hpga_mpi.activities.descent.messages import Assignment, Found, SavedPopulation
+from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, SavedPopulation
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import Effort, State, Table
 from hpga_mpi.methods import METHODS
@@ -49,7 +49,11 @@ class Searcher(Agent):
         """The slave's, if its method works through this activity."""
         return self._assignment if activity == self._activity else None
 
-    def receive(self, message: Assignment) -> None:
+    def receive(self, message: Assignment | Halt) -> None:
+        if isinstance(message, Halt):
+            self._assignment = None
+            self._shelve()
+            return
         if self._assignment is None or self._assignment.task != message.task:
             self._unreported_work = 0
         self._assignment, self._activity, self._rating = message, METHODS[message.task.method].activity, None

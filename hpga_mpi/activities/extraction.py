@@ -1,0 +1,276 @@
+"""All slaves search one remaining graph for heavy independent sets. Rank 0 takes the best, and tells all.
+
+When few enough vertices remain, the descent makes a detour to color them. Then a longer pass begins.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec import Struct
+
+from hpga_mpi.activities.board import Board, Detour, Planner
+from hpga_mpi.cluster.activity import Activity, Agent, Post
+from hpga_mpi.cluster.messages import COORDINATOR, Effort, State, Table
+from hpga_mpi.methods.extraction import EPISODE_MOVES, Pool, Remainder
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.builds import best_build
+from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.presolve.parts import Part
+from hpga_mpi.strategy import passes
+from hpga_mpi.strategy.pace import NOMINAL_WORK_PER_SECOND
+from hpga_mpi.strategy.portfolio import is_loose
+from hpga_mpi.strategy.tasks import Target
+
+if TYPE_CHECKING:
+    from hpga_mpi._ext.search_portable import IndependentSets
+    from hpga_mpi.presolve.problem import Problem
+
+METHOD = "extraction"
+SETS_PER_REPORT = 2  # A slave's heaviest of a step, and twice as many of an island's.
+TRIAL_SECONDS = 0.2  # The other methods go first, for this long.
+HOPELESS = 1.08  # A pass that ends this far above the best coloring is the last.
+WAIT_AFTER_LOSS = 10  # The other methods get this many times a pass's length if it brought nothing.
+
+
+class Begin(Struct, tag=True):
+    """Down: a pass starts, from the sets that a checkpoint kept."""
+
+    number: int
+    part: int
+    taken: list[bytes]
+
+
+class Taken(Struct, tag=True):
+    """Down: one more set is out."""
+
+    vertices: bytes
+
+
+class Finish(Struct, tag=True):
+    """Down: no more sets are needed. These vertices of the part, if any, become a part of their own."""
+
+    part: int
+    index: int
+    vertices: bytes
+
+
+class Sets(Struct, tag=True):
+    """Up, after each step."""
+
+    number: int
+    work: int
+    found: list[tuple[int, bytes]]  # With their weights.
+
+
+def _unpack(vertices: bytes) -> Ints:
+    return np.frombuffer(vertices, np.int32)
+
+
+def _add_part(post: Post, finish: Finish) -> None:
+    """Several roles on one rank share their parts."""
+    parts = post.setup.parts
+    if finish.vertices and finish.index == len(parts):
+        parts.append(Part.unreduced(parts[finish.part].graph.subgraph(_unpack(finish.vertices))))
+
+
+class ExtractionPlanner(Planner):
+    def __init__(self, post: Post, board: Board) -> None:
+        super().__init__(post, board)
+        settings = post.setup.settings
+        self._is_forced, self._is_by_clock = settings.method == METHOD, post.setup.plans_by_clock
+        self._next_time = 0.0 if self._is_forced else TRIAL_SECONDS  # Of the next pass, or the end of this one.
+        self._remainder: Remainder | None = None  # During a pass.
+        self._saved: State | None = None
+        self._pool = Pool()
+        self._number = self._part = self._rest_size = self._colors_before = 0
+        self._began = self._last_take = self._set_size = 0.0
+        self._rest_colors: Ints | None = None
+
+    @property
+    def share(self) -> float:
+        return float(self.board.target is not None)
+
+    def step(self) -> int:
+        if self._remainder is None and self._now() >= self._next_time:
+            self._begin_pass()
+        elif self._rest_colors is not None and self._now() >= self._next_time:
+            self._end_pass()
+        return 0
+
+    def replan(self) -> None:
+        target = self.board.target
+        if self._remainder and (target is None or target.part != self._part):
+            self.post.send_down(Finish(self._part, 0, b""))
+            self._remainder = self._rest_colors = self.board.detour = None
+            self._next_time = self._now()
+            self.board.replan()
+
+    def receive(self, sets: Sets) -> None:
+        self.board.work += sets.work
+        remainder, now = self._remainder, self._now()
+        if remainder is None or self._rest_colors is not None or sets.number != self._number:
+            return
+        self._pool.sets += [_unpack(vertices) for _, vertices in sets.found]
+        sets_left = (remainder.size - self._rest_size) / max(1.0, self._set_size) + 1
+        end = self._next_time - (self._next_time - self._began) * passes.rest_share(remainder.num_sets + sets_left)
+        due = self._last_take + (end - self._last_take) / sets_left
+        if now >= due and (vertices := self._pool.pop_heaviest(remainder)) is not None:
+            self._last_take, self._set_size = now, 0.9 * (self._set_size or len(vertices)) + 0.1 * len(vertices)
+            remainder.take(vertices)
+            self.post.send_down(Taken(vertices.tobytes()))
+            if remainder.size <= self._rest_size:
+                self._color_rest(remainder)
+            elif remainder.num_sets > 5 and self._set_size < passes.LEAST_SET and not self._is_forced:
+                self._end_pass()
+
+    def save(self) -> list[State]:
+        facts = {"number": self._number - bool(self._remainder), "part": self._part}
+        return [self._saved or State(facts, Table.of(self._remainder.colors) if self._remainder else Table())]
+
+    def restore(self, states: list[State]) -> None:
+        self._saved, self._number = states[0], states[0].facts["number"]
+
+    def _now(self) -> float:
+        setup = self.post.setup
+        return setup.elapsed() if self._is_by_clock else self.board.work / setup.num_slaves / NOMINAL_WORK_PER_SECOND
+
+    def _begin_pass(self) -> None:
+        assert self.board.target
+        setup, now = self.post.setup, self._now()
+        self._part, self._colors_before, _, n, _ = self.board.target
+        graph, saved, self._saved = setup.parts[self._part].graph, self._saved, None
+        seconds_left = setup.seconds_left - now if setup.seconds_left and self._is_by_clock else None
+        seconds = passes.pass_seconds(self._number, seconds_left)
+        self._rest_size = passes.rest_size(seconds * setup.num_slaves, 2 * graph.num_edges / n**2)
+        if graph.bits is None or n <= self._rest_size:
+            self._next_time = math.inf
+            return
+        self._remainder = remainder = Remainder(graph)
+        if saved and saved.facts["part"] == self._part and saved.table.width == n:
+            colors = saved.table.array()[0]
+            for color in range(0 if graph.count_conflicts(colors) else count_colors(colors)):
+                remainder.take(np.flatnonzero(colors == color).astype(np.int32))
+        self._number, self._pool, self._set_size = self._number + 1, Pool(), 0.0
+        self._began, self._last_take, self._next_time = now, now, now + seconds
+        self.post.send_down(Begin(self._number, self._part, [vertices.tobytes() for vertices in remainder.sets()]))
+        self.board.detour = Detour()
+        self.board.replan()
+        if remainder.size <= self._rest_size:
+            self._color_rest(remainder)
+
+    def _color_rest(self, remainder: Remainder) -> None:
+        vertices = remainder.vertices()
+        if not len(vertices):
+            self._offer(vertices, None)
+            return
+        finish = Finish(self._part, len(self.post.setup.parts), vertices.tobytes())
+        self.post.send_down(finish)
+        _add_part(self.post, finish)
+        rest = self.post.setup.parts[finish.index].graph
+        colors = rest.dsatur()
+        assert colors is not None
+        rest_seconds = (self._next_time - self._began) * passes.rest_share(remainder.num_sets)
+        self._next_time = max(self._next_time, self._now() + max(rest_seconds / 2, passes.FIRST_PASS_SECONDS / 2))
+        self.board.detour = Detour(finish.index, METHOD, colors, self._offer, self._next_time - self._now())
+        self._offer(colors, None)
+
+    def _offer(self, rest_colors: Ints, island: int | None) -> None:
+        assert self._remainder
+        self._rest_colors, colors = rest_colors, self._remainder.colors.copy()
+        colors[colors < 0] = self._remainder.num_sets + rest_colors
+        if self.board.detour:
+            self.board.detour.colors = rest_colors
+        if not self.board.offer(self._part, colors, island, METHOD):
+            self.board.replan()
+
+    def _end_pass(self) -> None:
+        assert self._remainder
+        now, reached = self._now(), math.inf
+        if self._rest_colors is not None:
+            reached = self._remainder.num_sets + count_colors(self._rest_colors)
+        self.post.send_down(Finish(self._part, 0, b""))
+        self._remainder = self._rest_colors = self.board.detour = None
+        # A resumed run's best may be a longer pass's, which says nothing against extraction.
+        is_leading = reached < self._colors_before or self.board.problem.part_methods.get(self._part) == METHOD
+        if self._is_forced or is_leading:
+            self._begin_pass()
+        else:
+            is_hopeless = reached > HOPELESS * self._colors_before
+            self._next_time = math.inf if is_hopeless else now + WAIT_AFTER_LOSS * (now - self._began)
+        self.board.replan()
+
+
+class SetGatherer(Agent):
+    def __init__(self, post: Post) -> None:
+        super().__init__(post)
+        self._reports: list[Sets] = []
+
+    def receive(self, message: Begin | Taken | Finish | Sets) -> None:
+        if not isinstance(message, Sets):
+            self.post.send_down(message)
+            if isinstance(message, Finish):
+                _add_part(self.post, message)
+            return
+        self._reports = [*(report for report in self._reports if report.number == message.number), message]
+        if len(self._reports) == len(self.post.below):
+            found = sorted((each for report in self._reports for each in report.found), reverse=True)
+            work, self._reports = sum(report.work for report in self._reports), []
+            self.post.send(COORDINATOR, Sets(message.number, work, found[: 2 * SETS_PER_REPORT]))
+
+
+class SetSearcher(Agent):
+    def __init__(self, post: Post) -> None:
+        super().__init__(post)
+        self._remainder: Remainder | None = None
+        self._search: IndependentSets | None = None
+        self._number, self._weighed_size = 0, -1
+
+    @property
+    def share(self) -> float:
+        return float(self._remainder is not None and self._remainder.size > 0)
+
+    def receive(self, message: Begin | Taken | Finish) -> None:
+        if isinstance(message, Begin):
+            self._remainder = Remainder(self.post.setup.parts[message.part].graph)
+            self._search = best_build().IndependentSets(self._remainder.bits, self.post.rng.bit_generator.random_raw())
+            self._number, self._weighed_size = message.number, -1
+            for vertices in message.taken:
+                self._remainder.take(_unpack(vertices))
+        elif isinstance(message, Finish):
+            self._remainder = self._search = None
+            _add_part(self.post, message)
+        elif self._remainder:
+            self._remainder.take(_unpack(message.vertices))
+
+    def step(self) -> int:
+        assert self._search and self._remainder
+        search, began, work, iterations = self._search, time.perf_counter(), self._search.work, self._search.iterations
+        if self._weighed_size != self._remainder.size:
+            search.weigh(self._remainder.weights())
+            self._weighed_size = self._remainder.size
+        found: set[tuple[int, bytes]] = set()
+        last_work = work + self.post.setup.step_work(self.post.setup.parts[0].graph)
+        while not found or search.work < last_work:
+            weight, vertices = search.episode(EPISODE_MOVES)
+            found.add((weight, vertices.tobytes()))
+        self.post.efforts[METHOD].add(Effort(1, search.iterations - iterations, time.perf_counter() - began))
+        self.post.send(self.post.master, Sets(self._number, search.work - work, sorted(found)[-SETS_PER_REPORT:]))
+        return search.work - work
+
+
+class Extracting(Activity):
+    messages = Begin | Taken | Finish | Sets
+    Planner, Gatherer, Worker = ExtractionPlanner, SetGatherer, SetSearcher
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        """Where cliques come close to the colorings, the classes are forced, and large ones are of no use."""
+        if problem.settings.method:
+            return problem.settings.method == METHOD
+        best, lower = problem.bounds.num_colors, problem.bounds.lower
+        sizes = [(part.graph.num_vertices, part.graph.num_edges) for part in problem.parts]
+        return any(n > 2 * passes.LEAST_REST and is_loose(Target(0, best, lower, n, edges)) for n, edges in sizes)

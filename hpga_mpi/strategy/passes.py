@@ -1,0 +1,32 @@
+"""Planning the passes of extraction. Each is longer than the last, so that an early stop has a good coloring."""
+
+from __future__ import annotations
+
+import math
+
+FIRST_PASS_SECONDS = 0.4  # The shortest.
+PASS_GROWTH = 12  # From one pass to the next, when a time limit fixes the last.
+OPEN_PASS_GROWTH = 3  # The same with no limit.
+LEAST_REST, REST_PER_DECADE = 600, 100  # The vertices that the memetic search gets in a second, and for ten times more.
+REST_WORTH = 100  # More time for the rest saves as many colors as more time for this many sets.
+LEAST_SET = 9  # Smaller sets must fit together too exactly to be taken one by one.
+
+
+def pass_seconds(number: int, seconds_left: float | None) -> float:
+    """The length of the next pass, so that the last one ends at the limit."""
+    shortest = FIRST_PASS_SECONDS * float(OPEN_PASS_GROWTH) ** number
+    if seconds_left is None:
+        return shortest
+    later_passes = max(0, math.floor(math.log(max(1.0, seconds_left / shortest), PASS_GROWTH)))
+    return seconds_left / float(PASS_GROWTH) ** later_passes
+
+
+def rest_size(core_seconds: float, density: float) -> int:
+    """Longer searches can take more vertices. So can those on a sparser graph, which needs fewer colors."""
+    size = LEAST_REST + REST_PER_DECADE * math.log10(max(1.0, core_seconds))
+    return int(size * min(2.0, max(1.0, 0.5 / max(density, 1e-9)) ** 0.25))
+
+
+def rest_share(num_sets: float) -> float:
+    """Of a pass's time."""
+    return REST_WORTH / (REST_WORTH + num_sets)
