@@ -9,7 +9,8 @@ cdef enum:
     RING = 16  # Tabu marks expire from a ring of this many moves.
     MOST_OPEN = 600  # Holding one more would halve them, so the window rather leaves out the lightest.
     LEAST_TABU = 2  # The moves for which a vertex that left stays out,
-    TABU_SPREAD = 4  # and how many more it may be.
+    TABU_SPREAD = 7  # and how many more it may be.
+    ESCAPE = 30  # The first moves of an episode do not count, or it would stay with the set that it starts from.
 
 
 cdef class IndependentSets:
@@ -57,15 +58,14 @@ cdef class IndependentSets:
 
     def episode(self, int64_t moves):
         """Returns the weight and the vertices."""
-        cdef uint64_t best[WINDOW_WORDS]
-        cdef int64_t i
+        cdef int64_t i, weight = 0
         with nogil:
             hold_some(self)
             fill_window(self)
-            search_window(self, moves, best)
-        found = [self.members[i] for i in range(self.num_held)]
-        found += [self.chosen[i] for i in range(self.size) if has_bit(best, i)]
-        return sum([self.weights[i] for i in found]), np.array(found, np.int32)
+            search_window(self, moves)
+        for i in range(self.num_members):
+            weight += self.weights[self.members[i]]
+        return weight, np.sort(self.members[:self.num_members])
 
 
 cdef inline uint8_t* units_of(IndependentSets self) noexcept nogil:
@@ -148,13 +148,14 @@ cdef inline int64_t any_of(lanes vertices, uint32_t words, uint64_t dice, uint64
     return 64 * w + ((first_bit(scratch[w] >> turn | scratch[w] << (-turn & 63)) + turn) & 63)
 
 
-cdef void search_window(IndependentSets self, int64_t moves, uint64_t* best) noexcept nogil:
-    """Leaves the heaviest set in `best`, and the last one in `members`."""
+cdef void search_window(IndependentSets self, int64_t moves) noexcept nogil:
+    """The heaviest set becomes the members, from which the next episode goes on."""
     cdef const uint8_t* rows = <const uint8_t*>self.window
     cdef uint8_t* ring = <uint8_t*>(self.window + WINDOW_VERTICES * WINDOW_WORDS)
     cdef const uint8_t* units = units_of(self)
     cdef const int32_t* weights = &self.chosen_weights[0]
     cdef uint64_t scratch[WINDOW_WORDS]
+    cdef uint64_t best[WINDOW_WORDS]
     cdef uint64_t dice, random = self.random, word
     cdef lanes none = lanes_fill(0), inside = none, is_open = none, options, row
     cdef planes counts
@@ -204,14 +205,13 @@ cdef void search_window(IndependentSets self, int64_t moves, uint64_t* best) noe
                 weight -= weights[u]
                 word &= word - 1
             words &= words - 1
-        if weight > best_weight:
+        if weight >= best_weight and now >= ESCAPE:
             best_weight = weight
             lanes_store(<uint8_t*>best, inside)
-    lanes_store(<uint8_t*>scratch, inside)
     self.num_members = self.num_held
     for v in range(self.size):
         self.members[self.num_members] = self.chosen[v]
-        self.num_members += has_bit(scratch, v)
+        self.num_members += has_bit(best, v)
     self.random = random
     self.iterations += moves
     self.work += 30 * moves

@@ -21,6 +21,6 @@ def test_the_coordinator_with_1000_simulated_islands(preset):
     tasks = [assignment.task for assignment in held.values()]
     assert all(journal.bounds.lower <= task.num_colors < journal.bounds.num_colors for task in tasks)
     assert len({task.num_colors for task in tasks}) >= 10
-    assert {task.method for task in tasks} == (set(METHODS) if preset == "auto" else {"genetic"})
+    assert {task.method for task in tasks} == (set(METHODS) - {"extraction"} if preset == "auto" else {"genetic"})
     # Islands that share a task still search differently.
     assert len({setup.rng(Address(island, 0), "descent").integers(2**62) for island in held}) == 1000

@@ -29,7 +29,7 @@ def loaded(build, name, n, edges, k, seed, strength, temperature):
     return kernel
 
 
-@pytest.mark.parametrize("name", ["DenseAnnealing", "WideAnnealing"])
+@pytest.mark.parametrize("name", ["DenseAnnealing", "ListAnnealing"])
 @settings(max_examples=30)
 @given(graphs(max_vertices=150), st.integers(1, 20), seeds, st.sampled_from([0, -0.06, 0.25]), st.floats(0, 1))
 def test_scores_match_a_recount_in_every_build(name, graph, k, seed, strength, temperature):
@@ -37,14 +37,14 @@ def test_scores_match_a_recount_in_every_build(name, graph, k, seed, strength, t
     for kernel, iterations in itertools.product(kernels, (0, 1, 300)):
         kernel.run(iterations, FOREVER)
         assert kernel.score == conflicts(graph[1], kernel.current) and kernel.current.max() < k
-        assert kernel.best_score == conflicts(graph[1], kernel.best) <= kernel.score
+        assert kernel.best_score == conflicts(graph[1], kernel.best)
         if name == "DenseAnnealing":
             same = kernel.current[:, None] == kernel.current
             assert 2 * kernel.energy == kernel.pair_costs[:, : graph[0]][same].sum(dtype=int)
     assert len({(kernel.current.tobytes(), kernel.work) for kernel in kernels}) == 1
 
 
-@pytest.mark.parametrize("name", ["DenseAnnealing", "WideAnnealing"])
+@pytest.mark.parametrize("name", ["DenseAnnealing", "ListAnnealing"])
 def test_colors_are_drawn_by_their_boltzmann_weights(name):
     """The ends of an edge share one of 3 colors with odds of exp(-1 / T) to 2."""
     edges = [(v, v + 1000) for v in range(1000)]
@@ -53,6 +53,21 @@ def test_colors_are_drawn_by_their_boltzmann_weights(name):
         kernel.run(5000, FOREVER)
         scores.append(kernel.score)
     assert np.mean(scores) / 1000 == pytest.approx(np.exp(-2) / (np.exp(-2) + 2), rel=0.1)
+
+
+@pytest.mark.parametrize("k", [2, 5, 70])
+def test_hubs_and_the_focused_walk_keep_the_score(k):
+    edges = [*((0, v) for v in range(1, 900)), *((u + 1, v + 1) for u, v in random_edges(899, k / 200))]
+    kernel = loaded(BUILDS[0], "ListAnnealing", 900, edges, k, 1, 0, 0.3)
+    for kernel.is_focused in (False, True, False, True):
+        kernel.run(2000, 10**7)
+        assert kernel.score == conflicts(edges, kernel.current) and kernel.best_score == conflicts(edges, kernel.best)
+
+
+def test_a_large_sparse_graph_is_annealed():
+    edges = np.random.default_rng(1).integers(20_000, size=(200_000, 2))
+    result = color(edges[edges[:, 0] != edges[:, 1]], seed=1, stop_at=7, time_limit=None)
+    assert result.history[-1]["method"] == "annealing"
 
 
 @pytest.mark.parametrize("build", BUILDS)

@@ -14,7 +14,7 @@ from hpga_mpi.methods.kernels import FOREVER, Kernel
 
 BUILDS = {name: import_module(f"hpga_mpi._ext.search_{name}") for name in cpu.instruction_sets()}
 COMPLETE = ["DenseTabu", "WideTabu"]
-PARTIAL = ["DensePartial", "WidePartial", "RandomWeighting", "GreedyWeighting"]
+PARTIAL = ["DensePartial", "WidePartial", "RandomWeighting", "GreedyWeighting", "ClassWeighting"]
 
 
 def loaded(build, name, n, edges, k, seed):
