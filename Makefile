@@ -7,7 +7,7 @@ RANKS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 BIN := .venv/bin
 SOURCES := setup.py pyproject.toml $(wildcard ext/*/*)
 
-.PHONY: run test lint install clean
+.PHONY: run test lint install wheel clean
 
 run: install
 	$(BIN)/mpirun -n $(RANKS) $(BIN)/python -m hpga_mpi "$(CONFIG)" $(ARGS)
@@ -24,6 +24,12 @@ lint: .venv/has-tools
 
 install: .venv/has-solver
 
+# For Linux machines with no compiler, and a C library at least as new as this one's.
+wheel: .venv/has-tools
+	rm -rf build/wheel
+	$(BIN)/python -m build --outdir build/wheel
+	PATH="$(BIN):$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
+
 clean:
 	rm -rf .venv build dist *.egg-info hpga_mpi/_ext/*.so
 
@@ -32,11 +38,11 @@ $(BIN)/python:
 
 .venv/has-solver: $(SOURCES) | $(BIN)/python
 	@echo "Installing hpga-mpi into .venv. Compiling its kernels takes about a minute."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report,maps]"
 	$(BIN)/python -m compileall -q hpga_mpi
 	touch $@
 
 .venv/has-tools: $(SOURCES) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report,test,lint]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mpich,report,maps,test,lint]"
 	$(BIN)/python -m compileall -q hpga_mpi
 	touch .venv/has-solver $@

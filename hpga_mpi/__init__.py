@@ -1,5 +1,6 @@
 """Graph coloring with a hierarchical parallel genetic algorithm. Start with `color`."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,8 @@ _HOMES = {"color": "api", "read_graph": "formats.reading", "Graph": "model.graph
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if os.name == "nt":
+        raise ImportError("on Windows hpga-mpi needs WSL. Run `wsl --install` in PowerShell, and install it there.")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 

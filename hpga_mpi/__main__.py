@@ -6,13 +6,16 @@ import sys
 import time
 
 from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.run.signals import StopRequest
 
 TOOLS = ("verify", "generate", "bench", "report")
 
 
 def main() -> int:
     began = time.monotonic()
+    if os.name == "nt":
+        advice = "Run `wsl --install` in PowerShell, and install hpga-mpi inside it."
+        print(f"hpga-mpi: error: on Windows it needs WSL. {advice}", file=sys.stderr)
+        return 3
     # Nothing here uses BLAS, whose threads would spin on the other ranks' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:]
@@ -21,6 +24,8 @@ def main() -> int:
             from hpga_mpi.cli import tools
 
             return tools.run(arguments)
+        from hpga_mpi.run.signals import StopRequest
+
         stop = StopRequest()
         stop.listen()
         gc.disable()  # Imports make no garbage, and looking for it would take a fifth of their time.
@@ -50,4 +55,6 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    # `python -m` looks in the working folder first, where a user's `random.py` would hide the library's.
+    sys.path.sort(key=lambda folder: folder == os.getcwd())
     sys.exit(main())

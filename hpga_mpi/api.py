@@ -7,9 +7,9 @@ import pickle
 import signal
 import time
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import msgspec
 
@@ -23,7 +23,7 @@ from hpga_mpi.model.schema import merge
 from hpga_mpi.rules import all_options
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import MATRIX_VARIANTS, with_tables
+from hpga_mpi.run.inputs import MATRIX_VARIANTS, needs_graph, with_tables
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.settings import Settings, check
 from hpga_mpi.run.signals import StopRequest
@@ -31,36 +31,59 @@ from hpga_mpi.run.solver import solve
 
 if TYPE_CHECKING:
     from mpi4py import MPI
+    from typing_extensions import Unpack
+
+    from hpga_mpi.keywords import Duration, OtherKeywords, PathLike, Table
 
 
 def color(
     graph: Any = None,
     *,
-    fixed: Mapping[Any, int] | str | os.PathLike[str] | None = None,
-    sizes: Mapping[Any, int] | str | os.PathLike[str] | None = None,
-    allowed: Mapping[Any, Iterable[int]] | str | os.PathLike[str] | None = None,
+    time_limit: Duration | None = 60.0,
+    seed: int | None = None,
+    ranks: int | Literal["auto"] | None = None,
+    colors: int | None = None,
+    stop_at: int | None = None,
+    minimize: str | None = None,
+    fixed: Table | None = None,
+    sizes: Table | None = None,
+    allowed: Table | None = None,
+    pairs: Table | None = None,
+    palette: Table | None = None,
+    previous: Table | Result | None = None,
+    output: PathLike | None = None,
+    on_best: Callable[[Result], object] | None = None,
     comm: MPI.Intracomm | None = None,
     resume: bool = False,
     overwrite: bool = False,
     quiet: bool = True,
-    **settings: Any,
+    **settings: Unpack[OtherKeywords],
 ) -> Result:
     """Color a graph with as few colors as can be found.
 
     Args:
         graph: A path; a `Graph`; an iterable or (m, 2) array of edges; a mapping to neighbors; a frame;
             a square SciPy or NumPy matrix; or a graph of networkx, igraph or rustworkx.
-        fixed: Colors that must be kept, as `{label: color}` or the path of a `vertex,color` table.
-        sizes: What each vertex adds to its color's load, as `{label: size}` or a `vertex,size` table.
-        allowed: The colors that a vertex may take, as `{label: colors}` or a `vertex,color` table.
+        time_limit: Seconds, text such as "10m", or None for no limit.
+        seed: Drawn unless it is given.
+        ranks: Starts that many processes, or with "auto" one for each core.
+        colors: Search at this many colors only. With `minimize`, the colors that may be used.
+        stop_at: Search as usual, and stop at this many colors or fewer.
+        minimize: `proximity`, `imbalance`, `clashes`, `distinct`, `same-day` or `changes`.
+        fixed: Colors that must be kept, as `{label: color}`. Each table may also be a path, rows or a frame.
+        sizes: What each vertex adds to its color's load, as `{label: size}`.
+        allowed: The colors that a vertex may take, as `{label: colors}`.
+        pairs: Rows of `(source, target, rule, gap)`. The graph may then be left out.
+        palette: The colors' names, or rows with a `name`, a `day` and a `capacity`.
+        previous: A coloring or a `Result` to start from.
+        output: The run's folder. Nothing is written without it.
+        on_best: Called with a `Result` at each improvement. If it returns true, the run stops.
         comm: An MPI communicator whose ranks all make this call. Rank 0's arguments count, and
             every rank gets the result.
         resume: Continue the run in the folder `output`.
         overwrite: Replace the run in the folder `output`.
         quiet: False shows progress on standard error.
-        **settings: The YAML keys, such as `time_limit` (60 s by default), `seed` and `colors`.
-            `ranks` starts that many processes, or with "auto" one for each core.
-            A section is a dict. Nothing is written unless `output` names a folder.
+        **settings: The other YAML keys. A section is a dict.
 
     Raises:
         InputError: The graph or a setting cannot be used.
@@ -74,19 +97,32 @@ def color(
     """
     began = time.monotonic()
     doubts: list[str] = []
+    raised: list[Exception] = []
+    given: dict[str, Any] = {
+        "time_limit": time_limit, "seed": seed, "ranks": ranks, "colors": colors, "stop_at": stop_at,
+        "minimize": minimize, "fixed": fixed, "sizes": sizes, "allowed": allowed, "pairs": pairs, "palette": palette,
+        "previous": previous.coloring if isinstance(previous, Result) else previous, "output": output, **settings,
+    }  # fmt: skip
+
+    def tell(ending: Ending) -> bool:
+        """The caller's own exception stops the run in good order, and is raised after it."""
+        try:
+            return bool(on_best and on_best(_result_of(ending)))
+        except Exception as error:
+            raised.append(error)
+            return True
 
     def make_job() -> Job:
         is_path = isinstance(graph, str | os.PathLike)
-        given = {"fixed": fixed, "sizes": sizes, "allowed": allowed, **settings}
-        keys = [key for key, option in all_options().items() if option.is_table and hasattr(given.get(key), "items")]
-        tables = {key: dict(given.pop(key).items()) for key in keys}
-        if settings.get("ranks") is not None and (comm is not None or launcher.is_present()):
-            raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
-        checked = check(Settings, merge({"graph": graph if is_path else None}, given))
-        refuse_contradictions(with_tables(checked, tables), {})
+        _refuse_misuse(given, on_best, has_launcher=comm is not None or launcher.is_present())
+        values = {key: given.get(key) for key, option in all_options().items() if option.is_table}
+        tables = {key: each for key, each in values.items() if not isinstance(each, str | os.PathLike | None)}
+        plain = {key: value for key, value in given.items() if key not in tables}
+        checked = check(Settings, merge({"graph": graph if is_path else None}, plain))
+        refuse_contradictions(demands := with_tables(checked, tables), {})
         source: Graph | Pattern | None = None
-        if not is_path:
-            source = to_pattern(graph) if checked.variant in MATRIX_VARIANTS else to_graph(graph, checked)
+        if not is_path and (graph is not None or needs_graph(demands)):
+            source = to_pattern(graph) if checked.variant in MATRIX_VARIANTS else to_graph(graph, demands)
         return Job(
             checked,
             doubts.append,
@@ -95,13 +131,14 @@ def color(
             resume=resume,
             overwrite=overwrite,
             quiet=quiet,
+            on_best=tell if on_best else None,
         )
 
     world, stop = _join(comm), StopRequest()
-    if world.size > 1 or settings.get("output") or settings.get("ranks"):
+    if world.size > 1 or output is not None or ranks is not None:
         stop.listen([signal.SIGINT])  # The other ranks must hear of it, and the run be saved.
     try:
-        if world.size == 1 and settings.get("ranks") is not None and ((job := make_job()).settings.ranks or 1) > 1:
+        if world.size == 1 and ranks is not None and ((job := make_job()).settings.ranks or 1) > 1:
             from hpga_mpi.run.own_ranks import solve_on_own_ranks
 
             ending: Ending | None = solve_on_own_ranks(job, began, stop)
@@ -116,9 +153,20 @@ def color(
     world.close()
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
+    if raised:
+        raise raised[0]
     if stop() or result.stop_reason == "signal":
         raise KeyboardInterrupt
     return result
+
+
+def _refuse_misuse(given: Mapping[str, Any], on_best: object, *, has_launcher: bool) -> None:
+    if given["ranks"] is not None and has_launcher:
+        raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
+    if isinstance(given.get("start"), Mapping | Result | list):
+        raise InputError("start names a way to find the first coloring. To start from your own, pass it as previous.")
+    if on_best is not None and not callable(on_best):
+        raise InputError("on_best must be a function that takes a Result.")
 
 
 def _join(comm: MPI.Intracomm | None) -> World:
@@ -132,7 +180,7 @@ def _join(comm: MPI.Intracomm | None) -> World:
 
 
 def _result_of(ending: Ending) -> Result:
-    record, labels = ending.record, ending.graph.names
+    record, labels = ending.record, ending.book.graph.names
     return Result(
         coloring={} if ending.colors is None else dict(zip(labels.tolist(), ending.colors.tolist(), strict=True)),
         num_colors=record.num_colors,
@@ -146,6 +194,10 @@ def _result_of(ending: Ending) -> Result:
         proof=msgspec.to_builtins(record.proof),
         objective=msgspec.to_builtins(record.objective),
         failure=record.failure,
+        reading=msgspec.to_builtins(record.reading),
+        missed_target=record.missed_target,
+        _heading=labels.heading,
+        _palette=ending.book.palette,
     )
 
 

@@ -1,6 +1,6 @@
 # The kernels' view of a `hpga_mpi.model.rules.Rules` at a number of colors.
 
-from libc.stdint cimport INT64_MAX, int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t
 
 from adjacency cimport address
 
@@ -10,21 +10,22 @@ cdef struct Limits:
     const int64_t* sizes
     const int64_t* allowed_starts
     const int32_t* allowed
-    int64_t capacity
+    const int64_t* capacities  # By color.
     # Each color holds from `fewest` to `share` vertices, and `spare` of them may hold one more.
     int32_t fewest, share, spare
 
 
-cdef inline Limits limits_of(object rules, int32_t k) except *:
+cdef inline Limits limits_of(object rules, object capacities) except *:
+    """`capacities` are the rules' for each of the colors. The caller keeps them alive."""
     cdef Limits limits
-    cdef int32_t n = len(rules.sizes)
+    cdef int32_t n = len(rules.sizes), k = len(capacities)
     if k < 1:
         raise ValueError("expected at least one color")
     limits.k = k
     limits.sizes = <const int64_t*>address(rules.sizes)
     limits.allowed_starts = <const int64_t*>address(rules.allowed_starts)
     limits.allowed = <const int32_t*>address(rules.allowed)
-    limits.capacity = INT64_MAX if rules.capacity is None else rules.capacity
+    limits.capacities = <const int64_t*>address(capacities)
     limits.fewest, limits.share, limits.spare = 0, n, 0
     if rules.equitable:
         limits.fewest, limits.share, limits.spare = n // k, n // k, n % k

@@ -173,3 +173,19 @@ def format_pairs(left, right, bytes prefix, uint8_t delimiter):
             at[0] = b"\n"
             at += 1
     return (<char*>&text[0])[:at - &text[0]]
+
+
+def most_fields(const unsigned char[::1] text, int64_t offset, bytes marks):
+    """The most fields that any line from here on could have. Several blanks count as one mark."""
+    cdef unsigned char first = marks[0], last = marks[len(marks) - 1], byte
+    cdef bint merges = last == 32, was_mark = True, is_mark
+    cdef int64_t at, fields = 1, most = 1
+    with nogil:
+        for at in range(offset, text.shape[0]):
+            byte = text[at]
+            is_mark = (byte == first) | (byte == last)
+            fields += is_mark & (not (merges & was_mark))
+            most = max(most, fields if not is_mark else 0)
+            fields = 1 if byte == 10 else fields
+            was_mark = is_mark | (byte == 10)
+    return most

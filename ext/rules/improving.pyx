@@ -25,18 +25,25 @@ cdef enum:
 
 @cython.final
 cdef class Improver:
-    """`energy` is the sum over the edges, or for imbalance that of the loads' squares. `best` goes by the objective."""
+    """`energy` is the objective, or for imbalance the sum of the loads' squares. `best` goes by the objective."""
 
-    cdef object rules, arrays
+    cdef object rules, arrays, capacities
     cdef Lists g
     cdef Limits limits
     cdef uint64_t rng
-    cdef bint is_imbalance, may_clash, has_load_rules, is_restricted, best_is_current
+    cdef bint is_imbalance, may_clash, has_load_rules, is_restricted, has_homes, has_pairs, best_is_current
     cdef readonly double energy, best_value
     cdef const float[::1] weights
     cdef const int32_t[::1] picks
-    cdef float[::1] window, draws
-    cdef double[::1] gap_costs
+    cdef float[::1] draws
+    cdef const float* windows  # [color][other color less this one, plus `reach`]. With a stride of 0, one for all.
+    cdef const double* exact_windows
+    cdef int64_t window_stride
+    cdef const int32_t[::1] homes
+    cdef int32_t[::1] away, place_away  # The vertices that are not at home.
+    cdef int32_t num_away
+    cdef const int64_t[::1] check_starts, mate_starts
+    cdef const int32_t[:, ::1] checks, mates
     cdef float* near  # near[v * stride + color]: the weight of v's neighbors there. Zeros lie between the rows.
     cdef int32_t stride, reach, width, words
     cdef const uint64_t* adjacent  # The bit matrix, if there is one.
@@ -46,22 +53,33 @@ cdef class Improver:
     cdef int32_t length  # Of `moved`.
     cdef int64_t visit, work, mean_load
 
-    def __init__(self, rules, weights, gap_costs, picks, uint64_t seed):
-        """`weights` are whole numbers from 1, whose sum at a vertex a float holds exactly."""
+    def __init__(self, rules, weights, band, picks, checks, mates, uint64_t seed):
+        """`weights` are whole numbers from 1, whose sum at a vertex a float holds exactly.
+
+        `band` has the costs of the colors from r below to r above, in one row for all colors or one for each.
+        `checks` and `mates` are each vertex's pair rules and ties, as `methods.improving` lists them.
+        """
         cdef int32_t k = rules.cost.num_colors, n = rules.graph.num_vertices
-        if len(weights) != len(rules.graph.neighbors) or not 0 < len(gap_costs) <= k or not len(picks):
-            raise ValueError("expected a weight for each neighbor, at most a cost for each color, and picks")
-        check_values(picks, len(picks), 0, n)
-        self.rules, self.g, self.limits, self.rng = rules, lists_of(rules.graph), limits_of(rules, k), seed
-        self.is_imbalance, self.may_clash = not rules.cost.gap_costs, rules.permits_clashes
-        self.has_load_rules = rules.equitable or rules.capacity is not None
-        self.is_restricted = len(rules.allowed) > 0
-        self.weights, self.picks, self.reach = weights, picks, len(gap_costs) - 1
-        self.gap_costs = np.pad(np.array(gap_costs, np.float64), (0, k - len(gap_costs)))
+        if len(weights) != len(rules.graph.neighbors) or len(band) not in (1, k) or band.shape[1] >= 2 * k:
+            raise ValueError("expected a weight for each neighbor, and at most a cost for each two colors")
+        check_values(picks, max(1, len(picks)), 0, n)
+        self.rules, self.g, self.capacities, self.rng = rules, lists_of(rules.graph), rules.capacities_for(k), seed
+        self.limits, self.is_imbalance = limits_of(rules, self.capacities), rules.cost.is_on_loads
+        self.may_clash, self.has_load_rules = rules.permits_clashes, rules.equitable or rules.capacity is not None
+        self.is_restricted, self.has_pairs = len(rules.allowed) > 0, bool(rules.pairs)
+        (self.check_starts, self.checks), (self.mate_starts, self.mates) = checks, mates
+        self.has_homes = rules.cost.homes is not None
+        if self.has_homes:
+            self.homes = rules.cost.homes
+            self.away, self.place_away = np.zeros((2, n), np.int32)
+        self.weights, self.picks, self.reach = weights, picks, band.shape[1] // 2
         self.width, self.stride = (2 * self.reach + 4) // 4 * 4, k + self.reach
-        self.window = np.array([*gap_costs[:0:-1], *gap_costs, 0, 0, 0], np.float32)
+        exact = np.pad(np.asarray(band, np.float64), ((0, 0), (0, self.width - band.shape[1])))
+        self.window_stride = self.width if len(band) > 1 else 0
         self.draws = -np.log((np.arange(DRAWS, dtype=np.float32) + np.float32(0.5)) / np.float32(DRAWS))
         self.arrays = np.zeros(<int64_t>n * self.stride + self.width, np.float32), rules.graph.bits
+        self.arrays += exact, exact.astype(np.float32)
+        self.exact_windows, self.windows = <double*>address(self.arrays[2]), <float*>address(self.arrays[3])
         self.near = <float*>address(self.arrays[0]) + self.reach
         if self.arrays[1] is not None and n < 64 * (rules.graph.num_edges // n + 4):
             self.adjacent, self.words = <const uint64_t*>address(self.arrays[1]), (n + 63) // 64
@@ -90,9 +108,11 @@ cdef class Improver:
         self.classes[:, :] = 0
         self.members[:] = 0
         self.loads[:] = 0
-        self.energy = 0
+        self.energy = self.num_away = 0
         for v in range(self.g.n):
             self.energy += self.exact_cost(v, self.colors[v])
+            if self.is_away(v, self.colors[v]):
+                self.leave_home(v)
             self.loads[self.colors[v]] += self.limits.sizes[v]
             self.members[self.colors[v]] += 1
             self.toggle(v, self.colors[v])
@@ -119,13 +139,18 @@ cdef class Improver:
             v = self.picks[((dice >> 32) * self.picks.shape[0]) >> 32]
             threshold = temperature * self.draws[dice & (DRAWS - 1)]
             color, partner = below(&self.rng, k - 1), -1
+            if self.has_homes:
+                v = self.near_a_change(v, dice >> 13 & 7)
+                color = self.homes[v] - (self.homes[v] > self.colors[v]) if self.goes_home(v, dice >> 28) else color
             color += color >= self.colors[v]
             if swaps and dice & DRAWS:
                 partner = below(&self.rng, self.g.n)
                 color = self.colors[partner]
                 if color == self.colors[v]:
                     continue
-            if self.may_clash:
+            if self.has_pairs and self.mate_starts[v] < self.mate_starts[v + 1] and (self.may_clash or dice >> 28 & 1):
+                self.try_shift(v, color, threshold)
+            elif self.may_clash:
                 self.try_move(v, color, partner, threshold)
             elif partner < 0 and (dice >> 16) & 255 < KICKS_IN_256 and self.row(v)[color]:
                 self.try_kick(v, color, threshold)
@@ -139,14 +164,43 @@ cdef class Improver:
     cdef inline float* row(self, int32_t v) noexcept:
         return self.near + <int64_t>v * self.stride
 
+    cdef inline bint is_away(self, int32_t v, int32_t color) noexcept:
+        return self.has_homes and 0 <= self.homes[v] != color
+
+    cdef inline bint goes_home(self, int32_t v, uint64_t dice) noexcept:
+        return self.is_away(v, self.colors[v]) and self.homes[v] < self.limits.k and dice & 2
+
+    cdef inline int32_t near_a_change(self, int32_t anywhere, uint64_t dice) noexcept:
+        """Mostly a vertex that has moved, or a neighbor of one."""
+        if not (dice and self.num_away):
+            return anywhere
+        cdef int32_t v = self.away[below(&self.rng, self.num_away)]
+        if dice < 3 and degree(&self.g, v):
+            return self.g.neighbors[self.g.starts[v] + below(&self.rng, degree(&self.g, v))]
+        return v
+
+    cdef inline void leave_home(self, int32_t v) noexcept:
+        self.away[self.num_away], self.place_away[v] = v, self.num_away
+        self.num_away += 1
+
+    cdef inline void come_home(self, int32_t v) noexcept:
+        self.num_away -= 1
+        self.away[self.place_away[v]] = self.away[self.num_away]
+        self.place_away[self.away[self.num_away]] = self.place_away[v]
+
+    cdef inline double between(self, int32_t a, int32_t b) noexcept:
+        return self.exact_windows[a * self.window_stride + b - a + self.reach] if abs(a - b) <= self.reach else 0
+
     cdef inline float cost(self, int32_t v, int32_t color) noexcept:
-        return dot_window(self.row(v) + color - self.reach, &self.window[0], self.width)
+        if self.has_homes:
+            return self.is_away(v, color)
+        return dot_window(self.row(v) + color - self.reach, self.windows + color * self.window_stride, self.width)
 
     cdef inline double exact_cost(self, int32_t v, int32_t color) noexcept:
-        cdef double total = 0
-        cdef int32_t gap
-        for gap in range(-self.reach, self.reach + 1):
-            total += self.gap_costs[abs(gap)] * self.row(v)[color + gap]
+        cdef double total = self.is_away(v, color)
+        cdef int32_t at
+        for at in range(2 * self.reach + 1):
+            total += self.exact_windows[color * self.window_stride + at] * self.row(v)[color - self.reach + at]
         return total
 
     cdef inline bint may_take(self, int32_t v, int32_t color) noexcept:
@@ -154,7 +208,7 @@ cdef class Improver:
 
     cdef inline bint may_hold(self, int32_t color, int64_t more_size, int32_t more) noexcept:
         return (
-            self.loads[color] + more_size <= self.limits.capacity
+            self.loads[color] + more_size <= self.limits.capacities[color]
             and self.limits.fewest <= self.members[color] + more <= self.limits.share + (self.limits.spare > 0)
         )
 
@@ -165,7 +219,7 @@ cdef class Improver:
         cdef double change = self.cost(v, color) - self.cost(v, home)
         if partner >= 0:  # The edge between the two keeps its gap.
             change += self.cost(partner, home) - self.cost(partner, color)
-            change += 2 * self.weight_between(v, partner) * (self.gap_costs[abs(color - home)] - self.gap_costs[0])
+            change += self.weight_between(v, partner) * self.swap_correction(home, color)
             size -= self.limits.sizes[partner]
         if change > threshold or not (self.may_take(v, color) and (count or self.may_take(partner, home))):
             return
@@ -173,6 +227,65 @@ cdef class Improver:
             self.moved[0], self.targets[0], self.length = v, color, 2 - count
             if partner >= 0:
                 self.moved[1], self.targets[1] = partner, home
+            self.apply_if_paired()
+
+    cdef inline double swap_correction(self, int32_t a, int32_t b) noexcept:
+        """An edge whose ends swap colors keeps its cost, though each end alone would count it as changed."""
+        return 2 * self.between(a, b) - self.between(a, a) - self.between(b, b)
+
+    cdef void try_shift(self, int32_t v, int32_t color, double threshold) noexcept:
+        """All that are tied to v move by the same step. The move is made to learn its cost, and perhaps taken back."""
+        cdef int32_t step = color - self.colors[v], at = 0, u, target
+        cdef int64_t e
+        cdef double before = self.energy
+        self.visit += 1
+        self.moved[0], self.seen_at[v], self.length = v, self.visit, 1
+        while at < self.length:
+            u = self.moved[at]
+            self.targets[at] = target = self.colors[u] + step
+            at += 1
+            if not (0 <= target < self.limits.k and self.may_take(u, target)):
+                return
+            for e in range(self.mate_starts[u], self.mate_starts[u + 1]):
+                self.add(self.mates[e, 0])
+        for at in range(0 if self.may_clash else self.length):
+            u = self.moved[at]
+            self.work += degree(&self.g, u)
+            for e in range(self.g.starts[u], self.g.ends[u] if self.row(u)[self.targets[at]] else 0):
+                if (self.colors[self.g.neighbors[e]] == self.targets[at]
+                        and self.seen_at[self.g.neighbors[e]] != self.visit):
+                    return
+        if self.suits_loads(1e300) and self.keeps_pairs():
+            self.apply()
+            if self.energy - before > threshold:
+                for at in range(self.length):
+                    self.targets[at] -= step
+                self.apply()
+
+    cdef bint keeps_pairs(self) noexcept:
+        """Whether the pair rules hold after the move."""
+        cdef int32_t at, v, color, other
+        cdef int64_t e
+        cdef bint keeps = True
+        self.swap_targets()
+        for at in range(self.length):
+            v = self.moved[at]
+            color, e = self.colors[v], self.check_starts[v]
+            self.work += 2 * (self.check_starts[v + 1] - e)
+            while keeps and e < self.check_starts[v + 1]:
+                other = self.colors[self.checks[e, 0]] - color
+                keeps = not (self.checks[e, 1] <= other <= self.checks[e, 2] and self.checks[e, 3] in (-1, color))
+                e += 1
+        self.swap_targets()
+        return keeps
+
+    cdef inline void swap_targets(self) noexcept:
+        cdef int32_t at
+        for at in range(self.length):
+            self.colors[self.moved[at]], self.targets[at] = self.targets[at], self.colors[self.moved[at]]
+
+    cdef inline void apply_if_paired(self) noexcept:
+        if not self.has_pairs or self.keeps_pairs():
             self.apply()
 
     cdef inline void try_chains(
@@ -180,8 +293,8 @@ cdef class Improver:
     ) noexcept:
         """The Kempe chain of v, and that of the partner, exchange their two colors."""
         cdef int32_t a = self.colors[v], at = 0, u, home, target, count = 0
-        cdef int64_t size = 0
-        cdef double change = 0, within = self.gap_costs[abs(a - b)] - self.gap_costs[0]
+        cdef int64_t size = 0, e
+        cdef double change = 0, within = self.swap_correction(a, b) / 2
         self.visit += 1
         self.moved[0], self.seen_at[v], self.length = v, self.visit, 1
         if partner >= 0:
@@ -198,6 +311,10 @@ cdef class Improver:
                 return
             size += self.limits.sizes[u] if home == a else -self.limits.sizes[u]
             count += 1 if home == a else -1
+            for e in range(self.mate_starts[u] if self.has_pairs else 0,
+                           self.mate_starts[u + 1] if self.has_pairs else 0):
+                if self.colors[self.mates[e, 0]] in (a, b):
+                    self.add(self.mates[e, 0])
             if self.row(u)[target]:
                 self.add_neighbors(u, target)
                 if self.length > longest:
@@ -205,7 +322,7 @@ cdef class Improver:
         if self.is_imbalance:
             change = 2.0 * size * (size + self.loads[b] - self.loads[a])
         if change <= threshold and self.may_hold(b, size, count) and self.may_hold(a, -size, -count):
-            self.apply()
+            self.apply_if_paired()
 
     cdef inline void try_kick(self, int32_t v, int32_t b, double threshold) noexcept:
         """v takes color b, and each of its neighbors there goes to its best free color."""
@@ -227,16 +344,18 @@ cdef class Improver:
             for color in range(k):
                 if color != b and near[color] == (weight if color == a else 0) and self.may_take(u, color):
                     cost = self.loads[color] if self.is_imbalance else self.cost(u, color)
-                    cost += weight * (self.gap_costs[abs(color - b)] - self.gap_costs[abs(color - a)])
+                    cost += weight * (self.between(color, b) - self.between(color, a))
+                    if self.has_homes:  # Many colors tie.
+                        cost += below(&self.rng, 64) * 1e-9
                     self.work += 8
                     if cost < lowest:
                         lowest, self.targets[at] = cost, color
             if not self.is_imbalance:  # v's own change has counted this edge's old gap as gone.
-                change += lowest - self.cost(u, b) + weight * self.gap_costs[abs(a - b)]
+                change += lowest - self.cost(u, b) + weight * self.between(a, b)
             if lowest == 1e300 or change > threshold:
                 return
         if not (self.has_load_rules or self.is_imbalance) or self.suits_loads(threshold):
-            self.apply()
+            self.apply_if_paired()
 
     cdef bint suits_loads(self, double threshold) noexcept:
         cdef int32_t at
@@ -311,6 +430,10 @@ cdef class Improver:
             v, target = self.moved[at], self.targets[at]
             home = self.colors[v]
             self.energy += self.exact_cost(v, target) - self.exact_cost(v, home)
+            if self.is_away(v, home) and not self.is_away(v, target):
+                self.come_home(v)
+            elif self.is_away(v, target) and not self.is_away(v, home):
+                self.leave_home(v)
             self.toggle(v, home)
             self.toggle(v, target)
             self.colors[v] = target

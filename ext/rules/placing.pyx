@@ -17,7 +17,7 @@ cdef enum:
 cdef class Placer:
     """Puts an uncolored vertex where those that it ejects have the least priority. Each ejection raises theirs."""
 
-    cdef object rules
+    cdef object rules, capacities
     cdef Lists g
     cdef Limits limits
     cdef uint64_t rng
@@ -27,10 +27,13 @@ cdef class Placer:
     cdef int32_t[::1] following, preceding  # A ring for each color, whose head is at n + color.
     cdef int64_t[::1] loads, priorities, seen_at
     cdef int64_t[:, ::1] in_the_way  # By color: the priority, size and number of a vertex's neighbors.
-    cdef int64_t visit, work
+    cdef int64_t[::1] rooms  # While it fills: a tree over the colors, whose nodes hold the most room below them.
+    cdef int64_t leaves, visit, work
 
     def __init__(self, rules, int32_t k, uint64_t seed):
-        self.rules, self.g, self.limits, self.rng = rules, lists_of(rules.apart), limits_of(rules, k), seed
+        self.rules, self.g, self.capacities, self.rng = rules, lists_of(rules.apart), rules.capacities_for(k), seed
+        self.limits, self.leaves = limits_of(rules, self.capacities), 1 << int(k).bit_length()
+        self.rooms = np.full(2 * self.leaves, -1, np.int64)
         n = self.g.n
         self.colors, self.uncolored = np.empty((2, n), np.int32)
         self.following, self.preceding = np.empty((2, n + k), np.int32)
@@ -59,8 +62,7 @@ cdef class Placer:
         if not np.bincount(order, minlength=self.g.n).all():
             raise ValueError("expected each vertex once")
         cdef const int32_t[::1] vertices = order, wished
-        cdef int32_t i, v, color, first_open = 0, k = self.limits.k
-        cdef int64_t least_size = self.rules.sizes.min() if self.g.n else 0
+        cdef int32_t i, v, color, k = self.limits.k
         self.clear()
         self.work = 20_000
         if wishes is not None:
@@ -72,29 +74,55 @@ cdef class Placer:
                     self.mark_colors_near(v)
                     if self.fits(v, wished[v]):
                         self.put(v, wished[v])
+        for color in range(k):
+            self.note_room(color)
         for i in range(self.g.n):
             v = vertices[i]
             if self.colors[v] >= 0:
                 continue
             self.mark_colors_near(v)
-            while first_open < k and not self.has_room(first_open, least_size, 1):
-                first_open += 1
-            color = self.first_fitting(v, first_open)
+            color = self.first_fitting(v)
             if self.limits.fewest > 1 and color < k:
                 color = self.emptier_fitting(v, color)
             if color < k:
                 self.put(v, color)
+                self.note_room(color)
             else:
                 self.uncolored[self.missing] = v
                 self.missing += 1
         self.in_the_way[:, :] = 0
         return self.work
 
-    cdef inline int32_t first_fitting(self, int32_t v, int32_t color) noexcept:
+    cdef inline void note_room(self, int32_t color) noexcept:
+        cdef int64_t node = self.leaves + color
+        self.rooms[node] = self.limits.capacities[color] - self.loads[color] if self.has_room(color, 0, 1) else -1
+        while node > 1:
+            node //= 2
+            self.rooms[node] = max(self.rooms[2 * node], self.rooms[2 * node + 1])
+            self.work += 1
+
+    cdef inline int32_t first_with_room(self, int64_t color, int64_t size) noexcept:
+        """From this one on. k if there is none."""
+        cdef int64_t node = self.leaves + color
+        while self.rooms[node] < size:
+            while node & 1:
+                node //= 2
+            if not node:
+                return self.limits.k
+            node += 1
+        while node < self.leaves:
+            node = 2 * node + (self.rooms[2 * node] < size)
+        return node - self.leaves
+
+    cdef inline int32_t first_fitting(self, int32_t v) noexcept:
         cdef int64_t e
+        cdef int32_t color
         if self.limits.allowed_starts[v] == self.limits.allowed_starts[v + 1]:
+            color = self.first_with_room(0, self.limits.sizes[v])
             while color < self.limits.k and not self.fits(v, color):
-                color += 1
+                if self.in_the_way[color, 0] != self.visit:  # Another color has taken the last spare place.
+                    self.note_room(color)
+                color = self.first_with_room(color + 1, self.limits.sizes[v])
             return color
         for e in range(self.limits.allowed_starts[v], self.limits.allowed_starts[v + 1]):
             if self.limits.allowed[e] < self.limits.k and self.fits(v, self.limits.allowed[e]):
@@ -130,7 +158,7 @@ cdef class Placer:
     cdef inline bint has_room(self, int32_t color, int64_t size, int64_t count) noexcept:
         cdef bint may_be_full = self.members[color] > self.limits.share or self.full_colors < self.limits.spare
         return (
-            self.loads[color] + size <= self.limits.capacity
+            self.loads[color] + size <= self.limits.capacities[color]
             and self.members[color] + count <= self.limits.share + may_be_full
         )
 
@@ -184,7 +212,7 @@ cdef class Placer:
         cdef double price, lowest
         count[0] = 0
         while not self.has_room(color, size, 1 - self.in_the_way[color, 2] - count[0]):
-            excess = self.loads[color] + size - self.limits.capacity
+            excess = self.loads[color] + size - self.limits.capacities[color]
             u, victim, seen, lowest = self.following[self.g.n + color], -1, 0, 1e300
             while u < self.g.n and seen < MOST_SEEN:
                 if self.seen_at[u] != self.visit and (excess <= 0 or self.limits.sizes[u]):

@@ -19,7 +19,7 @@ cdef enum:
 cdef class Relaxer:
     """A vertex takes, at random, any color that costs at most a random amount more than its own."""
 
-    cdef object rules
+    cdef object rules, capacities
     cdef Lists g
     cdef Limits limits
     cdef uint64_t rng
@@ -33,7 +33,8 @@ cdef class Relaxer:
 
     def __init__(self, rules, int32_t k, coloring, uint64_t seed):
         """A vertex with no color, or with one that it is not allowed, starts where it clashes least."""
-        self.rules, self.g, self.limits, self.rng = rules, lists_of(rules.apart), limits_of(rules, k), seed
+        self.rules, self.g, self.capacities, self.rng = rules, lists_of(rules.apart), rules.capacities_for(k), seed
+        self.limits = limits_of(rules, self.capacities)
         check_values(coloring, self.g.n, -1, 2**31)
         if not self.g.n or rules.apart.degrees.max() >= FORBIDDEN // CLASH // 2:
             raise ValueError("expected a vertex, and fewer neighbors")
@@ -108,12 +109,12 @@ cdef class Relaxer:
     cdef inline int32_t entry_cost(self, int32_t members) noexcept:
         return self.penalty * ((members >= self.most) - (members < self.limits.fewest))
 
-    cdef inline int64_t excess(self, int64_t load) noexcept:
-        return max(0, load - self.limits.capacity)
+    cdef inline int64_t added_excess(self, int32_t color, int64_t size) noexcept:
+        cdef int64_t excess = self.loads[color] - self.limits.capacities[color]
+        return max(0, excess + size) - max(0, excess)
 
     cdef inline int64_t added_overload(self, int32_t v, int32_t color) noexcept:
-        cdef int64_t size = self.limits.sizes[v], there = self.loads[color], here = self.loads[self.colors[v]]
-        return self.excess(there + size) - self.excess(there) + self.excess(here - size) - self.excess(here)
+        return self.added_excess(color, self.limits.sizes[v]) + self.added_excess(self.colors[v], -self.limits.sizes[v])
 
     cdef inline void enter(self, int32_t v, int32_t color, int32_t sign) noexcept:
         """Or leave, with the sign -1."""
@@ -123,7 +124,7 @@ cdef class Relaxer:
         cdef int64_t e, width = self.costs.shape[1]
         self.clashes += sign * (self.costs[v, color] // CLASH)
         self.unevenness += sign * ((without >= self.most) - (without < self.limits.fewest))
-        self.overload += self.excess(self.loads[color] + sign * self.limits.sizes[v]) - self.excess(self.loads[color])
+        self.overload += self.added_excess(color, sign * self.limits.sizes[v])
         self.loads[color] += sign * self.limits.sizes[v]
         self.members[color] += sign
         self.entry_costs[color], self.colors[v] = self.entry_cost(self.members[color]), color

@@ -1,12 +1,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.adjacency import Floats, Ints, Longs
 from hpga_mpi.model.rules import Rules
 
 class Improver:
     def __init__(
-        self, rules: Rules, weights: NDArray[np.float32], gap_costs: tuple[float, ...], picks: Ints, seed: int
+        self,
+        rules: Rules,
+        weights: NDArray[np.float32],
+        band: Floats,
+        picks: Ints,
+        checks: tuple[Longs, Ints],
+        mates: tuple[Longs, Ints],
+        seed: int,
     ) -> None: ...
     @property
     def energy(self) -> float: ...

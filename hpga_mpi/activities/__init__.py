@@ -7,6 +7,7 @@ from hpga_mpi.activities.improving import Improving
 from hpga_mpi.activities.placing import Placing
 from hpga_mpi.activities.population import SharedPopulation
 from hpga_mpi.activities.proving import Proving
+from hpga_mpi.activities.refuting import Refuting
 from hpga_mpi.cluster.activity import Activity
 
 # One that builds on another stands after it.
@@ -18,4 +19,5 @@ ACTIVITIES: dict[str, type[Activity]] = {
     "proving": Proving,
     "placing": Placing,
     "improving": Improving,
+    "refuting": Refuting,
 }

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 class Listener(Protocol):
     """The planners do not know who shows or stores what they report."""
 
-    def is_out_of_time(self) -> bool: ...
+    def reason_to_stop(self) -> str | None:
+        """The clock's, or the caller's."""
 
     def note_bounds(self, island: int | None, method: str) -> None:
         """A bound may have moved."""
@@ -83,8 +84,8 @@ class Board:
         if not self._has_begun:
             self._has_begun = True
             self.replan()
-        if self.listener.is_out_of_time():
-            self.stop("time_limit")
+        if reason := self.listener.reason_to_stop():
+            self.stop(reason)
 
     def stop(self, reason: str) -> None:
         self.stop_reason = self.stop_reason or reason

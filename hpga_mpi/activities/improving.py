@@ -162,4 +162,5 @@ class Improving(Activity):
 
     @classmethod
     def suits(cls, problem: Problem) -> bool:
-        return problem.ruled is not None and problem.ruled.rules.cost is not None
+        cost = problem.ruled.rules.cost if problem.ruled else None
+        return cost is not None and not cost.counts_colors

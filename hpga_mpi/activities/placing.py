@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from msgspec import Struct
 
 from hpga_mpi.activities.offers import Offer, OfferGatherer, OfferJudge, OfferMaker
@@ -24,8 +25,9 @@ class Brief(Struct, tag=True):
 
     num_colors: int  # 0 once there is nothing more to place.
     fewest_colors: int = 0
-    starts: list[Table] = []  # The best colorings with and without the rules.
+    starts: list[Table] = []  # The best plain coloring, the previous one, and last the best that keeps the rules.
     share: float = 0.0
+    most_distinct: int = 0  # Of those colors, if it is their count that is to fall.
 
 
 class PlacingPlanner(OfferJudge):
@@ -33,15 +35,20 @@ class PlacingPlanner(OfferJudge):
 
     def replan(self) -> None:
         ruled, plain = self.ruled, self.ruled.plain
-        if ruled.rules.cost and ruled.colors is not None:
+        cost, has_coloring = ruled.rules.cost, ruled.colors is not None
+        if cost and has_coloring and not cost.counts_colors:
             if self.is_news(0):
                 self.post.send_down(Brief(0))
             return
-        k = ruled.most_colors if ruled.colors is None else ruled.num_colors - 1
-        share = 1.0 if self.board.target and plain.num_colors > GOOD_START * k else DOMINANT_SHARE
-        if self.is_news((k, ruled.fewest_colors, share, plain.num_colors)):
-            starts = [Table.of(colors) for colors in (plain.colors, ruled.colors) if colors is not None]
-            self.post.send_down(Brief(k, ruled.fewest_colors, starts, share))
+        k = ruled.colors_to_try if cost or not has_coloring else ruled.num_colors - 1
+        most_distinct = int(ruled.value) - 1 if cost and has_coloring else 0
+        may_help = self.board.target and not ruled.rules.pairs and plain.num_colors > GOOD_START * (most_distinct or k)
+        share = 1.0 if may_help else DOMINANT_SHARE
+        if self.is_news((k, ruled.fewest_colors, share, plain.num_colors, most_distinct)):
+            starts = [
+                Table.of(colors) for colors in (plain.colors, ruled.book.start, ruled.colors) if colors is not None
+            ]
+            self.post.send_down(Brief(k, ruled.fewest_colors, starts, share, most_distinct))
 
 
 class PlacingWorker(OfferMaker):
@@ -65,8 +72,9 @@ class PlacingWorker(OfferMaker):
         if not brief.num_colors:
             self._placement = None
             return
-        if not self._placement or self._placement.k != brief.num_colors:
-            self._placement = Placement(self.rules, brief.num_colors, brief.fewest_colors, self.post.rng, self._wins)
+        k, most = brief.num_colors, brief.most_distinct
+        if not self._placement or (self._placement.k, self._placement.most_distinct) != (k, most):
+            self._placement = Placement(self.rules, k, brief.fewest_colors, self.post.rng, self._wins, most)
             self._ways = Scheduler(self._placement.ways)
         self._placement.starts = [table.array()[0] for table in brief.starts]
 
@@ -77,7 +85,8 @@ class PlacingWorker(OfferMaker):
             self._ways.turn()
         if placement.solution is not None:
             self._placement = None
-            self.offer(count_colors(placement.solution), placement.solution)
+            colors, cost = placement.solution, self.rules.cost
+            self.offer(len(np.unique(colors)) if cost and cost.counts_colors else count_colors(colors), colors)
         elif self.is_slice_over():
             self.offer()
         return max(1, placement.work - before)

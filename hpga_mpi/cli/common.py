@@ -33,22 +33,30 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_reading_options(parser: Parser) -> None:
-    parser.add_argument("--format", metavar="NAME", help=", ".join(get_args(Format)))
-    parser.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether a table starts with a header")
-    parser.add_argument("--delimiter", metavar="NAME", help="comma, semicolon, tab, pipe or space")
-    parser.add_argument("--columns", metavar="A,B", help="a table's columns to read, by name or by number from 1")
-    parser.add_argument("--weight", metavar="COLUMN", help="the edges' weights; a row with 0 is no edge")
-    parser.add_argument("--missing", metavar="TEXT", help="a cell that holds this text is empty, such as NA")
-    parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add = parser.add_argument_group("reading the graph (all are detected unless given)").add_argument
+    add("--format", metavar="NAME", help=f"how the file is laid out: {', '.join(get_args(Format))}")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a table starts with a header")
+    add("--delimiter", metavar="NAME", help="what parts a table's cells: comma, semicolon, tab, pipe or space")
+    add("--columns", metavar="A,B", help="a table's columns to read, by name or by number from 1")
+    add("--weight", metavar="COLUMN", help="the edges' weights; a row with 0 is no edge")
+    add("--missing", metavar="TEXT", help="a cell that holds this text is empty, such as NA")
+    add("--sheet", metavar="NAME", action="append", help="the sheet of a workbook; repeat it to read several as one")
+    add("--touch", metavar="HOW", help="a map's regions differ if they share a border (default), or even a point")
 
 
 def add_rule_options(parser: Parser) -> None:
-    add = parser.add_argument
+    add = parser.add_argument_group("rules and objectives").add_argument
     add("--variant", metavar="NAME", help="color the edges, at distance-2, or a matrix's columns or rows")
-    add("--minimize", metavar="NAME", help=f"{', '.join(OBJECTIVES)}; with --colors K")
-    for key, kind, metavar, text in all_options().values():
-        how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if kind is bool else {"metavar": metavar}
-        add(f"--{key.replace('_', '-')}", help=text, **how)
+    add("--keep-repeats", action=argparse.BooleanOptionalAction, help="with --variant edges, color each repeat too")
+    add("--minimize", metavar="NAME", help=f"lower this, within --colors or a palette: {', '.join(OBJECTIVES)}")
+    for option in all_options().values():
+        flag, is_switch = f"--{option.key.replace('_', '-')}", option.kind is bool
+        how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if is_switch else {"metavar": option.metavar}
+        add(flag, help=option.help, **how)
+
+
+def is_a_config(path: str) -> bool:
+    return path.lower().endswith((".yaml", ".yml"))
 
 
 def given_options(options: argparse.Namespace, keys: Iterable[str]) -> dict[str, Given]:

@@ -15,6 +15,7 @@ from hpga_mpi.cli.common import (
     add_reading_options,
     add_rule_options,
     given_options,
+    is_a_config,
     parse_assignment,
     show,
     warn,
@@ -25,6 +26,7 @@ from hpga_mpi.methods import METHODS
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.schema import Given, merge
 from hpga_mpi.model.version import VERSION
+from hpga_mpi.rules.book import rules_asked
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.settings import Settings, check, flatten
 from hpga_mpi.run.signals import StopRequest
@@ -35,8 +37,13 @@ if TYPE_CHECKING:
     from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
 
+EXAMPLES = """Color a graph with as few colors as possible. For example:
+
+  hpga-mpi graph.col --ranks auto --time-limit 5m
+  hpga-mpi enrollments.csv --palette calendar.csv --minimize same-day
+  mpirun -n 56 python -m hpga_mpi configs/run.yaml"""
 OTHER_COMMANDS = """other commands, each with its own --help:
-  verify GRAPH COLORING.csv   check a coloring
+  verify DIR                  check a run, or any coloring
   generate KIND ...           write a graph
   bench EXPERIMENT.yaml ...   run a grid of runs
   report DIR                  plot a run or an experiment"""
@@ -44,30 +51,31 @@ OTHER_COMMANDS = """other commands, each with its own --help:
 
 def make_parser() -> Parser:
     parser = Parser(
-        prog="hpga-mpi",
-        description="Color a graph with as few colors as possible. For more cores, add --ranks or use mpirun or srun.",
-        epilog=OTHER_COMMANDS,
+        prog="hpga-mpi", usage="hpga-mpi CONFIG.yaml|GRAPH [options]", description=EXAMPLES, epilog=OTHER_COMMANDS
     )
     add = parser.add_argument
     add("file", nargs="?", metavar="CONFIG.yaml|GRAPH", help="options override what a config says")
-    add("--graph", metavar="FILE")
-    add_reading_options(parser)
-    add("--output", metavar="DIR", help="the run's folder (default: a new results/<graph>-<time>)")
+    add("--graph", metavar="FILE", help="the graph, in place of the config's")
+    add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any YAML key, dotted for sections")
+    add("--version", action="version", version=f"hpga-mpi {VERSION}")
+    add = parser.add_argument_group("when to stop").add_argument
     add("--time-limit", metavar="T", help="such as 90, 10m, 2h, 01:30:00 or none (default: 60 s)")
-    add("--max-generations", metavar="N", help="stop after N generations with no better coloring")
-    add("--seed", metavar="N")
-    add("--preset", metavar="NAME", help="auto (default), or paper for the published algorithm alone")
-    add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}")
-    add("--ranks", metavar="N", help="start N ranks on this machine; auto is one for each core (default: 1)")
-    add("--islands", metavar="N")
-    add("--colors", metavar="K", help="search at K colors only, and stop on success unless --minimize is given")
     add("--stop-at", metavar="K", help="search as usual, and stop at K colors or fewer")
-    add_rule_options(parser)
+    add("--colors", metavar="K", help="search at K colors only, and stop on success unless --minimize is given")
+    add("--max-generations", metavar="N", help="stop after N generations with no better coloring")
+    add = parser.add_argument_group("the run's folder").add_argument
+    add("--output", metavar="DIR", help="where it is saved (default: a new results/<graph>-<time>)")
     add("--resume", action="store_true", help="continue the run in --output, or start it if there is none")
     add("--overwrite", action="store_true", help="replace the run in --output")
-    add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any YAML key, dotted for sections")
     add("--quiet", action="store_true", help="show no progress")
-    add("--version", action="version", version=f"hpga-mpi {VERSION}")
+    add = parser.add_argument_group("the search").add_argument
+    add("--ranks", metavar="N", help="start N ranks on this machine; auto is one for each core (default: 1)")
+    add("--islands", metavar="N", help="the groups of ranks that search apart (default: by the number of ranks)")
+    add("--seed", metavar="N", help="for the random choices (default: drawn, and saved)")
+    add("--preset", metavar="NAME", help="auto (default), or paper for the published algorithm alone")
+    add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}")
+    add_reading_options(parser)
+    add_rule_options(parser)
     return parser
 
 
@@ -77,9 +85,10 @@ def make_job(arguments: list[str]) -> Job:
     parser = make_parser()
     options = parser.parse_args(arguments)
     values: dict[str, Given] = {}
-    if options.file is None and options.graph is None and not options.set:
+    tables = [key for key, value in vars(options).items() if value]
+    if not (options.file or options.graph or options.set or any(rule.is_a_graph for rule in rules_asked(tables))):
         parser.error("name a graph or a CONFIG.yaml")
-    if options.file and options.file.lower().endswith((".yaml", ".yml")):
+    if options.file and is_a_config(options.file):
         from hpga_mpi.formats.yamlfile import load_mapping
 
         values = load_mapping(Path(options.file))

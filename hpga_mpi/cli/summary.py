@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from hpga_mpi.cluster import launcher
 from hpga_mpi.model.limits import usable_cores
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.store.records import RunRecord
 
+MOST_LISTED = 10
 REASONS = {
     "optimal": "the coloring is optimal",
     "target": "the target was reached",
@@ -19,8 +22,7 @@ REASONS = {
 
 def exit_status(ending: Ending) -> int:
     record = ending.record
-    target = max(record.config["colors"] or 0, record.config["stop_at"] or 0)
-    is_missed = 0 < target < record.num_colors or record.stop_reason == "infeasible" or record.failure is not None
+    is_missed = record.missed_target is not None or record.failure is not None
     return int(is_missed and record.stop_reason != "signal")
 
 
@@ -40,13 +42,23 @@ def _describe_coloring(record: RunRecord) -> list[str]:
         lines.append(f"Colors   {record.num_colors} of {record.config['colors']}")
     else:
         quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
-        lines = [f"Colors   {record.num_colors} ({quality}), {found}; the estimate was {record.estimate}"]
+        estimate = f"; the estimate was {record.estimate}" * bool(record.estimate)
+        lines = [f"Colors   {record.num_colors} ({quality}), {found}{estimate}"]
     if not objective or objective.has_clashes:
         lines.append(f"Bound    {'without clashes, ' * bool(objective)}{_explain_bound(record)}")
     if record.rules_sha256 and (timetable := record.timetable) and timetable.loads:
         limit = "" if timetable.capacity is None else f", with a capacity of {timetable.capacity}"
         lines.append(f"Loads    from {min(timetable.loads)} to {max(timetable.loads)}{limit}")
     return lines
+
+
+def _list_what_counts(ending: Ending) -> list[str]:
+    objective = ending.book.objective
+    if not (objective and ending.record.objective and ending.colors is not None):
+        return []
+    lines = list(islice(objective.sentences(ending.book.coloring(ending.colors)), MOST_LISTED + 1))
+    lines[MOST_LISTED:] = [f"and more; see {ending.record.objective.name}.csv" for _ in lines[MOST_LISTED:]]
+    return [f"{'':9}{line}" for line in lines]
 
 
 def _explain_stop(record: RunRecord) -> str:
@@ -58,12 +70,17 @@ def _explain_stop(record: RunRecord) -> str:
 
 
 def summarize(ending: Ending) -> str:
-    record = ending.record
+    record, graph = ending.record, ending.book.graph
+    outcome, *details = _describe_coloring(record)
     has_clashes = record.objective is not None and record.objective.has_clashes
     lines = [
         *["Clashes  this coloring is NOT legal: some neighbors share a color; see clashes.csv"] * has_clashes,
-        f"Graph    {ending.graph.describe()}",
-        *_describe_coloring(record),
+        f"Graph    {graph.describe()}",
+        *(f"Guessed  {guess}" for guess in graph.guesses),
+        *[f"Unused   {'; '.join(graph.unused)}"] * bool(graph.unused),
+        outcome,
+        *_list_what_counts(ending),
+        *details,
         f"Stopped  after {record.seconds:.2f} s: {_explain_stop(record)}",
         f"Saved    {record.config['output']}",
     ]

@@ -17,7 +17,7 @@ def run(arguments: list[str]) -> int:
     parser = Parser(prog="hpga-mpi")
     commands = parser.add_subparsers()
 
-    command = commands.add_parser("verify", description="Check a vertex,color table against a graph.")
+    command = commands.add_parser("verify", description=verify.EXAMPLES)
     verify.add_options(command)
 
     kinds = "\n".join(f"  {name:12}{kind.make.__doc__}" for name, kind in generators.KINDS.items())

@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from functools import reduce
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from hpga_mpi.cli.common import (
     add_reading_options,
     add_rule_options,
     given_options,
+    is_a_config,
     parse_assignment,
     show,
     warn,
 )
 from hpga_mpi.formats.color_table import check_table
+from hpga_mpi.formats.textfile import read_bytes
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import count
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.schema import merge
@@ -29,43 +33,102 @@ from hpga_mpi.proofs.checking import check
 from hpga_mpi.proofs.rules import RuleCertificate
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run.contradictions import refuse_contradictions
-from hpga_mpi.run.inputs import read_inputs
+from hpga_mpi.run.inputs import needs_graph, read_inputs
+from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.run.settings import check as check_settings
-from hpga_mpi.run.settings import flatten
-from hpga_mpi.store.proof_file import read_proof
+from hpga_mpi.store.proof_file import PROOF, read_proof
+from hpga_mpi.store.run_files import COLORING, read_record
+
+EXAMPLES = """Check a coloring against its graph and rules, and a run's proof. For example:
+
+  hpga-mpi verify results/my-run
+  hpga-mpi verify exams.yaml timetable/coloring.csv
+  hpga-mpi verify graph.col coloring.csv --proof proof.json"""
+
+
+class Subject(NamedTuple):
+    """What is to be checked."""
+
+    values: dict[str, Any]  # The settings that a run or a config had.
+    graph: Path | None
+    coloring: Path | None = None
+    proof: Path | None = None
 
 
 def add_options(command: Parser) -> None:
     command.set_defaults(run=run)
-    command.add_argument("graph", metavar="GRAPH", type=Path)
-    command.add_argument("coloring", metavar="COLORING.csv", type=Path)
-    command.add_argument("--proof", metavar="FILE", type=Path, help="also check the lower bound in a run's proof.json")
+    add = command.add_argument
+    add("source", metavar="DIR|CONFIG.yaml|GRAPH", type=Path, nargs="?", help="the problem, or a run that names it")
+    add("coloring", metavar="COLORING.csv", type=Path, nargs="?", help="a vertex,color table, or a run's folder")
+    add("--proof", metavar="FILE", type=Path, help="also check the lower bound in a run's proof.json")
+    add("--colors", metavar="K", help="the most colors that it may have")
+    add("--set", metavar="KEY=VALUE", action="append", default=[], help="an option by its YAML key")
     add_reading_options(command)
-    command.add_argument("--colors", metavar="K", help="the most colors that it may have")
     add_rule_options(command)
-    command.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="an option by its YAML key")
+
+
+def _with_run(subject: Subject, folder: Path) -> Subject:
+    coloring = None if read_record(folder).failure else folder / COLORING
+    return subject._replace(coloring=coloring, proof=folder / PROOF if (folder / PROOF).exists() else None)
+
+
+def _of_config(config: dict[str, Any]) -> Subject:
+    """Without an objective, a run's `colors` is a target, which a legal coloring may miss."""
+    keys = flatten(Demands()).keys() - ([] if config["minimize"] else ["colors"])
+    graph = Path(config["graph"]) if config["graph"] else None
+    return Subject({key: value for key, value in config.items() if key in keys}, graph)
+
+
+def _find_subject(source: Path | None, coloring: Path | None, *, may_lack_graph: bool) -> Subject:
+    subject, folder = Subject({}, source), None
+    if source and source.is_dir():
+        subject, folder = _of_config({"minimize": None} | read_record(source).config), source
+    elif source and is_a_config(source.name):
+        from hpga_mpi.formats.yamlfile import load_mapping
+
+        settings = check_settings(Settings, load_mapping(source))
+        subject, folder = _of_config(flatten(settings)), Path(settings.output) if settings.output else None
+    elif source and may_lack_graph and not coloring and b"color" in read_bytes(source).partition(b"\n")[0].lower():
+        return Subject({}, None, source)
+    if coloring and not coloring.is_dir():
+        return subject._replace(coloring=coloring)
+    return _with_run(subject, folder) if (folder := coloring or folder) else subject
 
 
 def run(options: Namespace) -> int:
-    values = reduce(merge, [*map(parse_assignment, options.set), given_options(options, flatten(Demands()))])
-    refuse_contradictions(demands := check_settings(Demands, values), values)
-    book = read_inputs(options.graph, demands, warn, only_checks=True)
-    graph = book.graph
-    colors, faults = check_table(graph, options.coloring, permits_clashes=book.permits_clashes)
+    given = reduce(merge, [*map(parse_assignment, options.set), given_options(options, flatten(Demands()))])
+    may_lack_graph = not needs_graph(check_settings(Demands, given))
+    subject = _find_subject(options.source, options.coloring, may_lack_graph=may_lack_graph)
+    refuse_contradictions(demands := check_settings(Demands, values := merge(subject.values, given)), values)
+    if not subject.graph and needs_graph(demands):
+        raise InputError("no graph file is named. Give GRAPH COLORING.csv. See `hpga-mpi verify --help`.")
+    if not ((proof := options.proof or subject.proof) or subject.coloring):
+        raise InputError("nothing is there to check. Name a COLORING.csv or a run's folder too, or give --proof.")
+    book = read_inputs(subject.graph, demands, warn, only_checks=True)
+    graph, lines, faults, legal_colors = book.graph, [], list[str](), None
+    if subject.coloring:
+        colors, faults = _check_coloring(subject.coloring, book, demands)
+        clashes = len(clashing_edges(graph, colors)) if book.permits_clashes else 0
+        lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, book, clashes)
+        legal_colors = None if faults or clashes else colors
+    if proof:
+        try:
+            lines.append(_check_proof(proof, book, legal_colors, demands.colors))
+        except FalseProof as fault:
+            faults.append(str(fault))
+            lines.append(f"The proof is NOT valid: {fault}.")
+    unused = [f"not used: {'; '.join(graph.unused)}"] * bool(graph.unused)
+    show("\n".join([graph.describe(), graph.describe_reading(), *unused, *lines]))
+    return int(bool(faults))
+
+
+def _check_coloring(path: Path, book: Rulebook, demands: Demands) -> tuple[Ints, list[str]]:
+    colors, faults = check_table(book.graph, path, book.palette, permits_clashes=book.permits_clashes)
     if (colors >= 0).all():
         faults += book.faults(colors)
     if demands.colors and not demands.minimize and count_colors(colors) > demands.colors:
         faults.append(f"its highest color is {colors.max()}, but the colors are 0 to {demands.colors - 1}")
-    clashes = len(clashing_edges(graph, colors)) if book.permits_clashes else 0
-    lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, book, clashes)
-    if options.proof:
-        try:
-            lines.append(_check_proof(options.proof, book, None if faults or clashes else colors))
-        except FalseProof as fault:
-            faults.append(str(fault))
-            lines.append(f"The proof is NOT valid: {fault}.")
-    show("\n".join([graph.describe(), graph.describe_reading(), *lines]))
-    return int(bool(faults))
+    return colors, faults
 
 
 def _describe(colors: Ints, book: Rulebook, clashes: int) -> list[str]:
@@ -77,7 +140,7 @@ def _describe(colors: Ints, book: Rulebook, clashes: int) -> list[str]:
     return lines
 
 
-def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None) -> str:
+def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None, most_colors: int | None) -> str:
     graph, fixed, rules = book.graph, book.fixed, book.compiled
     certificate, assumed, of_value = read_proof(path, graph.names)
     bound, condition = certificate.lower_bound, ""
@@ -85,6 +148,7 @@ def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None) -> str:
         condition = " that keeps these rules"
     elif assumed is not None:
         held = assumed >= 0
+        require(fixed is not None, "it rests on fixed colors. Give the run's --fixed")
         for colors in (legal_colors, fixed):
             require(colors is None or (colors[held] == assumed[held]).all(), "it rests on other fixed colors")
         condition = f" that keeps its {count(int(held.sum()), 'fixed color')}"
@@ -93,6 +157,10 @@ def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None) -> str:
     check(certificate, graph.adjacency, assumed, rules)
     is_optimal = legal_colors is not None and count_colors(legal_colors) == bound
     verdict = f" So this one is optimal{' among those' * bool(condition)}." if is_optimal else ""
+    if rules and bound > rules.enough_colors:
+        verdict = " So the rules cannot be kept."
+    elif most_colors and bound > most_colors:
+        verdict = f" So {count(most_colors, 'color')} cannot do."
     if of_value:
         check(of_value, graph.adjacency, None, rules)
         verdict += f" None that keeps these rules has a value below {of_value.value:.10g}: {of_value.explain()}."

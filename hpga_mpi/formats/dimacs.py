@@ -11,17 +11,18 @@ import numpy as np
 from hpga_mpi._ext import dense
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.formats.weights import parse_weight
 from hpga_mpi.model import limits
-from hpga_mpi.model.adjacency import Adjacency, MatrixAdjacency, suits_matrix
+from hpga_mpi.model.adjacency import Adjacency, Floats, MatrixAdjacency, suits_matrix
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import SHOWN_EDGES, Graph
+from hpga_mpi.model.graph import SHOWN_EDGES, Graph, Weights
 from hpga_mpi.model.labels import Labels
-from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
 
 # By the problem that the `p` line names, the word that starts an edge's line.
 _TAGS = {
-    **dict.fromkeys(["edge", "edges", "col"], "e"),
+    **dict.fromkeys(["edge", "edges", "col", "band"], "e"),
     **dict.fromkeys(["sp", "max", "min", "asn"], "a"),
     **dict.fromkeys(["tw", "td", "tdp", "ds", "vc", "cep", "tww"], ""),
 }
@@ -36,7 +37,15 @@ def read(file: TextFile, options: Reading) -> Graph:
     if not tag and re.search(rb"\ne[ \t]", file.data[offset : offset + 2**12]):
         tag = "e"
     edges = read_pairs(file, file.next_line(offset), num_vertices, tag, _is_ignored)
-    graph = Graph(Labels.numbered(num_vertices), edges)
+    is_band = bool(re.match(rb"(?i)\W*p\W+band", file.data[offset : offset + 80]))
+    has_gaps = is_band or options.wants_weights
+    graph = Graph(Labels.numbered(num_vertices), edges, loops_expected=is_band)
+    graph.unused += _passed_over(file, offset, "" if has_gaps else tag)
+    if has_gaps:
+        graph.weights = Weights(edges, _read_weights(file, file.next_line(offset), tag))
+    if is_band:
+        graph.implied = {"separation": True}
+        graph.unused += [count(graph.num_loops, "self-loop")] * bool(graph.num_loops)
     if not _is_complete(stated, len(edges), graph):
         found = len(edges) if len(edges) < stated else graph.num_edges
         raise file.error_at(
@@ -45,6 +54,31 @@ def read(file: TextFile, options: Reading) -> Graph:
             "It seems cut short: download it again, or mend the header.",
         )
     return graph
+
+
+def _passed_over(file: TextFile, offset: int, tag: str) -> list[str]:
+    start = file.data[offset : offset + 2**16]
+    unused = [f"the `{letter}` lines" for letter in "ndvx" if f"\n{letter} ".encode() in start + file.data[-(2**16) :]]
+    has_third = tag and re.search(rf"(?m)^{tag}[ \t]*\d+[ \t]+\d+[ \t]+[-\d]".encode(), start)
+    return unused + ["the numbers after the edges' ends"] * bool(has_third)
+
+
+def _read_weights(file: TextFile, start: int, tag: str) -> Floats:
+    """The third number of each edge's line. A large file that is laid out plainly takes one pattern."""
+    lines = re.findall(
+        rb"(?im)^[ \t]*" + tag.encode() + rb"[ \t]+\d+[ \t]+\d+[ \t]+([1-9]\d{0,8})[ \t]*$", file.data[start:]
+    )
+    if len(lines) == file.data.count(b"\n", start):
+        return np.array(lines).astype(np.float64)
+    weights = []
+    for offset, line in file.lines(start):
+        if (words := words_of(line)) and not _is_ignored(words[0].lower()):
+            if not (weight := parse_weight([*words, "", "", ""][2 + bool(tag)])):
+                raise file.error_at(
+                    offset, f"expected a gap above 0 after the two vertices, found {quote(line)}. Mend it."
+                )
+            weights.append(weight)
+    return np.array(weights)
 
 
 def _is_ignored(word: str) -> bool:

@@ -13,7 +13,7 @@ _BY_IGRAPH = "Load it with `igraph.Graph.Read_{}`, and save it with its `write_g
 _BY_GEPHI = "Open it in Gephi or yEd, and export it as GraphML."
 _BY_PANDAS = "Load it with `pandas.{}`, and save the table with `to_csv(index=False)`."
 _BY_SCIPY = "Load it with `{}`, and save the matrix with `scipy.io.mmwrite`."
-MAP = "Make a table of the regions that touch, with libpysal's `Queen.from_dataframe(...).to_adjlist()` or a GIS."
+MAP = "Name the `.shp` file, with its `.dbf` and `.shx` beside it."
 
 _BINARY = [
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP", "a picture", _CHECK),
@@ -58,7 +58,7 @@ _TEXT = [
 _BY_SUFFIX = {
     ".tgf": ("the Trivial Graph Format", _BY_GEPHI),
     ".lgl": ("the LGL format", _BY_IGRAPH.format("Lgl")),
-    ".gal": ("a GAL weights file", "Load it with `libpysal.io.open`, and save its `to_adjlist()` as CSV."),
+    ".gal": ("a GAL weights file", "Load it with `libpysal.io.open`, and pass it to `hpga_mpi.color`."),
     ".dbf": ("a shapefile's table", MAP),
     ".d6": ("the digraph6 format", "Convert it to graph6 with nauty's `underlyingg`."),
 }

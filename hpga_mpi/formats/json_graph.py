@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from hpga_mpi.formats import foreign, nested
+from hpga_mpi.formats import foreign, nested, polygons
 from hpga_mpi.formats.tabular import layouts, memory
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.formats.weights import weigh
@@ -30,8 +30,10 @@ def read(file: TextFile, options: Reading) -> Graph:
         and _first(data[key], _EDGES)
     ):
         data = data[key]
-    if isinstance(data, dict) and data.get("type") in ("FeatureCollection", "Feature", "Topology"):
-        raise foreign.refusal(file.path, "a map in GeoJSON or TopoJSON", foreign.MAP)
+    if isinstance(data, dict) and data.get("type") == "Topology":
+        raise foreign.refusal(file.path, "a map in TopoJSON", "Convert it to GeoJSON, with `topo2geo` or a GIS.")
+    if isinstance(data, dict) and data.get("type") in ("FeatureCollection", "Feature"):
+        return polygons.read_geojson(file.path, data, options)
     options = msgspec.structs.replace(options, format=None) if options.format == "json" else options
     if isinstance(data, dict) and _is_node_link(data):
         return _read_node_link(file, data, options)
@@ -134,7 +136,11 @@ def _read_node_link(file: TextFile, data: dict[str, Any], options: Reading) -> G
         ends = [[vertices[memory.text_of(end)] for end in pair] for pair in ends]
     labels = Labels(ids if has_ids else labels_or_ids(names, range(len(nodes))))
     values = [edge.get(options.weight) if isinstance(edge, dict) else [*edge, None][2] for edge in edges]
-    return weigh(labels, np.array(ends, np.int32).reshape(-1, 2), values, options, str(file.path))
+    graph = weigh(labels, np.array(ends, np.int32).reshape(-1, 2), values, options, str(file.path))
+    read = {*(key for keys in _ENDS for key in keys), *(options.columns or ()), options.weight, "id"}
+    keys = dict.fromkeys(key for edge in edges for key in (edge if isinstance(edge, dict) else ["3"] * (len(edge) > 2)))
+    graph.unused += [f"the links' {quote(key)}" for key in keys if key not in read]
+    return graph
 
 
 def _ends_of(file: TextFile, at: int, edge: Any, options: Reading) -> list[Any]:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from hpga_mpi.formats import dimacs, foreign, metis, mtx, networkx_text, pajek, signatures, xml_graph
+from hpga_mpi.formats import dimacs, foreign, metis, mtx, networkx_text, pajek, polygons, signatures, xml_graph
 from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
@@ -23,7 +23,14 @@ def _read_json(file: TextFile, options: Reading) -> Graph:
     return json_graph.read(file, options)
 
 
+def _read_itc2007(file: TextFile, options: Reading) -> Graph:
+    from hpga_mpi.formats import itc2007
+
+    return itc2007.read(file, options)
+
+
 READERS: dict[str, Callable[[TextFile, Reading], Graph]] = {
+    "itc2007": _read_itc2007,
     "dimacs": dimacs.read,
     "gexf": xml_graph.read_gexf,
     "gml": networkx_text.read_gml,
@@ -43,10 +50,13 @@ SUFFIXES = {
     **dict.fromkeys([".mtx", ".mm"], "mtx"),
     **dict.fromkeys([".g6", ".s6", ".graph6"], "graph6"),
     ".adjlist": "neighbors",
+    **dict.fromkeys([".geojson", ".shp", ".gpkg"], "polygons"),
+    ".exam": "itc2007",
     ".gexf": "gexf",
     ".gml": "gml",
 }
 _SIGNATURES = {
+    "itc2007": signatures.ITC2007,
     "json": signatures.JSON,
     "mtx": mtx.BANNER,
     "graphml": xml_graph.GRAPHML,
@@ -67,20 +77,22 @@ def read_graph(
     columns: str | Iterable[str | int] | None = None,
     weight: str | int | None = None,
     missing: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
+    touch: str | None = None,
 ) -> Graph:
     r"""Read a graph file, which may be compressed with gzip, bzip2 or xz.
 
     Args:
         path: The file.
-        format: `dimacs`, `mtx`, `metis`, `graphml`, `gexf`, `gml`, `json`, `pajek`, `graph6`, or a table's layout:
-            `edgelist`, `adjacency`, `neighbors`, `groups` or `enrollments`.
+        format: `dimacs`, `mtx`, `metis`, `graphml`, `gexf`, `gml`, `json`, `pajek`, `graph6`, `itc2007`, or a layout:
+            `edgelist`, `adjacency`, `neighbors`, `groups`, `enrollments`, `roster`, `ticks` or `polygons`.
         header: Whether a table's first row names its columns.
         delimiter: `comma`, `semicolon`, `tab`, `pipe` or `space`.
         columns: A table's columns to read, by name or by number from 1. These four are detected unless given.
         weight: The column of an edge list's weights. A row whose weight is 0 is no edge.
         missing: A cell that holds this text is empty.
-        sheet: The sheet of a workbook, if several hold data.
+        sheet: The sheet of a workbook, if several hold data. Several are read as one table.
+        touch: `point` if regions of a map that share only a point must differ too.
 
     Raises:
         InputError: The file is missing or malformed, or can be read in several ways.
@@ -96,12 +108,16 @@ def read_graph(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_graph needs a path, not {type(path).__name__}")
     given = {"format": format, "header": header, "delimiter": delimiter, "columns": columns}
-    return read(Path(path), build(Reading, given | {"weight": weight, "missing": missing, "sheet": sheet}))
+    return read(
+        Path(path), build(Reading, given | {"weight": weight, "missing": missing, "sheet": sheet, "touch": touch})
+    )
 
 
 def read(path: Path, options: Reading) -> Graph:
     data = read_bytes(path)
-    if signatures.is_workbook(data) and options.format not in READERS:
+    if path.suffix.lower() in polygons.SUFFIXES:
+        graph = polygons.read_file(path, options)
+    elif signatures.is_workbook(data) and options.format not in READERS:
         from hpga_mpi.formats import workbook
         from hpga_mpi.formats.tabular import layouts
 
@@ -122,6 +138,8 @@ def read(path: Path, options: Reading) -> Graph:
         graph.warnings.append(
             f"{path}: {quote(pair[0])} and {quote(pair[1])} are two vertices. If they are one, write them alike."
         )
+    if options.touch and not graph.shapes:
+        raise InputError(f"{path}, line 1: --touch is for maps, but this is read as {graph.format}. Leave it out.")
     graph.name = graph_name(path)
     return graph
 
@@ -136,7 +154,8 @@ def read_matrix(path: Path, options: Reading) -> Pattern:
 
 def _read_text(file: TextFile, options: Reading) -> Graph:
     name = options.format or _detect(file)
-    if name not in READERS and options.format and _suffix(file.path) == ".json":
+    is_geojson = name == "polygons" and signatures.JSON.match(file.data)
+    if is_geojson or (name not in READERS and options.format and _suffix(file.path) == ".json"):
         name = "json"
     if name not in READERS:
         from hpga_mpi.formats.tabular import layouts
@@ -145,7 +164,7 @@ def _read_text(file: TextFile, options: Reading) -> Graph:
         return layouts.read(to_table(file, options, name), options)
     _refuse_table_options(file.path, name, options)
     graph = READERS[name](file, options)
-    graph.format = name
+    graph.format = "polygons" if graph.shapes else name
     return graph
 
 

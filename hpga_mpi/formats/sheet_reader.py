@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import io
 import json
 import resource
@@ -10,12 +11,16 @@ import sys
 
 
 def _text(value: object) -> str:
-    """A spreadsheet keeps every number as a float."""
+    """A spreadsheet keeps every number as a float, and a date or a time as both."""
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    if isinstance(value, datetime.datetime | datetime.time) and not value.second:
+        return str(value)[:-3]
     return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
 def main(memory_cap: int) -> None:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with contextlib.suppress(ValueError, OSError):  # A lower cap is already in force.
         resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap))
@@ -25,8 +30,14 @@ def main(memory_cap: int) -> None:
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
-            rows = enumerate(sheet.to_python(), 1 + (sheet.start or (0, 0))[0])
-            sheets[about.name] = [
-                (line, cells) for line, row in rows if row.count("") < len(row) and any(cells := list(map(_text, row)))
-            ]
+            (top, left), cells = sheet.start or (0, 0), sheet.to_python()
+            for (first_row, first_column), (last_row, _) in getattr(sheet, "merged_cell_ranges", None) or ():
+                # A merged cell holds its value in all its rows. Across columns it is a title, and stays one cell.
+                covered = cells[first_row - top : last_row - top + 1] if first_row >= top else []
+                for row in covered if covered and 0 <= first_column - left < len(covered[0]) else ():
+                    row[first_column - left] = covered[0][first_column - left]
+            texts = (
+                (line, list(map(_text, row))) for line, row in enumerate(cells, 1 + top) if row.count("") < len(row)
+            )
+            sheets[about.name] = about.visible == SheetVisibleEnum.Visible, left, [row for row in texts if any(row[1])]
     sys.stdout.write(json.dumps(sheets))

@@ -3,6 +3,7 @@
 import re
 
 JSON = re.compile(rb'\A\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*[\[{])')
+ITC2007 = re.compile(rb'(?i)\A[\s"]*\[Exams\s*:\s*\d')
 OLE = b"\xd0\xcf\x11\xe0"
 
 

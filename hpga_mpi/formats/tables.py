@@ -60,7 +60,8 @@ def choose_delimiter(file: TextFile, named: str | None, *, ragged: bool = False)
                   for line, whole in zip(lines, raw, strict=True))
         for mark in "\t;,|"
     }  # fmt: skip
-    best = max(votes, key=votes.__getitem__)
+    # Of two that part every line, the one that parts them evenly is the table's, and the other a list's.
+    best = max(votes, key=lambda mark: (votes[mark], len({line.count(mark) for line in lines}) == 1))
     if votes[best] and (2 * votes[best] >= len(lines) or (ragged and best in ",;") or _is_named_csv(file)):
         return best
     return " "
@@ -202,6 +203,8 @@ def format_rows(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def _format_field(value: object) -> str:
+    if type(value) is int:
+        return str(value)
     text = "" if value is None else defuse(str(value))
     # Also quoted: what other locales take for a delimiter, and what `read_rows` takes for a comment.
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|\t\r\n]|^\s*[#%]', text) else text

@@ -9,14 +9,16 @@ import numpy as np
 
 from hpga_mpi._ext.placing import Placer
 from hpga_mpi._ext.relaxing import Relaxer
+from hpga_mpi._ext.repairing import Repairer
 from hpga_mpi.model import limits
-from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.adjacency import Flags, Ints
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.presolve import network
 from hpga_mpi.presolve.ruled_start import by_falling, urgency, wishes_from
 
 WINNER_SHARE = 1.0  # What the ways that placed the last colorings get, beyond the 1 that each has.
-Steps = Iterator[Placer | Relaxer]
+Steps = Iterator[Placer | Relaxer | Repairer | None]  # None after a step in vain.
 
 
 class Way:
@@ -28,7 +30,7 @@ class Way:
 
     def step(self) -> int:
         placement, before = self._placement, self._placement.work
-        if not (search := next(self._steps)).missing:
+        if (search := next(self._steps)) and not search.missing:
             placement.solution = search.coloring
             for name in placement.wins:
                 placement.wins[name] /= 2
@@ -36,29 +38,108 @@ class Way:
         return max(1, placement.work - before)
 
 
-class Placement:
-    """`starts` are colorings to begin from, which may have too many colors or break the rules. They may change."""
+def _open_colors(built: network.Network, base: Ints, k: int, most: int, trades: int, rng: np.random.Generator) -> Flags:
+    """At most that many. Tied vertices need several colors at once, so colors are opened an option at a time."""
+    uses = np.bincount(base, minlength=k).astype(np.float64)
+    for unit in rng.integers(len(built.member_starts) - 1, size=trades).tolist():
+        members = built.members[built.member_starts[unit] : built.member_starts[unit + 1]]
+        options = built.options[built.option_starts[unit] : built.option_starts[unit + 1]].reshape(-1, len(members))
+        own = np.arange(*built.value_starts[members[0] : members[0] + 2])
+        uses[built.values[rng.choice(options if len(options) else own)]] += len(base)
+    # A color that some vertex cannot do without stays. Colors that are used alike, as tied ones are, go together.
+    uses[built.values[built.value_starts[:-1][np.diff(built.value_starts) == 1]]] += 9 * len(base)
+    levels, level_of = np.unique(uses, return_inverse=True)
+    worth = (levels * rng.lognormal(0, 1, len(levels)))[level_of] * (1 + 1e-9 * rng.random(k))
+    is_open: Flags = np.isin(np.arange(k), np.argsort(-worth)[:most]) & (uses > 0)
+    return is_open
 
-    def __init__(self, rules: Rules, k: int, fewest: int, rng: np.random.Generator, wins: dict[str, float]) -> None:
+
+class Placement:
+    """`starts` are colorings to begin from, which may have too many colors or break the rules. They may change.
+
+    With `most_distinct`, it may use only that many of the k colors, and the last start must keep the rules.
+    """
+
+    def __init__(
+        self,
+        rules: Rules,
+        k: int,
+        fewest: int,
+        rng: np.random.Generator,
+        wins: dict[str, float],
+        most_distinct: int = 0,
+    ) -> None:
         self.k, self.wins, self.work, self.iterations = k, wins, 0, 0
         self.starts: list[Ints] = []
         self.solution: Ints | None = None
         self._rules, self._rng, self._urgency = rules, rng, urgency(rules)
+        self.most_distinct = most_distinct
+        self.ways = [Way(self, name, steps) for name, steps in self._choose_ways(fewest).items()]
+
+    def _choose_ways(self, fewest: int) -> dict[str, Steps]:
+        rules, k, memory = self._rules, self.k, limits.memory_for_each_core()
+        # Equity may hold with fewer colors, and not with k.
+        fewer = range(max(1, fewest), k) if rules.equitable and not rules.cost else range(0)
+        if self.most_distinct:
+            return {"close": self._close()}
+        if rules.pairs:
+            return {"repair": self._repair(range(k, k + 1))} | ({"fewer": self._repair(fewer)} if fewer else {})
         ways: dict[str, Steps] = {"eject": self._eject(range(k, k + 1))}
-        if 8 * len(rules.sizes) * (k + 8) <= limits.memory_for_each_core() and rules.apart.degrees.max() < 2**23:
+        if 8 * len(rules.sizes) * (k + 8) <= memory and rules.apart.degrees.max() < 2**23:
             ways["relax"] = self._relax()
         if rules.capacity is not None:
             ways["reorder"] = self._reorder()
-        if rules.equitable and not rules.cost and fewest < k:  # Equity may hold with fewer, and not with k.
-            ways["fewer"] = self._eject(range(max(1, fewest), k))
-        self.ways = [Way(self, name, steps) for name, steps in ways.items()]
+        return ways | ({"fewer": self._eject(fewer)} if fewer else {})
+
+    def _new_repairer(self, k: int) -> tuple[Repairer, network.Network] | None:
+        self.work += STEP_WORK // 10 + 10 * network.count_values(self._rules, k) + 100 * len(self._rules.all_bands)
+        fits = network.BYTES_PER_VALUE * network.count_values(self._rules, k) <= limits.memory_for_each_rank()
+        built = network.build(self._rules, k) if fits else None
+        return built and (Repairer(self._rules, built, k, int(self._rng.bit_generator.random_raw())), built)
+
+    def _repair(self, palettes: range) -> Steps:
+        made = None
+        for attempt, (start, steps) in enumerate(self._attempts(60)):
+            k = palettes[-int((len(palettes) + 1) ** self._rng.random())]
+            if not (made := made if made and len(palettes) == 1 else self._new_repairer(k)):
+                yield None
+                continue
+            # An attempt goes on from the best coloring, or starts from none.
+            self.work += made[0].fill(
+                by_falling(self._shaken_urgency()),
+                None if attempt % 2 else self.starts[-1] if attempt % 4 == 0 else start,
+            )
+            for _ in range(steps):
+                self._count(*made[0].run(STEP_WORK))
+                yield made[0]
+
+    def _close(self) -> Steps:
+        """Close little-used colors of the best coloring, and now and then trade some for unused ones."""
+        made = self._new_repairer(self.k)
+        for _, steps in self._attempts(3):
+            if not made:
+                self.work += STEP_WORK
+                yield None
+                continue
+            (repairer, built), base = made, self.starts[-1]
+            trades = int(self._rng.geometric(0.5)) - 1
+            is_level = trades > 0 and self._rng.random() < 0.5  # As many colors as before, but others.
+            is_open = _open_colors(built, base, self.k, self.most_distinct + is_level, trades, self._rng)
+            self.work += repairer.fill(by_falling(self._shaken_urgency()), base, is_open)
+            for _ in range(steps):
+                self._count(*repairer.run(STEP_WORK))
+                if not repairer.missing and len(np.unique(repairer.coloring)) > self.most_distinct:
+                    self.starts[-1] = repairer.coloring
+                    yield None
+                    break
+                yield repairer
 
     def _new_placer(self, k: int) -> Placer:
         return Placer(self._rules, k, int(self._rng.bit_generator.random_raw()))
 
     def _attempts(self, least_steps: int) -> Iterator[tuple[Ints, int]]:
         """Each start in turn, and a number of steps. A few attempts are long."""
-        least_steps += 50 * self._rules.apart.pass_work // STEP_WORK
+        least_steps += 50 * (self._rules.apart.pass_work + 20 * len(self._rules.pairs.bands)) // STEP_WORK
         for attempt in count(2):
             yield self.starts[attempt % len(self.starts)], (attempt // 2 & -(attempt // 2)) * least_steps
 

@@ -1,52 +1,67 @@
-"""The rows of a table that gives vertices numbers, wherever it came from."""
+"""What a rule asks of its table, and the rows that it gets, wherever they came from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import quote
 
 MAX_COLOR = 2**30
 
 
-class Column(NamedTuple):
-    """What a table gives each vertex."""
+class Field(NamedTuple):
+    """A column. Its values are a vertex's or a choice's position, or a number. An empty cell is -1."""
 
-    names: tuple[str, ...]  # Its own, and then others that a header may use.
+    name: str
+    kind: Literal["vertex", "color", "number", "choice"]
+    other_names: str = ""  # A pattern for a word in the header.
     limit: int = MAX_COLOR
-    repeats: bool = False  # Whether a vertex may have several.
+    choices: tuple[str, ...] = ()
+    is_optional: bool = False  # Otherwise a row with an empty cell is refused, or left out if that is its only value.
+    repeats: bool = False  # Whether a row may have several, in cells or in one cell.
 
 
-COLOR = Column(("color", "colour", "period", "slot"))
-SIZE = Column(("size", "students", "seats", "weight"))
+VERTEX = Field("vertex", "vertex", "node|label|exam|course|module|item|id|code|name")
+SOURCE = Field("source", "vertex", "from|src|first|u|a|1")
+TARGET = Field("target", "vertex", "to|dst|second|v|b|2")
+COLOR = Field("color", "color", "colou?rs?|periods?|(time)?slots?|channels?|frequenc(y|ies)|sessions?")
 
 
-class Entry(NamedTuple):
-    where: str
-    label: Any
-    number: int
+class Records(NamedTuple):
+    """A table's rows, by field."""
+
+    columns: list[Longs]
+    lines: Longs
+    place: Callable[[int], str]  # Of a line.
+    strays: list[tuple[int, Any]]  # The lines that name no vertex of the graph, and their labels. They are left out.
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, row: int) -> str:
+        return self.place(int(self.lines[row]))
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.where(row)}: {message}")
+
+    def stray_rows(self) -> list[str]:
+        return [f"{self.place(line)}: {quote(label)} is not a vertex of the graph" for line, label in self.strays]
 
 
-class Placed(NamedTuple):
-    colors: Ints  # -1 where no entry names the vertex
-    faults: list[str]
-
-
-def place(entries: Iterable[Entry], labels: Labels, noun: str = "color") -> Placed:
-    """Put the entries' numbers on their vertices, and list those that name none or contradict another."""
-    colors = np.full(len(labels), -1, np.int32)
-    faults = []
-    for where, label, color in entries:
-        vertex = labels.find(label)
-        if vertex is None:
-            faults.append(f"{where}: {quote(label)} is not a vertex of the graph")
-        elif colors[vertex] not in (-1, color):
-            faults.append(f"{where}: {quote(label)} gets {noun} {color}, but already has {noun} {colors[vertex]}")
-        else:
-            colors[vertex] = color
-    return Placed(colors, faults)
+def spread(records: Records, labels: Labels, noun: str) -> tuple[Ints, list[str]]:
+    """Each vertex's number in a table of two fields, or -1. Also the rows that contradict an earlier one."""
+    vertices, numbers = records.columns
+    values = np.full(len(labels), -1, np.int32)
+    values[vertices[::-1]] = numbers[::-1]
+    faults = [
+        f"{records.where(row)}: {quote(labels.take([vertices[row]])[0])} gets {noun} {numbers[row]}, "
+        f"but already has {noun} {values[vertices[row]]}"
+        for row in np.flatnonzero(values[vertices] != numbers)[:1000].tolist()
+    ]
+    return values, faults

@@ -51,13 +51,21 @@ class Graph:
         format: The format that it was read as.
         notes: What reading skipped or merged.
         warnings: What its user should check.
+        unused: A short text for each kind of content that did not reach the graph.
+        guesses: A warning for each layout that was inferred where another would also fit.
 
     Beside these, `num_vertices`, `num_edges`, `labels`, `edges` and `sha256`, its members serve the package's own
     modules, and may change in any release.
     """
 
     def __init__(
-        self, labels: Labels, edges: Ints, *, loops_expected: bool = False, adjacency: Adjacency | None = None
+        self,
+        labels: Labels,
+        edges: Ints,
+        *,
+        loops_expected: bool = False,
+        repeats_expected: bool = False,
+        adjacency: Adjacency | None = None,
     ) -> None:
         """With the `adjacency` built already, `edges` need only hold the first few, and the loops."""
         self.names = labels
@@ -74,9 +82,20 @@ class Graph:
         self.shown_edges = ""  # Those of the input, if this graph was derived from it.
         self.known_coloring: Ints | None = None  # What its construction gives away. Neither is trusted.
         self.known_clique: Ints | None = None
-        if (repeats := len(edges) - self.num_loops - self.num_edges) > 0:
+        self.unused: list[str] = []
+        self.guesses: list[str] = []
+        self.implied: dict[str, Any] = {}  # The rules that its file states, by the keys of their options.
+        self.origin: Graph | None = None  # One with the same vertices that it was derived from.
+        self.shapes: list[str] = []  # Of a map's regions, as GeoJSON.
+        self.crs: Any = None
+        self.listed: Ints | None = None  # The edges as they were given, if some repeat.
+        self.edge_keys: list[Any] | None = None  # Those of a multigraph, beside `listed`.
+        if (repeats := len(edges) - self.num_loops - self.num_edges) > 0 and not repeats_expected:
+            self.listed = edges
             self.notes.append(f"{count(repeats, 'repeated edge')} counted once")
+            self.unused.append(f"{count(repeats, 'repeat')} of an edge")
         if self.num_loops and not loops_expected:
+            self.unused.append(count(self.num_loops, "self-loop"))
             self.notes.append(f"{count(self.num_loops, 'loop')} dropped")
             self.warnings.append(f"dropped {count(self.num_loops, 'self-loop')}: no vertex can differ from itself")
 
@@ -91,6 +110,11 @@ class Graph:
     @property
     def students(self) -> int:
         return sum(int(groups.students.sum()) for groups in self.groups)
+
+    @property
+    def weighted(self) -> Graph | None:
+        """The graph that has weights for edges between these vertices."""
+        return self if self.weights else self.origin and self.origin.weighted
 
     @property
     def sizes_or_ones(self) -> Longs:
@@ -133,7 +157,7 @@ class Graph:
     def portable(self) -> Graph:
         """A copy for another process. Its labels are written the same, and are all numbers or text."""
         graph = copy.copy(self)
-        graph.names = self.names.portable()
+        graph.names, graph.origin, graph.listed, graph.edge_keys = self.names.portable(), None, None, None
         return graph
 
     def with_sizes(self, sizes: Longs) -> Graph:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from hpga_mpi.model.adjacency import Ints, Longs
 
-StoredLabel = int | str | tuple[int | str, int | str]
+StoredLabel = int | str | tuple[int | str, ...]
+_NUMBER = re.compile(r"0|[1-9][0-9]{0,18}(?<![0-9]{19})")
 
 
 class Labels:
@@ -27,6 +28,14 @@ class Labels:
     @classmethod
     def numbered(cls, count: int, first: int = 1) -> Labels:
         return cls(np.arange(first, first + count, dtype=np.int64))
+
+    @property
+    def heading(self) -> tuple[str, ...]:
+        """The columns that a label takes in a table."""
+        return ("vertex",)
+
+    def cells(self) -> Iterable[tuple[Any, ...]]:
+        return zip(self.tolist())
 
     def __len__(self) -> int:
         return len(self.values)
@@ -51,8 +60,22 @@ class Labels:
 
     def find(self, label: Hashable) -> int | None:
         """The vertex with this label, or else the one whose label is written the same way."""
+        if isinstance(self.values, np.ndarray) and type(label) in (int, str):
+            at = int(self.find_written([str(label).strip()])[0])
+            return None if at < 0 else at
         vertex = self._by_label.get(label)
         return self._by_text.get(_written(label)) if vertex is None else vertex
+
+    def has(self, label: Hashable) -> bool:
+        return self.find(label) is not None
+
+    def find_written(self, texts: Sequence[str]) -> Longs:
+        """The vertices whose labels are written just so, or -1. It is fast for many."""
+        if isinstance(self.values, list):
+            return np.fromiter((self._by_label.get(text, -1) for text in texts), np.int64, len(texts))
+        numbers = np.array([int(text) if _NUMBER.fullmatch(text) else -1 for text in texts], np.int64)
+        at = np.searchsorted(self.values, numbers).clip(max=len(self.values) - 1)  # The numbers rise.
+        return np.where(self.values[at] == numbers, at, -1) if len(self.values) else np.full(len(texts), -1)
 
     @cached_property
     def _by_label(self) -> dict[Hashable, int]:
@@ -69,33 +92,50 @@ class Labels:
 
 
 class EdgeLabels(Labels):
-    """Each vertex is an edge of the input, and its label is the pair of that edge's ends."""
+    """Each vertex is an edge of the input. Its label is that edge's two ends, and in a multigraph its key."""
 
     @classmethod
-    def of(cls, ends: Labels, edges: Ints) -> EdgeLabels:
+    def of(cls, ends: Labels, edges: Ints, keys: list[Any] | None = None) -> EdgeLabels:
         names = ends.tolist()
-        return cls([(names[u], names[v]) for u, v in edges.tolist()])
+        pairs = [(names[u], names[v]) for u, v in edges.tolist()]
+        return cls(pairs if keys is None else [(*pair, key) for pair, key in zip(pairs, keys, strict=True)])
+
+    @property
+    def has_keys(self) -> bool:
+        return any(len(label) > 2 for label in self.values[:1])
+
+    @property
+    def heading(self) -> tuple[str, ...]:
+        return ("source", "target", "key")[: 2 + self.has_keys]
+
+    def cells(self) -> Iterable[tuple[Any, ...]]:
+        return self.tolist()
 
     def for_json(self, vertices: Iterable[int]) -> list[StoredLabel]:
-        return [(_storable(u), _storable(v)) for u, v in self.take(vertices)]
+        return [tuple(map(_storable, label)) for label in self.take(vertices)]
 
     def portable(self) -> Labels:
-        return EdgeLabels([(_portable(u), _portable(v)) for u, v in self.values])
+        return EdgeLabels([tuple(map(_portable, label)) for label in self.values])
 
     def find(self, label: Hashable) -> int | None:
-        """The ends may come in either order."""
-        if not isinstance(label, tuple | frozenset) or len(label) != 2:
+        """The ends may come in either order, and in one cell as `A - B`."""
+        parts = tuple(label.split(" - ")) if isinstance(label, str) else label
+        if not isinstance(parts, tuple | frozenset) or len(parts) != len(self.heading):
             return None
-        u, v = label
-        vertex = self._by_label.get((u, v), self._by_label.get((v, u)))
-        return self._by_ends.get(frozenset(map(_written, label))) if vertex is None else vertex
+        u, v, *key = parts
+        vertex = self._by_label.get((u, v, *key), self._by_label.get((v, u, *key)))
+        return self._by_ends.get(_ends_and_key((u, v, *key))) if vertex is None else vertex
 
     @cached_property
-    def _by_ends(self) -> dict[frozenset[str], int]:
-        return {frozenset(map(_written, ends)): vertex for vertex, ends in enumerate(self.values)}
+    def _by_ends(self) -> dict[Hashable, int]:
+        return {_ends_and_key(label): vertex for vertex, label in enumerate(self.values)}
 
     def fingerprint(self) -> bytes:
         return Labels([end for ends in self.values for end in ends]).fingerprint()
+
+
+def _ends_and_key(label: tuple[Any, ...]) -> tuple[Any, ...]:
+    return frozenset(map(_written, label[:2])), *map(_written, label[2:])
 
 
 def _portable(label: object) -> int | str:

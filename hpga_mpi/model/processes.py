@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +30,12 @@ def describe_process(number: int) -> Process | None:
     except (OSError, ValueError):
         return None
     return None if state in "ZX" else Process(number, start.partition("(")[2], int(parent), terminal != "0")
+
+
+def module_path() -> str:
+    """For a Python that this one starts. A user's `random.py` must not hide a library, so their folders come last."""
+    own = {os.getcwd(), os.path.dirname(os.path.abspath(sys.argv[0] if sys.argv else ""))}
+    return os.pathsep.join(sorted(map(os.path.abspath, sys.path), key=own.__contains__))
 
 
 def ancestors() -> Iterator[Process]:

@@ -21,6 +21,7 @@ Natural = Annotated[int, Meta(ge=0, le=2**63 - 1, description="a whole number fr
 Seconds = Annotated[float, Meta(gt=0, title="duration", description="a time above 0, such as 90, 10m, 2h or 01:30:00")]
 Ranks = Annotated[int, Meta(ge=1, le=10**5, title="ranks", description="a whole number from 1 to 100000, or auto")]
 Text = Annotated[str, Meta(title="text", description="text")]
+Names = Annotated[str | tuple[str, ...], Meta(title="names", description="a name, or a list of names")]
 Columns = Annotated[
     tuple[str, ...], Meta(min_length=1, title="columns", description="names or numbers, such as student,exam or 2,4")
 ]
@@ -62,7 +63,9 @@ def convert(given: Given, kind: Any, key: str) -> Any:
     kind, value = options[0], given.value
     meta: Meta = get_args(kind)[1] if get_origin(kind) is Annotated else Meta()
     choices = get_args(kind) if get_origin(kind) is Literal else ()
-    is_none_in_words = isinstance(value, str) and value.lower() == "none" and meta.title not in ("path", "text")
+    is_none_in_words = (
+        isinstance(value, str) and value.lower() == "none" and meta.title not in ("path", "text", "names")
+    )
     if type(None) in options and (value is None or (is_none_in_words and "none" not in choices)):
         return None
     if _is_struct(kind):
@@ -71,8 +74,9 @@ def convert(given: Given, kind: Any, key: str) -> Any:
         return build(kind, value, key + ".")
     try:
         parsed = _parse(given, get_args(kind)[0] if meta.description else kind, meta)
-        return msgspec.convert(next((word for word in choices if word.replace("-", "_") == parsed), parsed), kind)
-    except (ValueError, TypeError, OverflowError, msgspec.ValidationError):
+        matching = (word for word in choices if isinstance(parsed, str) and word.replace("-", "_") == parsed)
+        return msgspec.convert(next(matching, parsed), kind)
+    except (ValueError, TypeError, AttributeError, OverflowError, msgspec.ValidationError):
         expected = meta.description or ("one of " + ", ".join(choices) if choices else "true or false")
         found = "a section or list" if isinstance(value, Mapping | list) else "empty" if value is None else quote(value)
         raise _error(given, f"{key} must be {expected}, but is {found}.") from None
@@ -85,6 +89,9 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
         return value and os.path.abspath(os.path.join(given.folder, os.path.expanduser(os.fspath(value))))
     if meta.title == "columns":
         return _split(value)
+    if meta.title == "names":
+        names = _split([value] if isinstance(value, str) else value)
+        return names if names[1:] else "".join(names) or None
     if meta.title == "costs":
         return tuple(map(float, _split(value.strip("[] ") if isinstance(value, str) else value)))
     if meta.title == "text" and type(value) in (int, float):
@@ -163,7 +170,7 @@ def merge(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, An
         given = value if isinstance(value, Given) else Given(value, "")
         if inner:
             given = given._replace(value={inner: given})
-        if isinstance(given.value, Mapping):
+        if isinstance(given.value, Mapping) and all(isinstance(each, str) for each in given.value):
             below = merged[key].value if isinstance(merged.get(key), Given) else merged.get(key)
             given = given._replace(value=merge(below if isinstance(below, Mapping) else {}, given.value))
         merged[key if inner else dotted] = given

@@ -5,11 +5,11 @@ from typing import Any, Literal, TypeVar
 from msgspec import Struct, structs
 
 from hpga_mpi.model.presets import PRESETS, Preset
-from hpga_mpi.model.schema import Columns, Count, FilePath, Natural, Ranks, Seconds, Size, Text
+from hpga_mpi.model.schema import Columns, Count, FilePath, Names, Natural, Ranks, Seconds, Size, Text
 
 Format = Literal[
     "dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml",
-    "adjacency", "neighbors", "json", "gml", "gexf", "pajek", "graph6",
+    "adjacency", "neighbors", "json", "gml", "gexf", "pajek", "graph6", "roster", "ticks", "polygons", "itc2007",
 ]  # fmt: skip
 S = TypeVar("S", bound=Struct)
 
@@ -23,13 +23,16 @@ class Reading(Struct, frozen=True, kw_only=True):
     columns: Columns | None = None
     weight: Text | None = None
     missing: Text | None = None
-    sheet: Text | None = None
+    sheet: Names | None = None
+    touch: Literal["border", "point"] | None = None
+    wants_weights: bool = False  # A rule needs them, so the only further numbers will do. This is no key.
 
 
 class Demands(Reading, frozen=True, kw_only=True):
     """What is colored, and what a coloring must keep. `verify` takes these too."""
 
     variant: Literal["edges", "distance-2", "columns", "rows"] | None = None
+    keep_repeats: bool = False
     colors: Count | None = None
     minimize: str | None = None
     rules: dict[str, Any] = {}  # What was given of the options that rules and objectives declare, by key.

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hpga_mpi._ext import greedy
 from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.model.recolor import count_colors, keep_largest_classes
 from hpga_mpi.presolve.fixed import Contraction
 from hpga_mpi.proofs.base import Certificate, FalseProof
 from hpga_mpi.proofs.checking import check_in_steps
@@ -74,6 +75,15 @@ class Bounds:
             raise AssertionError("an illegal coloring was found and refused")
         self.colors, self.num_colors, self._classes = colors, count_colors(colors), classes
         return True
+
+    def offer_start(self, start: Ints) -> bool:
+        """Mend and complete a coloring of the input graph that may be partial or illegal. Keep it if it is better."""
+        fixed, graph = self.fixed, self.graph
+        start = np.where(start >= 0, np.unique(start, return_inverse=True)[1], -1).astype(np.int32)
+        if fixed is not None:  # Each anchor takes the color that one of its vertices had.
+            start = start[self.contraction.representatives()]
+        legal = greedy.uncolor_conflicts(graph, start) if graph.count_conflicts(start) else start
+        return self.offer_coloring(graph.first_fit(graph.by_falling_degree(), keep_largest_classes(legal, len(legal))))
 
     def is_proper(self, colors: Ints) -> bool:
         """Whether every vertex of the input graph has a color, and no two neighbors the same."""

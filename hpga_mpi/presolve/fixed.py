@@ -13,6 +13,13 @@ from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import compact, count_colors
 
 
+def _complete_within(graph: Adjacency, fixed: Ints) -> Ints | None:
+    """A coloring that needs no color above the fixed ones, if first fit finds one."""
+    # No free vertex needs a color as high as the number of vertices, so those can all count as one.
+    colors = np.where(fixed < 0, graph.first_fit(graph.by_falling_degree(), fixed.clip(max=len(fixed) - 1)), fixed)
+    return colors if count_colors(colors) == count_colors(fixed) and not graph.count_conflicts(colors) else None
+
+
 class Contraction:
     """The graph to color in place of one whose `fixed` colors (-1 for free) are legal."""
 
@@ -24,6 +31,11 @@ class Contraction:
         is_free = self._fixed < 0
         self._palette, anchors = np.unique(self._fixed[~is_free], return_inverse=True)
         self._free = np.flatnonzero(is_free).astype(np.int32)
+        is_costly = len(self._palette) ** 2 > 4 * original.pass_work
+        self._solved = _complete_within(original, self._fixed) if is_costly else None
+        if self._solved is not None:  # The anchors' clique would outweigh the graph, and nothing is left to search.
+            self.graph, self._merged = Adjacency.from_edges(0, np.empty((0, 2), np.int32)), self._free[:0]
+            return
         limits.check_size("fixed colors, which must all differ", edges=len(self._palette) ** 2 // 2)
         self._merged = np.empty(len(is_free), np.int32)
         self._merged[is_free] = np.arange(len(self._free))
@@ -44,7 +56,7 @@ class Contraction:
         if self._fixed is None:
             return colors
         contracted = np.empty(self.graph.num_vertices, np.int32)
-        contracted[self._merged] = colors
+        contracted[self._merged] = colors[: len(self._merged)]
         return contracted
 
     def expand(self, colors: Ints) -> Ints:
@@ -52,6 +64,8 @@ class Contraction:
         colors = compact(colors)
         if self._fixed is None:
             return colors
+        if self._solved is not None:
+            return self._solved
         renamed = np.full(count_colors(colors), -1, np.int32)
         renamed[colors[len(self._free) :]] = self._palette
         renamed[renamed < 0] = np.setdiff1d(np.arange(len(renamed)), self._palette)[: np.count_nonzero(renamed < 0)]

@@ -10,7 +10,7 @@ import numpy as np
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.first_clique import find_clique
-from hpga_mpi.proofs.rules import Equitable, Oversize, Rivals, RuleCertificate, Seats
+from hpga_mpi.proofs.rules import Equitable, Oversize, Rivals, RuleCertificate, Seats, UnequalSeats
 
 MOST_CANDIDATES = 1500  # For a clique of rivals.
 MOST_LISTS = 40
@@ -31,6 +31,14 @@ def find_obstacles(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCerti
         if np.sort(sizes)[-2:].sum() > capacity:
             rivals = _find_rivals(rules, np.argsort(-sizes, kind="stable").astype(np.int32))
             yield Rivals(lower_bound=len(rivals), vertices=rivals.tolist())
+    if len(rules.pairs.differing):
+        order, cores = rules.differing.smallest_last()
+        rivals = find_clique(rules.differing, order, 0, int(cores.max()) + 1)[:MOST_CANDIDATES]
+        yield Rivals(lower_bound=len(rivals), vertices=rivals.tolist())
+    if rules.capacities is not None and (total := int(sizes.sum())):
+        short = int(np.searchsorted(np.cumsum(rules.capacities.clip(max=total)), total))
+        bound = short + 1 if short < len(rules.capacities) else never
+        yield UnequalSeats(lower_bound=bound, vertices=[], size=total, seats=int(rules.capacities[:short].sum()))
     if rules.equitable:
         hub = int(rules.apart.degrees.argmax())
         yield Equitable(lower_bound=-(-(n + 1) // (n - int(rules.apart.degrees[hub]) + 1)), vertices=[hub])

@@ -41,13 +41,14 @@ class Problem:
         should_stop: Callable[[], bool],
         *,
         has_coloring: bool,
+        has_previous: bool = False,
         ruled: RuledBounds | None = None,
     ) -> None:
         self.bounds, self.ruled, self.settings = bounds, ruled, settings
         self.part_methods: dict[int, str] = {}  # What found each part's best coloring, if a search did.
         self.parts: list[Part] = []
         self.part_colors: list[Ints] = []
-        self.start_method = "none"
+        self.start_method = "previous" if has_previous else "none"
         self.start_seconds: dict[str, float] = {}
         self._members: list[Ints] = []  # Each part's vertices, as `bounds.graph` numbers them.
         self._order = bounds.graph.vertices()
@@ -56,6 +57,15 @@ class Problem:
         self._starts = [bounds.contraction.contract(bounds.colors)] if has_coloring else []
         start = settings.start or settings.choices.start
 
+        if ruled:
+            from hpga_mpi.presolve import ruled_start  # Plain coloring starts sooner without it.
+
+            cost = ruled.rules.cost
+            # With a coloring to improve, plain coloring has nothing to add. A large graph's repair is far quicker.
+            is_repaired = ruled_start.start_from_previous(ruled, seed) and bool(cost and cost.homes is not None)
+            if is_repaired:
+                self.estimate, self.start_method = 0, ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
+                return
         estimated = self._timed("estimator", lambda: bounds.original.estimator())
         self.estimate = count_colors(estimated)
         if not bounds.contraction.is_identity:
@@ -72,8 +82,6 @@ class Problem:
         elif not self._is_over():
             self._add_part(Part.unreduced(bounds.graph), self._order)
         if ruled:
-            from hpga_mpi.presolve import ruled_start  # Plain coloring starts sooner without it.
-
             self.start_method = ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
 
     def offer(self, part: int, colors: Ints, method: str = "") -> bool:

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import compact, count_colors
+from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.proofs.base import Certificate, require
 from hpga_mpi.proofs.checking import check_in_steps
-from hpga_mpi.proofs.rules import ValueCertificate
-from hpga_mpi.proofs.simple import Clique
+from hpga_mpi.proofs.rules import Rivals, ValueCertificate
+from hpga_mpi.proofs.simple import Clique, Fixed
 from hpga_mpi.rules.book import Rulebook
 
 
@@ -23,6 +24,7 @@ class RuledBounds:
         assert book.compiled
         self.book, self.rules, self.plain = book, book.compiled, plain
         self.most_colors = most_colors or self.rules.enough_colors  # A coloring with more does not count.
+        self.classes_needed = 0  # Different colors, by a clique under the rules.
         self.colors: Ints | None = None
         self.value = math.inf  # The objective's, or else the number of colors.
         self.own_certificate: Certificate = Clique(lower_bound=0, vertices=[])
@@ -32,6 +34,11 @@ class RuledBounds:
     @property
     def num_colors(self) -> int:
         return 0 if self.colors is None else count_colors(self.colors)
+
+    @property
+    def colors_to_try(self) -> int:
+        """The most that count, or fewer if a search could not hold that many."""
+        return self.most_colors if self.rules.cost else min(self.most_colors, MOST_COLORS + len(self.rules.sizes))
 
     @property
     def certificate(self) -> Certificate:
@@ -60,7 +67,9 @@ class RuledBounds:
     def least_value(self) -> float:
         if not (objective := self.book.objective):
             return self.lower
-        if (lower := self.plain.lower) not in self._least_values:
+        # A high fixed color raises the plain bound, but takes only one class.
+        lower = len(self.plain.clique) if isinstance(self.plain.certificate, Fixed) else self.plain.lower
+        if (lower := max(lower, self.classes_needed)) not in self._least_values:
             self._least_values[lower] = objective.bound(lower)
         if objective.num_colors == 1 and self.colors is not None:
             return self.value
@@ -84,7 +93,9 @@ class RuledBounds:
             self.value_certificate = certificate
         else:
             require(self.colors is None or certificate.lower_bound <= self.num_colors, "its bound is above a coloring")
-            self.own_certificate = certificate
+            self.own_certificate = max(self.own_certificate, certificate, key=lambda each: each.lower_bound)
+            if isinstance(certificate, Rivals) and not self.rules.permits_clashes:
+                self.classes_needed = max(self.classes_needed, len(certificate.vertices))
 
     def consider(self, colors: Ints) -> bool:
         """Keep a coloring if it keeps the rules and is better, and say so."""
@@ -99,12 +110,15 @@ class RuledBounds:
     def _shows_more(self, certificate: Certificate) -> bool:
         if isinstance(certificate, ValueCertificate):
             return certificate.value > self.least_value
-        return certificate.lower_bound > self.own_certificate.lower_bound
+        is_larger_clique = isinstance(certificate, Rivals) and len(certificate.vertices) > self.classes_needed
+        return is_larger_clique or certificate.lower_bound > self.own_certificate.lower_bound
 
     def _keep_if_better(self, colors: Ints) -> bool:
+        if self.rules.are_colors_alike and not self.rules.keeps_numbers and not self.rules.equitable:
+            colors = compact(colors)
         if count_colors(colors) > self.most_colors:
             return False
-        colors = colors if self.rules.keeps_numbers else compact(colors)
+        colors = colors if self.rules.keeps_numbers or self.rules.cost else compact(colors)
         if is_better := (value := self.book.value(colors)) < self.value:
             self.colors, self.value = colors, value
         return is_better

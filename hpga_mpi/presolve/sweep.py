@@ -26,12 +26,11 @@ class Sweep:
         self._rules, self._k = rules, k
         self._cost = cost = rules.cost if minimizes else None
         self._apart, n = rules.apart.matrix(), len(rules.sizes)
-        self._weights, self._gap_costs = np.zeros((n, n)), np.zeros(1)
-        if cost and cost.gap_costs:
+        self._weights, self._capacities = np.zeros((n, n)), rules.capacities_for(min(k, rules.palette_size or 1))
+        if cost and cost.is_on_edges:
             self._weights[rules.graph.matrix()] = cost.weights / cost.divisor
-            self._gap_costs = np.array([*cost.gap_costs, 0])
-        self._are_alike = not len(rules.allowed) and not self._gap_costs[1:].any()
-        self._order = _most_tied_first(rules.graph.matrix(), rules.is_restricted)
+        self._are_alike = rules.are_colors_alike and not (cost and cost.tells_colors_apart)
+        self._order = _most_tied_first(rules.graph.matrix() | rules.differing.matrix(), rules.is_restricted)
 
     def run(self, width: int, below: float, should_stop: Callable[[], bool]) -> Swept:
         """Among the colorings that cost less than `below`."""
@@ -45,8 +44,7 @@ class Sweep:
                 partial, costs, is_complete = partial[cheapest], costs[cheapest], False
             rows, color = np.arange(len(partial)).repeat(len(colors)), np.tile(colors, len(partial))[:, None]
             partial, earlier = partial[rows], self._order[:depth]
-            gaps = np.minimum(np.abs(partial - color), len(self._gap_costs) - 1)
-            costs = costs[rows] + self._gap_costs[gaps] @ self._weights[vertex, earlier]
+            costs = costs[rows] + self._added_cost(partial, color, vertex, earlier)
             is_kept = self._fits(partial, color, vertex, earlier) & (costs < below)
             partial, costs = np.hstack([partial, color])[is_kept], costs[is_kept]
             if not len(partial):
@@ -59,13 +57,36 @@ class Sweep:
             return listed[listed < self._k]
         return np.arange(min(self._k, int(partial.max(initial=-1)) + 2) if self._are_alike else self._k, dtype=np.int32)
 
+    def _added_cost(self, partial: Ints, color: Ints, vertex: int, earlier: Ints) -> Floats | Flags | int:
+        if not (cost := self._cost) or cost.is_on_loads:
+            return 0
+        if cost.is_on_edges:
+            added: Floats = cost.between(partial, color) @ self._weights[vertex, earlier]
+            return added
+        is_new: Flags = (partial != color).all(axis=1) if cost.homes is None else color[:, 0] != cost.homes[vertex]
+        return is_new if cost.homes is None or cost.homes[vertex] >= 0 else 0
+
+    def _keeps_pairs(self, partial: Ints, vertex: int, earlier: Ints) -> Flags:
+        """The last column is the vertex's."""
+        columns = np.full(len(self._order), -1, np.int32)
+        columns[[*earlier, vertex]] = np.arange(len(earlier) + 1)
+        pairs, keeps = self._rules.pairs.among(columns), np.ones(len(partial), np.bool_)
+        for u, v, low, high in pairs.bands[(pairs.bands[:, :2] == len(earlier)).any(axis=1)].tolist():
+            keeps &= (partial[:, v] - partial[:, u] < low) | (partial[:, v] - partial[:, u] > high)
+        for u, a, v, b in pairs.nogoods[(pairs.nogoods[:, ::2] == len(earlier)).any(axis=1)].tolist():
+            keeps &= (partial[:, u] != a) | (partial[:, v] != b)
+        return keeps
+
     def _fits(self, partial: Ints, color: Ints, vertex: int, earlier: Ints) -> Flags:
         rules, is_same = self._rules, partial == color
         fits: Flags = ~(is_same & self._apart[vertex, earlier]).any(axis=1)
         if self._are_alike:
             fits &= color[:, 0] <= partial.max(axis=1, initial=-1) + 1
         if rules.capacity is not None:
-            fits &= is_same @ rules.sizes[earlier] + rules.sizes[vertex] <= rules.capacity
+            capacities = self._capacities[color[:, 0].clip(max=len(self._capacities) - 1)]
+            fits &= is_same @ rules.sizes[earlier] + rules.sizes[vertex] <= capacities
+        if rules.pairs:
+            fits &= self._keeps_pairs(np.hstack([partial, color]), vertex, earlier)
         if rules.equitable:
             share, spare = divmod(len(rules.sizes), self._k)
             ranked = np.sort(partial)
@@ -74,7 +95,7 @@ class Sweep:
         return fits
 
     def _cost_of_loads(self, colorings: Ints) -> Floats:
-        if not self._cost or self._cost.gap_costs:
+        if not (self._cost and self._cost.is_on_loads):
             return np.zeros(len(colorings))
         sizes, used = self._rules.sizes[self._order], np.unique(colorings)
         loads = np.array([(colorings == color) @ sizes for color in used], np.float64)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from typing import Any
+
 import numpy as np
 
 from hpga_mpi._ext import structure, transforms
@@ -11,22 +14,50 @@ from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import EdgeLabels, Labels
 
 
-def of_graph(graph: Graph, variant: str) -> Graph:
-    edges, vertices = graph.adjacency.edges(), graph.adjacency.vertices()
+def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool = False) -> Graph:
+    edges, vertices, keys = graph.adjacency.edges(), graph.adjacency.vertices(), None
+    if variant == "edges" and graph.listed is not None and (keeps_repeats or graph.edge_keys is not None):
+        edges, keys = _repeated_edges(graph.listed, graph.edge_keys)
     limits.check_size(_where(graph.name, variant), vertices=len(edges) if variant == "edges" else 0)
     if variant == "edges":
         members = np.column_stack([np.arange(len(edges), dtype=np.int32).repeat(2), edges.ravel()])
         incidence = _incidence(len(edges), len(vertices), members)
-        joined = _join(EdgeLabels.of(graph.names, edges), incidence, graph.name, variant)
-        joined.known_coloring = _color_edges(graph.adjacency, edges, incidence)
+        joined = _join(EdgeLabels.of(graph.names, edges, keys), incidence, graph.name, variant)
+        joined.known_coloring = (
+            _color_edges(graph.adjacency, edges, incidence) if len(edges) == graph.num_edges else None
+        )
     else:
         members = np.concatenate([edges, edges[:, ::-1], np.column_stack([vertices, vertices])])
         joined = _join(graph.names, _incidence(len(vertices), len(vertices), members), graph.name, variant)
-        joined.sizes = graph.sizes
+        joined.sizes, joined.origin, joined.shapes, joined.crs = graph.sizes, graph, graph.shapes, graph.crs
+        joined.implied = graph.implied
     joined.format, joined.layout, joined.warnings = graph.format, graph.layout, graph.warnings
     joined.shown_edges = graph.show_edges()
     joined.notes = [f"variant {variant} of {graph.num_vertices} vertices and {graph.num_edges} edges", *graph.notes]
+    joined.guesses, joined.unused = graph.guesses, list(graph.unused)
+    if variant == "edges":
+        joined.unused += [f"the file's rules on vertices: {', '.join(graph.implied)}"] * bool(graph.implied)
+    if keys is not None:
+        joined.notes, joined.unused = (
+            [text for text in texts if "repeat" not in text] for texts in (joined.notes, joined.unused)
+        )
+    elif variant == "edges" and graph.listed is not None:
+        joined.warnings = [
+            *graph.warnings,
+            f"{graph.name}: a repeated edge gets one color. For one each, add --keep-repeats.",
+        ]
     return joined
+
+
+def _repeated_edges(listed: Ints, keys: list[Any] | None) -> tuple[Ints, list[Any]]:
+    """Without loops. Unless they have keys, the repeats of an edge are numbered from 0."""
+    seen: Counter[frozenset[int]] = Counter()
+    kept = np.flatnonzero(listed[:, 0] != listed[:, 1]).tolist()
+    numbers = []
+    for ends in map(frozenset, listed[kept].tolist()):
+        numbers.append(seen[ends])
+        seen[ends] += 1
+    return listed[kept], numbers if keys is None else [keys[at] for at in kept]
 
 
 def of_matrix(pattern: Pattern, variant: str) -> Graph:
@@ -55,7 +86,7 @@ def _join(labels: Labels, incidence: Adjacency, name: str, variant: str) -> Grap
     )
     limits.check_size(where, edges=len(largest) * (len(largest) - 1) // 2)
     limits.check_size(where, edges=(count := transforms.count_shared(incidence, n, limits.most_edges())))
-    graph = Graph(labels, transforms.list_shared(incidence, n, count))
+    graph = Graph(labels, transforms.list_shared(incidence, n, count), repeats_expected=True)
     graph.name, graph.known_clique = name, np.array(largest, np.int32)
     return graph
 

@@ -12,6 +12,7 @@ from hpga_mpi.model.rules import Rules
 from hpga_mpi.proofs.base import Certificate, FalseProof, positions, require
 from hpga_mpi.proofs.fractional import Fractional
 from hpga_mpi.proofs.mycielski import Mycielski
+from hpga_mpi.proofs.ordered import Ordered, Stays
 from hpga_mpi.proofs.rules import (
     Cheapest,
     Equitable,
@@ -20,6 +21,7 @@ from hpga_mpi.proofs.rules import (
     Rivals,
     RuleCertificate,
     Seats,
+    UnequalSeats,
     ValueCertificate,
 )
 from hpga_mpi.proofs.sat import Sat
@@ -27,7 +29,7 @@ from hpga_mpi.proofs.simple import Clique, Fixed, OddCycle
 
 AnyCertificate = (
     Clique | OddCycle | Fixed | Mycielski | Sat | Fractional
-    | Oversize | Seats | Rivals | Equitable | Exhaustive | Cheapest
+    | Oversize | Seats | Rivals | Equitable | Exhaustive | Cheapest | UnequalSeats | Ordered | Stays
 )  # fmt: skip
 MOST_FIXED_COLORS = 10_000
 

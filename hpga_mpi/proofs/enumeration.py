@@ -26,7 +26,17 @@ class Enumeration:
         self._apart = [rules.apart.neighbors_of(v).tolist() for v in range(len(self._sizes))]
         self._order = self._most_constrained_first()
         cost, graph = rules.cost, rules.graph
-        self._gap_costs, gap_scale = _in_proportion(cost.gap_costs if cost else ())
+        self._cost = cost
+        listed = (cost.gap_costs if cost.matrix is None else tuple(cost.matrix.ravel().tolist())) if cost else ()
+        self._pair_costs, gap_scale = _in_proportion(listed)
+        self._bands: list[list[tuple[int, int, int]]] = [[] for _ in self._sizes]
+        for u, v, low, high in rules.pairs.bands.tolist():
+            self._bands[u].append((v, low, high))
+            self._bands[v].append((u, -high, -low))
+        self._nogoods: dict[tuple[int, int], list[tuple[int, int]]] = {}
+        for u, a, v, b in rules.pairs.nogoods.tolist():
+            self._nogoods.setdefault((u, a), []).append((v, b))
+            self._nogoods.setdefault((v, b), []).append((u, a))
         weights, weight_scale = _in_proportion(tuple(cost.weights.tolist()) if cost else ())
         self.unit = Fraction(1, gap_scale * weight_scale * (cost.divisor if cost else 1))  # Of the whole costs.
         self._weighted = [
@@ -37,7 +47,8 @@ class Enumeration:
     def rule_out(self, k: int, below: int | None = None) -> Iterator[None]:
         """Raises `FalseProof` if a coloring with the colors 0 to k - 1 keeps the rules, and costs less than `below`."""
         self._begin(k, below)
-        self._are_alike = not len(self._rules.allowed) and not (below is not None and len(self._gap_costs) > 1)
+        is_told_apart = below is not None and self._cost is not None and self._cost.tells_colors_apart
+        self._are_alike = self._rules.are_colors_alike and not is_told_apart
         return self._extend(0, 0, 0)
 
     def whole_cost(self, k: int, colors: list[int]) -> int:
@@ -78,14 +89,23 @@ class Enumeration:
                 yield
             if color >= self._k:
                 return
-            fits = color not in taken and self._has_room(color, self._sizes[v])
+            fits = color not in taken and self._has_room(color, self._sizes[v]) and self._keeps_pairs(v, color)
             if fits and (total := cost + self._cost_of(v, color)) < self._below:
                 self._put(v, color, 1)
                 yield from self._extend(depth + 1, total, max(used, color + 1))
                 self._put(v, color, -1)
 
+    def _keeps_pairs(self, v: int, color: int) -> bool:
+        colors = self._colors
+        is_in_band = any(colors[u] >= 0 and low <= colors[u] - color <= high for u, low, high in self._bands[v])
+        return not is_in_band and not any(colors[u] == barred for u, barred in self._nogoods.get((v, color), ()))
+
     def _has_room(self, color: int, size: int) -> bool:
-        if self._rules.capacity is not None and self._loads[color] + size > self._rules.capacity:
+        capacities = self._rules.capacities
+        if capacities is not None and color >= len(capacities):
+            return False
+        capacity = self._rules.capacity if capacities is None else int(capacities[color])
+        if capacity is not None and self._loads[color] + size > capacity:
             return False
         share, spare = divmod(len(self._sizes), self._k)
         if not self._rules.equitable or self._members[color] < share:
@@ -100,14 +120,20 @@ class Enumeration:
             del self._loads[color], self._members[color]
 
     def _cost_of(self, v: int, color: int) -> int:
-        if not self._minimizes:
+        if not (self._minimizes and self._cost):
             return 0
-        colors, costs = self._colors, self._gap_costs
-        gaps = ((abs(colors[u] - color), weight) for u, weight in self._weighted[v] if colors[u] >= 0)
-        return sum(weight * costs[gap] for gap, weight in gaps if gap < len(costs))
+        if self._cost.homes is not None:
+            return int(0 <= self._cost.homes[v] != color)
+        if self._cost.counts_colors:
+            return int(color not in self._members)
+        colors, costs, k = self._colors, self._pair_costs, self._cost.num_colors
+        others = ((colors[u], weight) for u, weight in self._weighted[v] if colors[u] >= 0)
+        if self._cost.matrix is not None:
+            return sum(weight * costs[color * k + other] for other, weight in others)
+        return sum(weight * costs[abs(other - color)] for other, weight in others if abs(other - color) < len(costs))
 
     def _imbalance(self) -> int:
-        if not self._minimizes or self._gap_costs:
+        if not (self._minimizes and self._cost and self._cost.is_on_loads):
             return 0
         loads = self._loads.values()
         return max(loads, default=0) - (min(loads) if len(loads) == self._k else 0)

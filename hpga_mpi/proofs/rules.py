@@ -73,6 +73,23 @@ class Seats(RuleCertificate, frozen=True, kw_only=True, tag="seats"):
         return f"{self.size} seats are needed, and {offer} of capacity {self.capacity} would give only {seats}"
 
 
+class UnequalSeats(RuleCertificate, frozen=True, kw_only=True, tag="unequal_seats"):
+    """The palette's colors below the bound do not have the seats for all."""
+
+    size: int
+    seats: int
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        capacities = [] if rules.capacities is None else rules.capacities.tolist()
+        require(
+            capacities and self.seats == sum(capacities[: max(0, self.lower_bound - 1)]), "it rests on other capacities"
+        )
+        require(self.seats < self.size == int(rules.sizes.sum()), "the seats are enough")
+
+    def explain(self) -> str:
+        return f"{self.size} seats are needed, and the palette's colors before that have only {self.seats}"
+
+
 class Rivals(RuleCertificate, frozen=True, kw_only=True, tag="rivals"):
     """Any two of its vertices are neighbors, or too large to share a color. They have too few colors to take."""
 
@@ -86,7 +103,9 @@ class Rivals(RuleCertificate, frozen=True, kw_only=True, tag="rivals"):
     def explain(self) -> str:
         if len(self.vertices) == 1:
             return f"a vertex is allowed no color below {self.lower_bound - 1}"
-        reason = " (a clique), and have too few allowed colors" if self.are_restricted else ", as neighbors or by size"
+        reason = (
+            " (a clique), and have too few allowed colors" if self.are_restricted else ", as neighbors or by a rule"
+        )
         return f"{len(self.vertices)} vertices must all differ from each other{reason}"
 
 

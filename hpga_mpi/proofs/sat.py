@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
 from hpga_mpi._ext.replay import Replay
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
 from hpga_mpi.proofs.base import CHECK_STEP_WORK, Certificate, FalseProof, is_complete, positions, require
 
 MOST_CLAUSES = 20_000_000
@@ -61,6 +62,23 @@ class Formula:
         return np.ascontiguousarray(self.has_color(members).T)
 
 
+def replay_in_steps(num_variables: int, formula: Iterable[Ints | Longs], refutation: bytes) -> Iterator[None]:
+    """The formula comes as tables with a clause in each row. Raises `FalseProof`."""
+    replay = Replay(num_variables)
+    for clauses in formula:
+        replay.assume(np.ascontiguousarray(clauses, np.int32))
+        yield
+    for _ in range((LEAST_WORK + WORK_PER_BYTE * len(refutation)) // CHECK_STEP_WORK):
+        try:
+            replay.run(refutation, CHECK_STEP_WORK)
+        except ValueError as error:
+            raise FalseProof(f"the SAT proof fails: {error}") from None
+        if replay.is_refuted:
+            return
+        yield
+    raise FalseProof("replaying it takes more work than the limit allows")
+
+
 class Sat(Certificate, frozen=True, kw_only=True, tag="sat"):
     clique: int  # This many of the first vertices are one.
     full_cliques: list[list[int]]  # Each has one vertex less than the bound.
@@ -77,24 +95,15 @@ class Sat(Certificate, frozen=True, kw_only=True, tag="sat"):
         )
         require(is_complete(graph.prefix(self.clique)), "its first vertices are no clique")
         require(len(self.full_cliques) <= graph.num_vertices, "it lists more cliques than vertices")
-        replay = Replay(graph.num_vertices * formula.stride)
-        for clique in self.full_cliques:
-            members = positions(clique, graph)
-            require(len(set(clique)) == len(clique) == k and is_complete(graph.subgraph(members)), "a clique is none")
-            replay.assume(formula.every_color_among(members))
-            yield
-        for clauses in formula.clauses(graph):
-            replay.assume(np.ascontiguousarray(clauses))
-            yield
-        for _ in range((LEAST_WORK + WORK_PER_BYTE * len(self.refutation)) // CHECK_STEP_WORK):
-            try:
-                replay.run(self.refutation, CHECK_STEP_WORK)
-            except ValueError as error:
-                raise FalseProof(f"the SAT proof fails: {error}") from None
-            if replay.is_refuted:
-                return
-            yield
-        raise FalseProof("replaying it takes more work than the limit allows")
+        cliques = (formula.every_color_among(self._clique(graph, clique)) for clique in self.full_cliques)
+        yield from replay_in_steps(
+            graph.num_vertices * formula.stride, chain(cliques, formula.clauses(graph)), self.refutation
+        )
+
+    def _clique(self, graph: Adjacency, clique: list[int]) -> Ints:
+        members, k = positions(clique, graph), self.lower_bound - 1
+        require(len(set(clique)) == len(clique) == k and is_complete(graph.subgraph(members)), "a clique is none")
+        return members
 
     def explain(self) -> str:
         k, size = self.lower_bound - 1, len(self.vertices)

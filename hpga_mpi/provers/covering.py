@@ -19,6 +19,8 @@ class Cover(NamedTuple):
 
 def cover(sets: Flags) -> Cover | None:
     """By the interior point method without crossover, whose central prices converge in far fewer rounds."""
+    from concurrent.futures import ThreadPoolExecutor
+
     import highspy
 
     count, n = sets.shape
@@ -35,11 +37,14 @@ def cover(sets: Flags) -> Cover | None:
         "solver": "ipm",
         "run_crossover": "off",
         "presolve": "off",
+        "threads": 1,
     }
     for name, value in (options | {"ipm_optimality_tolerance": 1e-5, "ipm_iteration_limit": 60}).items():
         highs.setOptionValue(name, value)
     highs.passModel(program)
-    highs.run()
+    # HiGHS fixes its number of threads for the thread that first runs it, which must not be the caller's.
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(highs.run).result()
     solution = highs.getSolution()
     shares, prices = np.array(solution.col_value), np.array(solution.row_dual)
     if (len(shares), len(prices)) != (count, n) or not np.isfinite(prices).all() or prices.sum() <= 0:

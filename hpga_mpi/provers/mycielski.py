@@ -21,6 +21,7 @@ from hpga_mpi.proofs.mycielski import Mycielski, tower_size
 from hpga_mpi.provers.base import Finding, Prover, Question, Steps
 
 HIGHEST_TOWER, MOST_LAYERS, MOST_SEARCHED_EDGES = 14, 12, 500_000
+MOST_TRACKS = 2 ** (HIGHEST_TOWER - 1)  # No tower's apex has more neighbors.
 SAMPLED_TRACKS = 7
 MOST_TRIES = 8  # Passes over the apexes, each with other ties and more of them.
 VISIT_WORK = 40
@@ -79,6 +80,8 @@ class MycielskiProver(Prover):
         for apex in graph.by_falling_degree()[:apexes].tolist():
             if self._allowance < 0:
                 break
+            if graph.degrees[apex] > MOST_TRACKS:
+                continue
             for tracks in ((yield from tracker.tracks(apex)), [[v] for v in sorted(tracker.neighbors[apex])]):
                 edges = tracker.agreed_edges(tracks)
                 yield tracker.take_work()
@@ -162,10 +165,11 @@ class Tracker:
         through: dict[int, list[int]] = {}
         for index, track in enumerate(tracks):
             through.setdefault(track[other], []).append(index)
+        ends = frozenset(through)  # Two sets meet in the time of the smaller.
         pairs = [
             (a, b)
             for a, track in enumerate(tracks)
-            for vertex in self.neighbors[track[layer]] & through.keys()
+            for vertex in self.neighbors[track[layer]] & ends
             for b in through[vertex]
         ]
         self._visits += 10 * len(tracks) + 15 * len(pairs)

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from hpga_mpi._ext import reduction
 from hpga_mpi._ext.clique import CliqueSearch
-from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.proofs.sat import MOST_CLAUSES, MOST_PROOF_BYTES, MOST_VARIABLES, Formula, Sat
+from hpga_mpi.proofs.sat import MOST_PROOF_BYTES, MOST_VARIABLES, Formula, Sat
 from hpga_mpi.proofs.simple import Clique
 from hpga_mpi.provers.base import Finding, Prover, Question, Remainder, Steps, TooLarge
+from hpga_mpi.provers.solver import Solver, Undecided, most_clauses
 
 WHOLE_CLAUSES = 500_000  # Up to here the core is the whole graph at once.
-LARGEST_FORMULA = 4_000_000  # A larger one would keep the solver too long from the clock and the signals.
-BYTES_PER_CLAUSE = 200
-CALL_WORK = 40_000_000  # The solver cannot be interrupted, so each call gets a budget of about this.
-CLAUSE_WORK, PROPAGATION_WORK, CONFLICT_WORK = 400, 90, 8000
 
 
 class SatProver(Prover):
@@ -50,7 +44,7 @@ class SatProver(Prover):
         if len(search.best) > k:
             yield Clique.of(remainder.vertices[search.best])
             return
-        with Solver() as solver:
+        with Solver(may_grow=True) as solver:
             for step in self._refute(solver, graph, search.best, k):
                 if isinstance(step, np.ndarray):
                     yield remainder.extend(step)
@@ -64,14 +58,14 @@ class SatProver(Prover):
         full_cliques = (yield from self._full_cliques(graph.subgraph(core), k)) if is_whole and len(clique) == k else []
         for members in full_cliques:
             yield from solver.add(formula.every_color_among(np.array(members, np.int32)))
-        most_clauses = min(LARGEST_FORMULA, MOST_CLAUSES, limits.memory_for_each_core() // BYTES_PER_CLAUSE)
-        while (inner := graph.subgraph(core)).num_edges * k <= most_clauses:
+        while (inner := graph.subgraph(core)).num_edges * k <= most_clauses():
             if len(core) * formula.stride > MOST_VARIABLES:
                 return
             for clauses in formula.clauses(inner, known):
                 yield from solver.add(clauses)
-            known, model = len(core), (yield from solver.solve())
-            if solver.proof_bytes() > MOST_PROOF_BYTES:
+            try:
+                known, model = len(core), (yield from solver.solve())
+            except Undecided:
                 yield TooLarge(f"a SAT proof for {k + 1} was given up at the limit of {MOST_PROOF_BYTES >> 20} MB")
                 return
             if model is None:
@@ -120,56 +114,3 @@ def _closely_knit(graph: Adjacency, clique: Ints, size: int) -> Steps[Ints]:
         ties[vertex] = -np.inf
         yield 3000 + graph.num_vertices // 2
     return np.array(order, np.int32)
-
-
-class Solver:
-    """CaDiCaL with a proof log, in short calls."""
-
-    def __enter__(self) -> Solver:
-        from concurrent.futures import ThreadPoolExecutor
-
-        from pysat.solvers import Cadical195
-
-        self._cadical: Any = Cadical195(with_proof=True)
-        # These two set clauses aside, and would bring them back unlogged when the formula grows.
-        self._cadical.configure({"elim": 0, "decompose": 0, "lucky": 0})
-        # On the main thread, python-sat would take Ctrl-C from the run.
-        self._thread = ThreadPoolExecutor(1)
-        self._work = self._clauses = 0
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        self._thread.shutdown()
-        self._cadical.delete()
-
-    def add(self, clauses: Ints) -> Steps[None]:
-        for clause in clauses.tolist():
-            self._cadical.add_clause(clause)
-        self._clauses += len(clauses)
-        yield CLAUSE_WORK * len(clauses)
-
-    def solve(self) -> Steps[list[int] | None]:
-        """The true literals, or None if there is no way or the proof has grown too large."""
-        conflicts = 100
-        while self.proof_bytes() <= MOST_PROOF_BYTES:
-            self._cadical.conf_budget(conflicts)
-            is_satisfiable = self._thread.submit(self._cadical.solve_limited).result()
-            counts, before = self._cadical.accum_stats(), self._work
-            self._work = PROPAGATION_WORK * counts["propagations"] + CONFLICT_WORK * counts["conflicts"]
-            spent = self._work - before + 100_000 + 5 * self._clauses
-            yield spent
-            if is_satisfiable is not None:
-                model: list[int] | None = self._cadical.get_model()
-                return model
-            conflicts = max(20, min(2 * conflicts, conflicts * CALL_WORK // spent))
-        return None
-
-    def proof_bytes(self) -> int:
-        return os.fstat(self._cadical.prfile.fileno()).st_size
-
-    def proof(self) -> bytes:
-        """As the solver wrote it. `get_proof` would turn it into text, a literal at a time."""
-        import pysolvers
-
-        pysolvers.flushpr(self._cadical.prfp)
-        return os.pread(self._cadical.prfile.fileno(), self.proof_bytes(), 0)

@@ -23,6 +23,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     note: str = ""
+    wide_column: str = ""  # It takes the room that the others leave, and its text wraps.
 
     def __post_init__(self) -> None:
         """Columns that are empty in every row are left out."""
@@ -44,6 +45,7 @@ class Section:
     text: str = ""
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
+    is_handout: bool = False  # It is printed on pages of its own.
 
 
 @dataclass

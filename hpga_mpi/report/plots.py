@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -38,6 +39,14 @@ def plot_style() -> Iterator[None]:
 
 def color_at(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
+
+
+def class_fills(colors: list[int]) -> Any:
+    """A fill for each vertex, by its color."""
+    classes, maps = np.unique(colors, return_inverse=True)[1], matplotlib.colormaps
+    if classes.max() < 20:
+        return maps["tab20"]((2 * classes + classes // 10) % 20)
+    return maps["turbo"](classes / classes.max())
 
 
 def panels(count: int, x_label: str, y_label: str, *, height: float = 3.2) -> tuple[Figure, list[Axes]]:

@@ -6,34 +6,27 @@ import re
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
 from hpga_mpi.formats.tables import read_rows, restore
-from hpga_mpi.formats.textfile import TextFile, read_bytes
+from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.methods import METHODS
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.report import timetable
+from hpga_mpi.report import maps, timetable
 from hpga_mpi.report.page import Page, Plot, Section, Table
-from hpga_mpi.report.plots import add_legend, color_at, log_axis, panels, whole_ticks
-from hpga_mpi.store.codec import decode_json, decode_run
+from hpga_mpi.report.plots import add_legend, class_fills, color_at, log_axis, panels, whole_ticks
+from hpga_mpi.store.codec import decode_json
 from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.records import RunRecord, Trace
-from hpga_mpi.store.run_files import COLORING, RESULT, TRACE
+from hpga_mpi.store.run_files import COLORING, MAP, TRACE, read_record
 
+MOST_CHANGES = 1000
 MOST_LABELED_VERTICES = 60
 
 
 def describe(folder: Path) -> Page:
-    try:
-        record = decode_run(read_bytes(folder / RESULT))
-    except NewerFormat:
-        raise InputError(f"{folder} was written by a newer hpga-mpi. Upgrade to open it.") from None
-    if record is None:
-        raise InputError(f"{folder / RESULT} is damaged. Run again with --resume to write it anew.")
-    trace = read_trace(folder)
-    labels, colors = ([], []) if record.failure else _read_coloring(folder / COLORING)
+    record, trace = read_record(folder), read_trace(folder)
+    labels, (*_, colors) = ([], [list[int]()]) if record.failure else _read_listing(folder / COLORING)
     plots = [(_value_by_time if record.objective else _colors_by_time)(record, trace)] if record.history else []
     if trace.tasks:
         plots.append(_tasks_by_time(record, trace))
@@ -41,12 +34,16 @@ def describe(folder: Path) -> Page:
         plots.append(_time_by_method(record))
     if colors:
         plots.append(_class_sizes(colors))
-    if trace.edges is not None and 0 < len(colors) == record.graph.vertices:
+    if colors and (folder / MAP).exists():
+        plots.insert(0, maps.draw(folder / MAP))
+    elif trace.edges and 0 < len(colors) == record.graph.vertices:
         plots.append(_drawing(labels, colors, trace.edges))
-    sections = [Section(tables=[_summary(record)], plots=plots)]
+    sections = [Section(tables=[_summary(record), *_reading(record), *_changes(folder, record)], plots=plots)]
     if record.timetable and colors:
         sections[0].plots = []
-        sections += [timetable.describe(record.timetable, labels, colors), Section(plots=plots)]
+        sections += [timetable.describe(record.timetable, labels, colors, record.palette), Section(plots=plots)]
+    if record.timetable and colors and record.palette:
+        sections.insert(0, timetable.handout(record.timetable, labels, colors, record.palette))
     return Page(
         f"{record.graph.name}: {'no coloring' if record.failure else f'{record.num_colors} colors'}",
         f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {_quality(record)}",
@@ -72,9 +69,30 @@ def read_trace(folder: Path) -> Trace:
         return Trace()
 
 
-def _read_coloring(path: Path) -> tuple[list[str], list[int]]:
-    rows = [row.fields for row in read_rows(TextFile(path), ",") if re.fullmatch(r"[0-9]{1,10}", row.fields[-1])]
-    return [" - ".join(map(restore, fields[:-1])) for fields in rows], [int(fields[-1]) for fields in rows]
+def _read_listing(path: Path) -> tuple[list[str], list[list[int]]]:
+    """The labels of coloring.csv or changes.csv, and the columns of colors that follow them."""
+    header, *rows = [row.fields for row in read_rows(TextFile(path), ",")] or [[]]
+    last = header.index("color") if "color" in header else len(header) - 1
+    first = last - ("previous" in header[:last])
+    rows = [row for row in rows if re.fullmatch(r"[0-9]{1,10}(,[0-9]{1,10})?", ",".join(row[first : last + 1]))]
+    columns = [[int(row[at]) for row in rows if row[last:]] for at in range(first, last + 1)]
+    return [" - ".join(map(restore, row[:first])) for row in rows if row[last:]], columns
+
+
+def _reading(record: RunRecord) -> list[Table]:
+    note = "The input's layout was guessed. Check that the vertices are the right things." * record.reading.guessed
+    rows = [[text] for text in record.reading.unused]
+    return [Table("Input that was not used", ["What"], rows, note)] if rows or note else []
+
+
+def _changes(folder: Path, record: RunRecord) -> list[Table]:
+    if not (record.objective and record.objective.name == "changes" and record.objective.value):
+        return []
+    labels, columns = _read_listing(folder / "changes.csv")
+    names = dict(enumerate(timetable.color_names(record.palette)))
+    rows = [(label, *(names.get(color, color) for color in row)) for label, *row in zip(labels, *columns, strict=True)]
+    note = f"The first {MOST_CHANGES:,}. changes.csv has all." * (len(rows) > MOST_CHANGES)
+    return [Table("What moved", ("Vertex", "From", "To")[: 1 + len(columns)], rows[:MOST_CHANGES], note)]
 
 
 def _summary(record: RunRecord) -> Table:
@@ -179,12 +197,7 @@ def _drawing(labels: list[str], colors: list[int], edges: list[tuple[int, int]])
     figure, (panel,) = panels(1, "", "", height=6.5)
     pairs = np.array(edges, np.int64).reshape(-1, 2)
     points = _spring_layout(len(colors), pairs)
-    classes = np.unique(colors, return_inverse=True)[1]
-    fills = (
-        colormaps["tab20"]((2 * classes + classes // 10) % 20)
-        if classes.max() < 20
-        else colormaps["turbo"](classes / classes.max())
-    )
+    fills = class_fills(colors)
     is_labeled = len(colors) <= MOST_LABELED_VERTICES
     panel.add_collection(LineCollection(list(points[pairs]), colors="#8a94a0", linewidths=0.5, alpha=0.6))
     panel.scatter(points[:, 0], points[:, 1], s=200 if is_labeled else 70, c=fills, edgecolors="white", zorder=2)

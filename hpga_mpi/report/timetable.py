@@ -2,25 +2,59 @@
 
 from __future__ import annotations
 
+import re
+
+from hpga_mpi.model.palette import Palette
 from hpga_mpi.report.page import Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, color_at, panels, whole_ticks
-from hpga_mpi.store.records import TimetableRecord
+from hpga_mpi.store.records import PaletteRecord, TimetableRecord
 
 MOST_SHOWN_COLORS = 500
 MOST_MEMBERS = 300
 
 
-def describe(timetable: TimetableRecord, labels: list[str], colors: list[int]) -> Section:
-    loads, capacity = timetable.loads[:MOST_SHOWN_COLORS], timetable.capacity
-    members: dict[int, list[str]] = {}
-    for label, color in zip(labels, colors, strict=True):
-        members.setdefault(color, []).append(label)
-    rows = [
-        (color, load, f"{load / capacity:.0%} of {capacity}" if capacity else "", _list(members.get(color, [])))
-        for color, load in enumerate(loads)
-    ]
-    note = f"The first {MOST_SHOWN_COLORS} colors. coloring.csv has all." if len(loads) < len(timetable.loads) else ""
-    tables = [Table("Members and loads", ("Color", "Load", "Of the capacity", "Members"), rows, note)]
+def color_names(palette: PaletteRecord | None) -> list[str]:
+    return _column(palette, "name") if palette else []
+
+
+def handout(timetable: TimetableRecord, labels: list[str], colors: list[int], palette: PaletteRecord) -> Section:
+    """A table for each day, with every member."""
+    members, days, names = _members(labels, colors), _column(palette, "day"), color_names(palette)
+    more = [at for at, name in enumerate(palette.header) if name.casefold() not in ("name", "day")]
+    by_day: dict[str, list[tuple[object, ...]]] = {}
+    for color, row in enumerate(palette.rows):
+        load, capacity = timetable.loads[color] if color < len(timetable.loads) else 0, _capacity(timetable, color)
+        cells = (names[color] if names else color, *(row[at] for at in more), ", ".join(members.get(color, [])))
+        used = f"{load:,}" + ("" if capacity is None else f" of {capacity:,}")
+        by_day.setdefault(days[color] if days else "", []).append((*cells, used))
+    first, *last = ("Period", "Exams", "Seats used") if timetable.students else ("Color", "Members", "Load")
+    header = [first, *(palette.header[at] for at in more), *last]
+    tables = [Table(day or "All", header, rows, wide_column=last[0]) for day, rows in by_day.items()]
+    for table in tables:
+        if (many := timetable.students_by_day.get(table.title)) is not None:
+            table.note = f"Students with two exams or more on this day: {many:,}."
+    doubles = timetable.students_on_one_day
+    text = "" if doubles is None else f"Students with two exams on one day: {doubles:,} of {timetable.students:,}."
+    return Section("Timetable" if days else "Colors by name", text, tables, is_handout=True)
+
+
+def describe(
+    timetable: TimetableRecord, labels: list[str], colors: list[int], palette: PaletteRecord | None
+) -> Section:
+    members = _members(labels, colors)
+    # Channels have high numbers, of which few are in use.
+    is_sparse = 2 * len(members) < len(timetable.loads)
+    shown = [color for color in range(len(timetable.loads)) if color in members or not is_sparse]
+    rows = []
+    for color in shown[:MOST_SHOWN_COLORS]:
+        load, capacity = timetable.loads[color], _capacity(timetable, color)
+        rows.append(
+            (color, load, f"{load / capacity:.0%} of {capacity}" if capacity else "", _list(members.get(color, [])))
+        )
+    note = f"Colors in use: {len(members):,}, from {min(members)} to {max(members)}."
+    note += f" These are the first {MOST_SHOWN_COLORS}. coloring.csv has all." * (len(rows) < len(shown))
+    header = ("Color", "Load", "Of the capacity", "Members")
+    tables = [] if palette else [Table("Members and loads", header, rows, note, wide_column="Members")]
     if timetable.students:
         apart = [
             (gap, many, f"{many / timetable.students:.1%}") for gap, many in enumerate(timetable.students_apart, 1)
@@ -29,7 +63,25 @@ def describe(timetable: TimetableRecord, labels: list[str], colors: list[int]) -
         tables.insert(
             0, Table("Students with exams close together", ("Periods apart", "Students", "Share"), apart, note)
         )
-    return Section("Timetable", tables=tables, plots=[_loads(loads, capacity)])
+    title = "Timetable" if timetable.students and not palette else "Colors in use"
+    return Section(title, tables=tables, plots=[_loads(timetable, shown[:MOST_SHOWN_COLORS])])
+
+
+def _column(palette: PaletteRecord, name: str) -> list[str]:
+    return Palette(tuple(palette.header), list(map(tuple, palette.rows))).column(name)
+
+
+def _capacity(timetable: TimetableRecord, color: int) -> int | None:
+    return timetable.capacities[color] if color < len(timetable.capacities) else timetable.capacity
+
+
+def _members(labels: list[str], colors: list[int]) -> dict[int, list[str]]:
+    """Sorted, with 9 before 10."""
+    members: dict[int, list[str]] = {}
+    keys = (re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), label.casefold()) for label in labels)
+    for _, label, color in sorted(zip(keys, labels, colors, strict=True)):
+        members.setdefault(color, []).append(label)
+    return members
 
 
 def _list(members: list[str]) -> str:
@@ -37,11 +89,11 @@ def _list(members: list[str]) -> str:
     return ", ".join(members[:MOST_MEMBERS]) + f" and {more:,} more" * (more > 0)
 
 
-def _loads(loads: list[int], capacity: int | None) -> Plot:
+def _loads(timetable: TimetableRecord, colors: list[int]) -> Plot:
     figure, (panel,) = panels(1, "color", "load", height=2.6)
-    panel.bar(range(len(loads)), loads, color=color_at(0))
+    panel.bar(colors, [timetable.loads[color] for color in colors], color=color_at(0), edgecolor=color_at(0))
     whole_ticks(panel.xaxis)
-    if capacity is not None:
-        panel.axhline(capacity, color=color_at(1), linestyle="--", label="capacity")
+    if limits := [(limit, c - 0.5, c + 0.5) for c in colors if (limit := _capacity(timetable, c)) is not None]:
+        panel.hlines(*zip(*limits, strict=True), color=color_at(1), label="capacity")
         add_legend(figure)
     return Plot("Loads", figure)

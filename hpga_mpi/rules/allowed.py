@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi.model.entries import COLOR
-from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.entries import COLOR, VERTEX
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath
@@ -16,20 +15,31 @@ from hpga_mpi.rules.draft import Draft
 
 
 class Allowed(Rule):
-    options = (Option("allowed", FilePath, "FILE", "a vertex,color table of the colors that a vertex may take"),)
+    options = (
+        Option(
+            "allowed",
+            FilePath,
+            "FILE",
+            "a vertex,color table of the colors that a vertex may take",
+            (VERTEX, COLOR._replace(limit=MOST_COLORS, repeats=True)),
+        ),
+    )
 
     def __init__(self, request: Request, draft: Draft) -> None:
-        lists: dict[int, list[int]] = {}
-        for where, label, color in request.entries("allowed", COLOR._replace(limit=MOST_COLORS, repeats=True)):
-            if (vertex := draft.graph.names.find(label)) is None:
-                raise InputError(f"{where}: {quote(label)} is not a vertex of the graph. Mend the allowed colors.")
-            lists.setdefault(vertex, []).append(color)
-        for vertex, colors in lists.items():
-            if not draft.restrict(vertex, colors):
+        records = request.records("allowed", draft)
+        self._vertices, self._colors = records.columns
+        order = np.argsort(self._vertices, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(self._vertices[order])) + 1) if len(order) else ():
+            if not draft.restrict(vertex := int(self._vertices[rows[0]]), self._colors[rows].tolist()):
                 name = quote(draft.graph.names.take([vertex])[0])
-                raise InputError(f"other rules leave {name} none of its allowed colors. Allow it another.")
-        self._vertices = np.repeat(np.array(list(lists), np.int32), [len(colors) for colors in lists.values()])
-        self._colors = np.array([color for colors in lists.values() for color in colors], np.int32)
+                raise records.error(rows[0], f"other rules leave {name} none of these colors. Allow it another.")
+        if (most := request.value("colors")) and len(beyond := np.unique(self._colors[self._colors >= most])):
+            shown = ", ".join(map(str, beyond[:5].tolist())) + " and more" * (len(beyond) > 5)
+            request.leave_out(
+                f"the allowed colors {shown}",
+                f"--colors {most} means the colors 0 to {most - 1}, so the allowed colors {shown} cannot be used. For "
+                "the fewest different colors, leave it out and use --minimize distinct. Or list them in a --palette.",
+            )
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         is_wrong = np.zeros(len(coloring.colors), np.bool_)

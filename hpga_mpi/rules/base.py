@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from hpga_mpi.model.adjacency import Flags, Ints, Longs
-from hpga_mpi.model.entries import Column, Entry
+from hpga_mpi.model.entries import Field, Records
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.rules import Cost
@@ -27,6 +27,7 @@ class Option(NamedTuple):
     kind: Any  # A type from `model.schema`, or `bool`.
     metavar: str
     help: str
+    fields: tuple[Field, ...] = ()  # Of its table.
 
     @property
     def is_table(self) -> bool:
@@ -40,10 +41,20 @@ class Request(Protocol):
     only_checks: bool  # Whether a given coloring is to be checked, and none searched for.
 
     def value(self, key: str) -> Any:
-        """An option's, or None."""
+        """An option's, also of `colors` and `minimize`, or None."""
 
-    def entries(self, key: str, column: Column) -> list[Entry]:
-        """The rows of the table that an option gives."""
+    def records(self, key: str, draft: Draft, *, keeps_strays: bool = False) -> Records:
+        """The rows of an option's table, by its fields. Those that name no vertex are refused, or else kept aside."""
+
+    def cells(self, key: str) -> list[tuple[str, list[str]]]:
+        """The rows of an option's table as they are, each with its place."""
+
+    def is_a_file(self, key: str) -> bool: ...
+
+    def note_guess(self, warning: str) -> None: ...
+
+    def leave_out(self, what: str, warning: str = "") -> None:
+        """Say that some of the input does not reach the problem."""
 
 
 class Coloring:
@@ -58,6 +69,9 @@ class Coloring:
         np.add.at(loads, self.colors, self.graph.sizes_or_ones)
         return loads
 
+    def name(self, vertex: int) -> str:
+        return quote(self.graph.names.take([vertex])[0])
+
     def named(self, are_wrong: Flags) -> Iterator[tuple[str, int]]:
         """The first few of these vertices, ready for a message, with their colors."""
         vertices = np.flatnonzero(are_wrong)[:MOST_FAULTS].tolist()
@@ -69,6 +83,7 @@ class Rule(ABC):
 
     options: ClassVar[tuple[Option, ...]]
     is_plain: ClassVar[bool] = False  # Whether plain coloring serves it, as long as no other rule is given.
+    is_a_graph: ClassVar[bool] = False  # Whether its table is enough of a problem, with no graph beside it.
 
     @abstractmethod
     def __init__(self, request: Request, draft: Draft) -> None:
@@ -78,6 +93,14 @@ class Rule(ABC):
     def faults(self, coloring: Coloring) -> Iterator[str]:
         """What a coloring breaks. This goes by the rule's own definition, and not by the draft."""
 
+    def remarks(self, coloring: Coloring) -> Iterator[str]:
+        """Warnings for a final coloring that keeps the rule, but may not be what was meant."""
+        return iter(())
+
+    def rows_among(self, is_named: Flags) -> Iterator[str]:
+        """Those of its rows that speak only of these vertices, to explain a contradiction."""
+        return iter(())
+
 
 class Objective(ABC):
     """What `--minimize` can make lowest."""
@@ -85,8 +108,13 @@ class Objective(ABC):
     options: ClassVar[tuple[Option, ...]] = ()
     permits_clashes: ClassVar[bool] = False
 
-    def __init__(self, request: Request, graph: Graph, num_colors: int) -> None:
-        self.graph, self.num_colors = graph, num_colors
+    def __init__(self, request: Request, draft: Draft, num_colors: int) -> None:
+        self.graph, self.num_colors = draft.graph, num_colors
+
+    @classmethod
+    def usual_colors(cls, draft: Draft) -> int:
+        """How many it may use without `--colors` or a palette. 0 if it cannot tell."""
+        return 0
 
     @abstractmethod
     def compile(self, name: str) -> Cost: ...
@@ -98,3 +126,11 @@ class Objective(ABC):
     def bound(self, colors_needed: int) -> float:
         """A lower bound on the value, given one on the colors of a coloring without clashes."""
         return 0.0
+
+    def sentences(self, coloring: Coloring) -> Iterator[str]:
+        """The things that count, for the summary."""
+        return iter(())
+
+    def listing(self, coloring: Coloring) -> list[Sequence[object]]:
+        """A header, and a row for each thing that counts. The run saves it under the objective's name."""
+        return []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.model.rules import MOST_COLORS
+from hpga_mpi.model.rules import MOST_COLORS, Cost
 from hpga_mpi.model.settings import Demands
 from hpga_mpi.rules import OBJECTIVES, RULES
 from hpga_mpi.rules.base import Coloring, Objective, Request, Rule
@@ -21,31 +21,43 @@ from hpga_mpi.rules.draft import Draft
 MOST_NEIGHBORS = 2**23 - 1  # Under an objective, floats must count a vertex's neighbors exactly.
 
 
-def rules_asked(demands: Demands) -> list[type[Rule]]:
-    return [kind for kind in RULES if any(option.key in demands.rules for option in kind.options)]
+def rules_asked(keys: Collection[str]) -> list[type[Rule]]:
+    return [kind for kind in RULES if any(option.key in keys for option in kind.options)]
 
 
-def is_plain(demands: Demands) -> bool:
-    return not demands.minimize and all(kind.is_plain for kind in rules_asked(demands))
+def is_plain(demands: Demands, more_keys: Collection[str] = ()) -> bool:
+    return not demands.minimize and all(kind.is_plain for kind in rules_asked([*demands.rules, *more_keys]))
 
 
 class Rulebook:
-    """Attributes:
-    fixed: The colors that plain coloring must keep, or -1.
-    compiled: None if plain coloring serves all the rules.
+    """`requests` are what the graph's file implies and what the user gave, each under its options' keys.
+
+    Attributes:
+        fixed: The colors that plain coloring must keep, or -1.
+        start: An earlier coloring to start from, or -1.
+        compiled: None if plain coloring serves all the rules.
     """
 
-    def __init__(self, graph: Graph, demands: Demands, request: Request) -> None:
-        kind = OBJECTIVES[demands.minimize] if demands.minimize else None
+    def __init__(self, graph: Graph, demands: Demands, requests: list[tuple[Mapping[str, object], Request]]) -> None:
+        kind, request = OBJECTIVES[demands.minimize] if demands.minimize else None, requests[-1][1]
         draft = Draft(graph, permits_clashes=bool(kind and kind.permits_clashes))
-        self.rules = [rule(request, draft) for rule in rules_asked(demands)]
+        self.rules = [rule(each, draft) for rule in RULES for keys, each in requests if rule in rules_asked(keys)]
         self.graph, self.fixed, self.permits_clashes = draft.graph, draft.fixed, draft.permits_clashes
+        self.start, self.palette = draft.start, draft.palette
         self.objective: Objective | None = None
-        cost = None
-        if kind and demands.minimize and demands.colors:
-            _check_objective_fits(graph, demands.colors)
-            self.objective = kind(request, self.graph, demands.colors)
+        cost, size = None, len(draft.palette.rows) if draft.palette else 0
+        if size and (demands.colors or 0) > size:
+            raise InputError(
+                f"--colors {demands.colors} is more than the palette's {size} rows. Lower it, or add rows."
+            )
+        if kind and demands.minimize:
+            if not (num_colors := demands.colors or size or kind.usual_colors(draft)):
+                raise InputError(
+                    f"--minimize {demands.minimize} needs --colors K, the number of colors that it may use."
+                )
+            self.objective = kind(request, draft, num_colors)
             cost = self.objective.compile(demands.minimize)
+            _check_objective_fits(graph, cost)
         self.compiled = None if request.is_plain else draft.finish(cost)
 
     def portable(self) -> Rulebook:
@@ -72,10 +84,19 @@ class Rulebook:
             self.faults(colors)
         )
 
+    def remarks(self, colors: Ints) -> list[str]:
+        return [remark for rule in self.rules for remark in rule.remarks(self.coloring(colors))]
+
+    def rows_among(self, vertices: list[int]) -> Iterator[str]:
+        is_named = np.zeros(self.graph.num_vertices, np.bool_)
+        is_named[vertices] = True
+        return (row for rule in self.rules for row in rule.rows_among(is_named))
+
     def faults(self, colors: Ints) -> Iterator[str]:
         """What a coloring of all vertices breaks, apart from edges."""
         coloring = self.coloring(colors)
         k = coloring.num_colors if not self.compiled else min(coloring.num_colors, MOST_COLORS + len(colors))
+        k = min(k, len(self.palette.rows)) if self.palette else k
         for name, color in coloring.named(colors >= k):
             yield f"{name} has color {color}, but the colors are 0 to {k - 1}"
         if count_colors(colors) <= k:
@@ -83,9 +104,10 @@ class Rulebook:
                 yield from rule.faults(coloring)
 
 
-def _check_objective_fits(graph: Graph, num_colors: int) -> None:
-    """Each rank holds a number for each vertex and color."""
-    most = min(MOST_COLORS, limits.memory_for_each_rank() // 8 // max(1, graph.num_vertices))
+def _check_objective_fits(graph: Graph, cost: Cost) -> None:
+    """To anneal it, each rank holds a number for each vertex and color."""
+    num_colors = cost.num_colors
+    most = min(MOST_COLORS, limits.memory_for_each_rank() // 8 // max(1, graph.num_vertices * (not cost.counts_colors)))
     if num_colors > most:
         raise InputError(f"--colors {num_colors} is over the limit of {most:,} for --minimize on this graph. Lower it.")
     if graph.adjacency.degrees.max(initial=0) > MOST_NEIGHBORS:

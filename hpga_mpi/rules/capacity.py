@@ -15,7 +15,8 @@ class Capacity(Rule):
     options = (Option("capacity", Natural, "N", "the most that the sizes in one color may add up to"),)
 
     def __init__(self, request: Request, draft: Draft) -> None:
-        self._capacity = draft.capacity = request.value("capacity")
+        self._capacity = request.value("capacity")
+        draft.limit_loads(self._capacity)
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         for color in np.flatnonzero(coloring.loads > self._capacity)[:MOST_FAULTS]:

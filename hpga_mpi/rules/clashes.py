@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,6 +20,16 @@ class Clashes(Objective):
 
     def value(self, coloring: Coloring) -> float:
         return math.fsum(self.graph.edge_weights[clashing_entries(self.graph, coloring.colors)].tolist())
+
+    def listing(self, coloring: Coloring) -> list[Sequence[object]]:
+        graph, at = self.graph, clashing_entries(self.graph, coloring.colors)
+        sources, targets = graph.adjacency.owners_of(at), graph.adjacency.neighbors[at]
+        weights = [int(weight) if weight.is_integer() else weight for weight in graph.edge_weights[at].tolist()]
+        ends = map(graph.names.take, (sources, targets))
+        return [
+            ("source", "target", "color", "weight"),
+            *zip(*ends, coloring.colors[sources].tolist(), weights, strict=True),
+        ]
 
     def bound(self, colors_needed: int) -> float:
         """A new color for one end mends a clash, so there is a clash for each missing color."""

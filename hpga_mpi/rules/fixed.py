@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from hpga_mpi.model.entries import COLOR, place
+import numpy as np
+
+from hpga_mpi.model.entries import COLOR, VERTEX, spread
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.rules import MOST_COLORS
@@ -15,24 +17,31 @@ from hpga_mpi.rules.draft import Draft
 
 
 class Fixed(Rule):
-    options = (Option("fixed", FilePath, "FILE", "a vertex,color table of colors that must be kept"),)
+    options = (Option("fixed", FilePath, "FILE", "a vertex,color table of colors that must be kept", (VERTEX, COLOR)),)
     is_plain = True
 
     def __init__(self, request: Request, draft: Draft) -> None:
-        graph = draft.graph
-        entries = request.entries("fixed", COLOR if request.is_plain else COLOR._replace(limit=MOST_COLORS))
-        self._colors, faults = place(entries, graph.names)
+        graph, records = draft.graph, request.records("fixed", draft)
+        self._colors, faults = spread(records, graph.names, "color")
         if faults:
             raise InputError(f"{faults[0]}. Mend the fixed colors.")
-        if entries and not draft.permits_clashes:
+        vertices, colors = records.columns
+        if len(records) and not draft.permits_clashes:
             draft.fixed = self._colors
             # For a check, a clash is the coloring's fault to report, and no reason to refuse.
             if not request.only_checks and len(clashes := clashing_edges(graph, self._colors)):
-                where = [entry.where for entry in entries if graph.names.find(entry.label) in clashes[0]][-1]
-                raise InputError(f"{where}: {describe_clash(graph, self._colors, clashes[0])}. Mend the fixed colors.")
-        for where, label, color in () if request.is_plain else entries:
-            if not draft.restrict(graph.names.find(label) or 0, [color]):
-                raise InputError(f"{where}: {quote(label)} is fixed to {color}, which it is not allowed. Mend one.")
+                row = np.flatnonzero(np.isin(vertices, clashes[0]))[-1]
+                raise records.error(row, f"{describe_clash(graph, self._colors, clashes[0])}. Mend the fixed colors.")
+        for row, (vertex, color) in enumerate(
+            () if request.is_plain else zip(vertices.tolist(), colors.tolist(), strict=True)
+        ):
+            if color >= MOST_COLORS:
+                raise records.error(
+                    row, f"under rules, a color is a whole number from 0 to {MOST_COLORS - 1}. Lower it."
+                )
+            if not draft.restrict(vertex, [color]):
+                name = quote(graph.names.take([vertex])[0])
+                raise records.error(row, f"{name} is fixed to {color}, which it is not allowed. Mend one.")
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         has_moved = (self._colors >= 0) & (self._colors != coloring.colors)

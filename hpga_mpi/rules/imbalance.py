@@ -10,7 +10,7 @@ from hpga_mpi.rules.base import Coloring, Objective
 
 class Imbalance(Objective):
     def compile(self, name: str) -> Cost:
-        return Cost(name, self.num_colors, (), np.empty(0))
+        return Cost(name, self.num_colors)
 
     def value(self, coloring: Coloring) -> float:
         return float(np.ptp(coloring.loads))

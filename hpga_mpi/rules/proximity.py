@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.rules import Cost
 from hpga_mpi.model.schema import Costs
 from hpga_mpi.rules.base import Coloring, Objective, Option, Request
+from hpga_mpi.rules.draft import Draft
 
 USUAL_COSTS = (16.0, 8.0, 4.0, 2.0, 1.0)
 
@@ -17,8 +17,8 @@ USUAL_COSTS = (16.0, 8.0, 4.0, 2.0, 1.0)
 class Proximity(Objective):
     options = (Option("proximity_costs", Costs, "A,B", "for neighbors 1, 2, ... colors apart (default: 16,8,4,2,1)"),)
 
-    def __init__(self, request: Request, graph: Graph, num_colors: int) -> None:
-        super().__init__(request, graph, num_colors)
+    def __init__(self, request: Request, draft: Draft, num_colors: int) -> None:
+        super().__init__(request, draft, num_colors)
         self._costs = (0.0, *(request.value("proximity_costs") or USUAL_COSTS))[:num_colors]
 
     def compile(self, name: str) -> Cost:

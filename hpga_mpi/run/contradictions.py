@@ -19,8 +19,8 @@ def refuse_contradictions(demands: Demands, given: Mapping[str, object]) -> None
 
 
 def _faults(demands: Demands) -> Iterator[tuple[str, str]]:
-    if demands.minimize and not demands.colors:
-        yield "minimize", f"--minimize {demands.minimize} needs --colors K, the number of colors that it may use."
+    if demands.keep_repeats and demands.variant != "edges":
+        yield "keep_repeats", "--keep-repeats has no effect without --variant edges. Add that, or drop it."
     for name, objective in OBJECTIVES.items():
         for key, *_ in objective.options:
             if key in demands.rules and demands.minimize != name:

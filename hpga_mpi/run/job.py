@@ -21,7 +21,7 @@ from hpga_mpi.presolve.problem import Problem
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import Tables, read_inputs, with_tables
+from hpga_mpi.run.inputs import Tables, needs_graph, read_inputs, with_tables
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.resuming import resume
 from hpga_mpi.run.settings import Settings
@@ -44,11 +44,12 @@ class Job:
     inputs: Rulebook | None = None  # If they have been read already.
     activities: Activities = field(default_factory=ACTIVITIES.copy)
     clock: Callable[[], float] = time.monotonic
+    on_best: Callable[[Ending], bool] | None = None  # Called at each improvement. True stops the run.
     last_words: Callable[[Ending], None] | None = None  # Called on a signal, where the ranks will soon be killed.
 
     def read_inputs(self) -> Rulebook:
         self._check_flags()
-        source = self.graph if self.graph is not None else Path(self.settings.graph or "")
+        source = self.graph if self.graph is not None else Path(self.settings.graph) if self.settings.graph else None
         return read_inputs(source, with_tables(self.settings, self.tables), self.warn)
 
     def activities_for(self, problem: Problem) -> Activities:
@@ -62,21 +63,37 @@ class Job:
         progress = Progress(quiet=self.quiet)
         book = self.inputs or self.read_inputs()
         graph, bounds = book.graph, Bounds(book.graph.adjacency, book.fixed)
-        ruled = RuledBounds(book, bounds, self.settings.colors) if book.compiled else None
+        ruled = (
+            RuledBounds(book, bounds, book.objective.num_colors if book.objective else self.settings.colors)
+            if book.compiled
+            else None
+        )
         store = self._open_store(graph, cleanup)
-        past = resume(store, graph, bounds, ruled, self.warn) if store and store.holds_run and self.resume else Past()
+        past = resume(store, book, bounds, ruled, self.warn) if store and store.holds_run and self.resume else Past()
         if graph.known_clique is not None:
             bounds.offer_original_clique(graph.known_clique)
         if has_start := graph.known_coloring is not None and bounds.contraction.is_identity:
             assert graph.known_coloring is not None
             bounds.offer_coloring(graph.known_coloring)
 
+        if has_previous := book.start is not None and not (
+            book.objective and book.compiled and book.compiled.cost and book.compiled.cost.homes is not None
+        ):
+            assert book.start is not None
+            has_previous = bounds.offer_start(book.start)
+
         seed = self.settings.seed
         if seed is None:
             seed = past.record.seed if past.record else int.from_bytes(os.urandom(4), "little")
         settings = msgspec.structs.replace(self.settings, seed=seed, output=str(store.path) if store else None)
+        if (
+            ruled and ruled.rules.cost
+        ):  # Plain coloring aims at the objective's colors, unless it is they that are counted.
+            settings = msgspec.structs.replace(
+                settings, colors=None if ruled.rules.cost.counts_colors else ruled.most_colors
+            )
         journal = Journal(
-            graph,
+            book,
             bounds,
             settings,
             layout,
@@ -88,25 +105,29 @@ class Job:
             ruled=ruled,
         )
         progress.say(f"{graph.describe()}\n{graph.describe_reading()}")
+        if graph.unused:
+            progress.say(f"not used: {'; '.join(graph.unused)}")
         progress.say(f"ranks {layout.ranks}, islands {len(layout.islands)}, seed {seed}")
         problem = Problem(
             bounds,
             settings,
             seed,
-            lambda: is_interrupted() or journal.is_out_of_time(),
-            has_coloring=has_start or bool(past.colorings),
+            lambda: is_interrupted() or journal.reason_to_stop() is not None,
+            has_coloring=has_start or has_previous or bool(past.colorings),
+            has_previous=has_previous,
             ruled=ruled,
         )
         if past.record and past.record.history:
             problem.part_methods = dict.fromkeys(range(len(problem.parts)), past.record.history[-1].method)
-        journal.last_words = self.last_words
+        journal.last_words, journal.warn = self.last_words, self.warn
+        journal.on_best = self.on_best
         journal.estimate, journal.start_seconds = problem.estimate, problem.start_seconds
         journal.note_bounds(None, problem.start_method)
         return problem, journal
 
     def _check_flags(self) -> None:
         forced_form()
-        if self.graph is None and not self.settings.graph:
+        if self.graph is None and not self.settings.graph and needs_graph(with_tables(self.settings, self.tables)):
             raise InputError("no graph is named. Give one with --graph, or with the key `graph`.")
         if self.resume and self.overwrite:
             raise InputError("--resume and --overwrite contradict each other. Choose one.")

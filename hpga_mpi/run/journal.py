@@ -11,11 +11,11 @@ import msgspec
 
 from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.messages import Account, Saved
-from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run import verdict
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.settings import Settings, flatten
@@ -28,6 +28,7 @@ from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
 from hpga_mpi.strategy.stopping import reason_from_bounds
 from hpga_mpi.strategy.tasks import IslandProgress, Task
 
+WRITING_PAUSE = 6  # From one writing of the files to the next, in times that it took.
 MOST_IMPROVEMENTS = 400  # Of an objective. Beyond it, every other one is dropped.
 
 
@@ -36,7 +37,7 @@ class Journal:
 
     def __init__(
         self,
-        graph: Graph,
+        book: Rulebook,
         bounds: Bounds,
         settings: Settings,
         layout: records.LayoutRecord,
@@ -49,7 +50,11 @@ class Journal:
         ruled: RuledBounds | None = None,
     ) -> None:
         self._ruled, self.best = ruled, ruled or bounds
-        self.graph, self.bounds, self.settings, self.store = graph, bounds, settings, store
+        self._book, self.graph, self.bounds, self.settings, self.store = book, book.graph, bounds, settings, store
+        self.on_best: Callable[[Ending], bool] | None = None
+        self.warn: Callable[[str], None] = print
+        self._is_called_off = self._is_coloring_unwritten = self._is_record_unwritten = False
+        self._next_write, graph = 0.0, book.graph
         self._layout, self._began, self._progress = layout, began, progress
         self._clock = clock
         self.stop_reason: str | None = None
@@ -82,8 +87,10 @@ class Journal:
         left = min(of_launch, (self.settings.total_time_limit or math.inf) - self.seconds())
         return None if left == math.inf else left
 
-    def is_out_of_time(self) -> bool:
-        return (left := self.seconds_left()) is not None and left <= 0
+    def reason_to_stop(self) -> str | None:
+        if self._is_called_off:
+            return "on_best"
+        return "time_limit" if (left := self.seconds_left()) is not None and left <= 0 else None
 
     def inheritance(self) -> list[Saved]:
         return self._inheritance
@@ -103,15 +110,32 @@ class Journal:
             self._progress.say(f"{self._standing()}  {finder}")
         elif has_risen:
             self._progress.say(f"{self._standing()}  {best.certificate.kind} proof")
-        if self.store:
-            fixed = None if isinstance(best.certificate, RuleCertificate) else self.bounds.fixed
-            proof = Proof(best.certificate, fixed, self._ruled.value_certificate if self._ruled else None)
-            if not self._written_proof or any(
-                new is not old for new, old in zip(proof, self._written_proof, strict=True)
-            ):
-                self._written_proof = proof
-                self.store.write_proof(self.graph, proof)
-            self.store.write_record(self.record())
+        self._is_record_unwritten = True
+        if self._clock() >= self._next_write:
+            self._write()
+        if has_fallen and self.on_best and best.colors is not None and not self._is_called_off:
+            self._is_called_off = bool(self.on_best(self._ending(self.record())))
+
+    def _write(self) -> None:
+        """The coloring and the proof first, so that result.json never claims more than they hold."""
+        began, best, self._is_record_unwritten = self._clock(), self.best, False
+        if not self.store:
+            return
+        if self._is_coloring_unwritten:
+            self._is_coloring_unwritten = False
+            self._timetable = None if best.colors is None else verdict.describe_timetable(self._book, best.colors)
+            self.store.write_coloring({} if best.colors is None else verdict.coloring_files(self._book, best.colors))
+        fixed = None if isinstance(best.certificate, RuleCertificate) else self.bounds.fixed
+        proof = Proof(best.certificate, fixed, self._ruled.value_certificate if self._ruled else None)
+        if not self._written_proof or any(new is not old for new, old in zip(proof, self._written_proof, strict=True)):
+            self._written_proof = proof
+            self.store.write_proof(self.graph, proof)
+        self.store.write_record(self.record())
+        # However large the files, most of the time goes to the search.
+        self._next_write = began + WRITING_PAUSE * (self._clock() - began)
+
+    def _ending(self, record: records.RunRecord) -> Ending:
+        return Ending(self._book, record, self.best.colors, self.bounds.clique)
 
     def _note_coloring(self, value: float, island: int | None, method: str) -> None:
         colors, rules = self.best.colors, self._ruled.rules if self._ruled else None
@@ -122,9 +146,7 @@ class Journal:
                 self.history = self.history[::2]
             seconds = round(self.seconds(), 4)
             self.history.append(records.Improvement(seconds, self.best.num_colors, island, method, objective))
-        if self.store:
-            self._timetable = None if colors is None else verdict.describe_timetable(self.graph, rules, colors)
-            self.store.write_coloring(self.graph, colors, lists_clashes=bool(rules and rules.permits_clashes))
+        self._is_coloring_unwritten = True
 
     def note_lost_proof(self, note: str) -> None:
         self._proof_note = note
@@ -151,32 +173,39 @@ class Journal:
             self._saved[account.sender.island] = account.saved
 
     def note_stop(self, reason: str) -> None:
-        """Saved at once: a launcher may kill the ranks before they have all said farewell."""
+        """After a signal it is saved at once: a launcher may kill the ranks before they have all said farewell."""
         self.stop_reason = reason
-        if self.store:
-            self.store.write_record(self.record())
+        if reason == "signal":
+            self._write()
         if reason == "signal" and self.last_words:
             self._progress.close()
-            self.last_words(Ending(self.graph, self.record(), self.best.colors, self.bounds.clique))
+            self.last_words(self._ending(self.record()))
             self._save()
 
     def tick(self, save: Callable[[], None]) -> None:
         now = self._clock()
         self._progress.update(now - self._began, self._describe_search)
+        if self._is_record_unwritten and now >= self._next_write:
+            self._write()
         if now >= self._next_checkpoint:
             save()
             self._save()
             # However slow the disk, most of the time goes to the search.
-            self._next_checkpoint = max(now + self.settings.checkpoint_interval, now + 5 * (self._clock() - now))
+            self._next_checkpoint = max(
+                now + self.settings.checkpoint_interval, now + WRITING_PAUSE * (self._clock() - now)
+            )
 
     def finish(self) -> Ending:
         # A coloring that arrives while the islands stop may yet meet a bound.
         self.stop_reason = reason_from_bounds(self.best, self.settings) or self.stop_reason
         self._progress.close()
-        return Ending(self.graph, self._save(), self.best.colors, self.bounds.clique)
+        for remark in () if self.best.colors is None else self._book.remarks(self.best.colors):
+            self.warn(remark)
+        return self._ending(self._save())
 
     def record(self) -> records.RunRecord:
         graph, bounds, ruled = self.graph, self.best, self._ruled
+        config = flatten(self.settings) | ({"colors": ruled.most_colors} if ruled and ruled.rules.cost else {})
         return records.RunRecord(
             format_version=records.FORMAT_VERSION,
             graph=records.GraphRecord(
@@ -196,7 +225,7 @@ class Journal:
             seed=self.settings.seed or 0,
             config={
                 key: _encodable(value) if isinstance(value, str) else msgspec.to_builtins(value)
-                for key, value in flatten(self.settings).items()
+                for key, value in config.items()
             },
             version=VERSION,
             start_seconds=self.start_seconds,
@@ -204,9 +233,13 @@ class Journal:
             provers=self.proving_seconds,
             proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),
             objective=verdict.describe_objective(ruled) if ruled else None,
-            failure=verdict.describe_failure(ruled, graph) if ruled else None,
+            failure=verdict.describe_failure(ruled) if ruled else None,
             rules_sha256=ruled.rules.sha256 if ruled else None,
             timetable=self._timetable,
+            reading=records.ReadingRecord(bool(graph.guesses), list(map(_encodable, graph.unused))),
+            palette=records.PaletteRecord(list(palette.header), list(map(list, palette.rows)))
+            if (palette := self._book.palette)
+            else None,
         )
 
     def _states(self) -> list[Saved]:
@@ -216,6 +249,7 @@ class Journal:
         return [*inherited, *(each for island in sorted(self._saved) for each in self._saved[island])]
 
     def _save(self) -> records.RunRecord:
+        self._write()
         record = self.record()
         if self.store:
             checkpoint = records.Checkpoint(
@@ -227,7 +261,6 @@ class Journal:
                 trace=self.trace.data,
                 ruled_colors=pack(self._ruled.colors) if self._ruled and self._ruled.colors is not None else None,
             )
-            self.store.write_record(record)
             self.store.write_checkpoint(checkpoint)
         return record
 

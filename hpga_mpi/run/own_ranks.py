@@ -23,12 +23,14 @@ from pathlib import Path
 from hpga_mpi.cluster import launcher
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.model.processes import module_path
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.rank_main import ANSWER, LIFELINE, ORDER
+from hpga_mpi.run.rank_main import ANSWER, BEST, HANDOVER_SECONDS, LIFELINE, LISTENER, ORDER, POLL_SECONDS
 from hpga_mpi.store.locks import Lock
 
 GRACE_SECONDS = 60.0  # To save and stop.
+_RANK_SCRIPT = "import sys\nfrom hpga_mpi.run.rank_main import main\nsys.exit(main(*sys.argv[1:]))\n"
 _FAILURE = "hpga-mpi: error: "
 # Open MPI refuses more ranks than cores, and the root of a container. Two runs must not bind to the same cores.
 _OPEN_MPI = {
@@ -55,7 +57,7 @@ def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool
         inputs = job.read_inputs()
     finally:
         limits.share_node_among(1)
-    order = replace(job, warn=print, graph=None, tables={}, inputs=inputs.portable())
+    order = replace(job, warn=print, graph=None, tables={}, inputs=inputs.portable(), on_best=None)
     with tempfile.TemporaryDirectory(prefix="hpga-mpi-") as name:
         folder = Path(name)
         try:
@@ -63,8 +65,21 @@ def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool
                 pickle.dump(order, file, pickle.HIGHEST_PROTOCOL)
         except OSError as error:
             raise MachineError(f"cannot write to {folder}: {error.strerror}. Free space, or set TMPDIR.") from None
-        command = [program, "-n", job.settings.ranks, sys.executable, "-m", "hpga_mpi.run.rank_main", folder, began]
-        complaint = _attend(list(map(str, command)), Lock(folder / LIFELINE), is_interrupted, quiet=job.quiet)
+        # Unlike with `-m`, a script's own folder stands first among the modules, and not the user's.
+        (folder / "rank.py").write_text(_RANK_SCRIPT)
+        if job.on_best:
+            (folder / LISTENER).touch()
+
+        def look() -> bool:
+            if job.on_best and (folder / BEST).exists():
+                if job.on_best(Ending(inputs, *pickle.loads((folder / BEST).read_bytes()))):
+                    (folder / LISTENER).unlink()
+                (folder / BEST).unlink()
+            return is_interrupted()
+
+        pause = HANDOVER_SECONDS if job.on_best else POLL_SECONDS
+        command = [program, "-n", job.settings.ranks, sys.executable, folder / "rank.py", folder, began]
+        complaint = _attend(list(map(str, command)), Lock(folder / LIFELINE), look, pause, quiet=job.quiet)
         if not (folder / ANSWER).exists():
             raise MachineError(complaint.partition(_FAILURE)[2].strip() or f"{program} failed: {complaint.strip()}")
         warnings, answer = pickle.loads((folder / ANSWER).read_bytes())
@@ -72,13 +87,15 @@ def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool
         job.warn(warning)
     if isinstance(answer, Exception):
         raise answer
-    return Ending(inputs.graph, *answer)
+    return Ending(inputs, *answer)
 
 
-def _attend(command: list[str], lifeline: Lock, is_interrupted: Callable[[], bool], *, quiet: bool) -> str:
+def _attend(
+    command: list[str], lifeline: Lock, is_interrupted: Callable[[], bool], pause: float, *, quiet: bool
+) -> str:
     """Run the launcher and pass on the progress. Returns the end of what it wrote."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith(_FOREIGN)}
-    environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+    environment["PYTHONPATH"] = module_path()
     environment[launcher.TERMINAL] = str(int(sys.stderr.isatty()))
     # In a session of its own it does not get the terminal's Ctrl-C, on which some launchers kill their ranks.
     # It holds both ends of its pipe, which would otherwise break with the caller's death and end the ranks unsaved.
@@ -99,7 +116,7 @@ def _attend(command: list[str], lifeline: Lock, is_interrupted: Callable[[], boo
             if is_interrupted() and lifeline.is_held:
                 lifeline.release()
                 deadline = time.monotonic() + GRACE_SECONDS
-            if select.select([output], [], [], 0.05)[0]:
+            if select.select([output], [], [], pause)[0]:
                 if not (data := os.read(output, 2**16)):
                     break
                 has_failed, text = _FAILURE in written, decoder.decode(data)

@@ -15,10 +15,13 @@ from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.run.signals import StopRequest
 
 if TYPE_CHECKING:
+    from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
 
 ORDER, ANSWER, LIFELINE = "order.pickle", "answer.pickle", "lifeline"
+LISTENER, BEST = "listener", "best.pickle"  # The caller takes each best away, and the listener to call the run off.
 POLL_SECONDS = 0.05
+HANDOVER_SECONDS = 0.002
 
 
 class Lifeline:
@@ -39,7 +42,8 @@ class Lifeline:
         return self._is_dropped
 
 
-def main(folder: Path, began: float) -> int:
+def main(folder_name: str, start_time: str) -> int:
+    folder, began = Path(folder_name), float(start_time)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     stop, is_dropped, parent = StopRequest(), Lifeline(folder / LIFELINE), os.getppid()
     stop.listen()
@@ -51,10 +55,16 @@ def main(folder: Path, began: float) -> int:
     gc.enable()
     warnings: list[str] = []
 
+    def hand_over(ending: Ending) -> bool:
+        _publish(folder / BEST, ending[1:])
+        while (folder / BEST).exists() and not is_dropped():
+            time.sleep(HANDOVER_SECONDS)
+        return not (folder / LISTENER).exists()
+
     def make_job() -> Job:
         job: Job = pickle.loads((folder / ORDER).read_bytes())
         (folder / ORDER).unlink()
-        job.warn = warnings.append
+        job.warn, job.on_best = warnings.append, hand_over if (folder / LISTENER).exists() else None
         return job
 
     try:
@@ -70,11 +80,11 @@ def main(folder: Path, began: float) -> int:
     except (InputError, MachineError) as error:
         answer = error
     if world.rank == 0:
-        (folder / f"{ANSWER}.part").write_bytes(pickle.dumps((warnings, answer)))
-        (folder / f"{ANSWER}.part").rename(folder / ANSWER)
+        _publish(folder / ANSWER, (warnings, answer))
     world.close()
     return 0
 
 
-if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]), float(sys.argv[2])))
+def _publish(path: Path, content: object) -> None:
+    path.with_suffix(".part").write_bytes(pickle.dumps(content))
+    path.with_suffix(".part").rename(path)

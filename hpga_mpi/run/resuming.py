@@ -7,17 +7,29 @@ from collections.abc import Callable
 import numpy as np
 
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.base import FalseProof
 from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.store.run_files import Past, Store
 
 
-def resume(store: Store, graph: Graph, bounds: Bounds, ruled: RuledBounds | None, warn: Callable[[str], None]) -> Past:
-    past = store.read_past(graph)
+def resume(
+    store: Store, book: Rulebook, bounds: Bounds, ruled: RuledBounds | None, warn: Callable[[str], None]
+) -> Past:
+    graph, past = book.graph, store.read_past(book.graph, book.palette)
+    pinned, fixed = (
+        past.proof.fixed if past.proof else None,
+        np.full(graph.num_vertices, -1) if book.fixed is None else book.fixed,
+    )
+    had_fixed = bool(past.record and past.record.config.get("fixed")) and not past.proof
+    if (had_fixed and book.fixed is None and not ruled) or (pinned is not None and ((pinned >= 0) & (fixed < 0)).any()):
+        raise InputError(
+            f"{store.path} holds a run with fixed colors that are not given now. "
+            "Give the same --fixed, choose another --output, or replace it with --overwrite."
+        )
     if past.record and past.record.rules_sha256 != (ruled.rules.sha256 if ruled else None):
         raise InputError(
             f"{store.path} holds a run with other rules, sizes, weights or objective. "

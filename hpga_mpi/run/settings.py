@@ -28,7 +28,7 @@ def definition(kind: type[Demands]) -> type[Struct]:
     """The keys as a user writes them, with the names and options that the tables list now."""
     literal: Any = Literal
     names = {"method": literal[tuple(METHODS)] | None, "minimize": literal[tuple(OBJECTIVES)] | None}
-    types = {spec.name: spec.type for spec in structs.fields(kind) if spec.name != "rules"}
+    types = {spec.name: spec.type for spec in structs.fields(kind) if spec.name in flatten(kind())}
     types |= {key: listed for key, listed in (names | {"preset": literal[tuple(PRESETS)]}).items() if key in types}
     types |= {key: option.kind if option.kind is bool else option.kind | None for key, option in all_options().items()}
     defaults = flatten(kind())
@@ -47,6 +47,7 @@ def check(kind: type[D], values: Mapping[str, Any]) -> D:
 def flatten(settings: Struct) -> dict[str, Any]:
     """The value of every key. The inverse of `check`."""
     values = structs.asdict(settings)
+    values.pop("wants_weights", None)
     if (given := values.pop("rules", None)) is not None:
         values |= {key: given.get(key, False if option.kind is bool else None) for key, option in all_options().items()}
     return values

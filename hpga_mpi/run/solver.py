@@ -90,6 +90,4 @@ def _reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) 
         return reason
     if is_interrupted():
         return "signal"
-    if journal.is_out_of_time():
-        return "time_limit"
-    return "max_generations" if journal.settings.max_generations == 0 else None
+    return journal.reason_to_stop() or ("max_generations" if journal.settings.max_generations == 0 else None)

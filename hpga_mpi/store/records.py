@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, field
 
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.labels import StoredLabel
@@ -69,6 +69,19 @@ class TimetableRecord(Struct):
     capacity: int | None
     students: int
     students_apart: list[int]  # How many have two exams that are 1, 2 and 3 colors apart.
+    capacities: list[int | None] = []  # By color, where the palette gives them.
+    students_by_day: dict[str, int] = {}  # How many have two exams on each of the palette's days,
+    students_on_one_day: int | None = None  # and on any.
+
+
+class PaletteRecord(Struct):
+    header: list[str]
+    rows: list[list[str]]
+
+
+class ReadingRecord(Struct):
+    guessed: bool = False
+    unused: list[str] = []
 
 
 class IslandRecord(Struct):
@@ -128,6 +141,13 @@ class RunRecord(Struct):
     failure: str | None = None  # Why there is no coloring.
     rules_sha256: str | None = None
     timetable: TimetableRecord | None = None
+    reading: ReadingRecord = field(default_factory=ReadingRecord)
+    palette: PaletteRecord | None = None
+
+    @property
+    def missed_target(self) -> int | None:
+        target: int = max(self.config.get("colors") or 0, self.config.get("stop_at") or 0)
+        return target if target and (target < self.num_colors or self.stop_reason == "infeasible") else None
 
 
 class Trace(Struct):

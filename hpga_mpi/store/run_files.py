@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.formats.color_table import format_clashes, format_coloring, read_entries
+from hpga_mpi.formats.color_table import format_coloring, read_coloring
+from hpga_mpi.formats.textfile import read_bytes
 from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.entries import place
 from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.palette import Palette
 from hpga_mpi.proofs.base import FalseProof
+from hpga_mpi.rules import OBJECTIVES
 from hpga_mpi.store import codec
 from hpga_mpi.store.folder import make_folder, remove, write_atomically
 from hpga_mpi.store.locks import Claim
@@ -22,7 +24,7 @@ from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.proof_file import PROOF, Proof, read_proof, write_proof
 from hpga_mpi.store.records import Checkpoint, RunRecord
 
-RESULT, COLORING, CLASHES, TRACE = "result.json", "coloring.csv", "clashes.csv", "trace.json"
+RESULT, COLORING, MAP, TRACE = "result.json", "coloring.csv", "coloring.geojson", "trace.json"
 CHECKPOINTS = ("checkpoint.bin", "checkpoint.previous.bin")
 
 
@@ -37,6 +39,16 @@ class Past:
     warnings: list[str] = field(default_factory=list)
 
 
+def read_record(folder: Path) -> RunRecord:
+    try:
+        record = codec.decode_run(read_bytes(folder / RESULT))
+    except NewerFormat:
+        raise InputError(f"{folder} was written by a newer hpga-mpi. Upgrade to open it.") from None
+    if record is None:
+        raise InputError(f"{folder / RESULT} is damaged. Run again with --resume to write it anew.")
+    return record
+
+
 class Store:
     def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
         self.path = path
@@ -49,7 +61,7 @@ class Store:
             self.lock.close()
             raise InputError(f"{path} already holds a run. Add --resume or --overwrite, or choose another --output.")
 
-    def read_past(self, graph: Graph) -> Past:
+    def read_past(self, graph: Graph, palette: Palette | None) -> Past:
         past = Past()
         try:
             for name in CHECKPOINTS:
@@ -74,7 +86,7 @@ class Store:
                 f"{self.path} holds a run on a different graph ({stored.name}: {stored.vertices} vertices, "
                 f"{stored.edges} edges). Choose another --output, or replace it with --overwrite."
             )
-        past.colorings += self._read_colorings(graph)
+        past.colorings += self._read_colorings(graph, palette)
         if (self.path / PROOF).exists():
             try:
                 past.proof = read_proof(self.path / PROOF, graph.names)
@@ -82,17 +94,17 @@ class Store:
                 past.warnings.append(f"{self.path / PROOF} is damaged; its bound must be proven again")
         return past
 
-    def _read_colorings(self, graph: Graph) -> Iterator[Ints]:
+    def _read_colorings(self, graph: Graph, palette: Palette | None) -> Iterator[Ints]:
         """By row, as it was written; and by label if it was since sorted or saved again."""
         if (data := self._read(COLORING)) is None:
             return
         by_row = np.array(re.findall(rb",(\d{1,10})\n", data), np.int64).astype(np.int32)
-        if len(by_row) == graph.num_vertices and by_row.min(initial=0) >= 0:
+        if not palette and len(by_row) == graph.num_vertices and by_row.min(initial=0) >= 0:
             yield by_row
             if data == format_coloring(graph.names, by_row):
                 return
         try:
-            yield place(read_entries(self.path / COLORING, graph.names), graph.names).colors
+            yield read_coloring(self.path / COLORING, graph.names, palette)[0]
         except InputError:
             return
 
@@ -104,17 +116,16 @@ class Store:
         except OSError as error:
             raise MachineError(f"cannot read {self.path / name}: {error.strerror}. Check its permissions.") from None
 
-    def write_coloring(self, graph: Graph, colors: Ints | None, *, lists_clashes: bool = False) -> None:
-        """Call it before `write_record`, so that result.json never claims more than coloring.csv holds."""
+    def write_coloring(self, files: Mapping[str, bytes]) -> None:
+        """coloring.csv and the files beside it, or none. Call it before `write_record`, which must not claim more."""
         # A replaced run stays until its successor has something to show.
-        names = (RESULT, *CHECKPOINTS, TRACE, PROOF, CLASHES, "report.html") if self._must_clear else ()
+        listings = (f"{name}.csv" for name in OBJECTIVES)
+        names = (RESULT, *CHECKPOINTS, TRACE, PROOF, MAP, *listings, "report.html") if self._must_clear else ()
         stale, self._must_clear = [self.path / name for name in names], False
-        if colors is None:
+        if not files:
             remove([*stale, self.path / COLORING] if stale else [])
-            return
-        write_atomically(self.path / COLORING, format_coloring(graph.names, colors), remove_first=stale)
-        if lists_clashes:
-            write_atomically(self.path / CLASHES, format_clashes(graph, colors))
+        for name, data in files.items():
+            write_atomically(self.path / name, data, remove_first=stale if name == COLORING else ())
 
     def write_proof(self, graph: Graph, proof: Proof) -> None:
         """Call it before `write_record` too."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,14 +14,13 @@ import numpy as np
 from hpga_mpi.formats.tables import Row
 from hpga_mpi.formats.tabular import words
 from hpga_mpi.formats.tabular.heading import MOST_TITLES, named_ends
-from hpga_mpi.formats.tabular.table import Fit, Proposal, Table, View, filled_length, fit_if
+from hpga_mpi.formats.tabular.table import Fit, Proposal, Table, View, filled_length, fit_if, fitting_or
+from hpga_mpi.formats.tabular.words import entry_value
+from hpga_mpi.formats.weights import account_for_entries
 from hpga_mpi.model.adjacency import Flags
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import quote
-
-_MARKS = {"": 0.0, "-": 0.0, ".": 0.0, "na": 0.0, "nan": 0.0, "inf": 0.0, "false": 0.0, "no": 0.0, "n": 0.0}
-_MARKS |= {"x": 1.0, "true": 1.0, "yes": 1.0, "y": 1.0, "\u2713": 1.0}
 
 
 class _Frame(NamedTuple):
@@ -30,15 +30,6 @@ class _Frame(NamedTuple):
     size: int
     above: list[str]  # The columns' labels, if any.
     has_row_labels: bool
-
-
-def _value(cell: str) -> float | None:
-    if (mark := _MARKS.get(cell.lower())) is not None:
-        return mark
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return None
 
 
 def _same_label(label: str) -> str:
@@ -53,11 +44,11 @@ def _frames(table: Table, header: bool | None) -> Iterator[_Frame]:
     sample = table.sample
     top = next((at for at, row in enumerate(sample[:MOST_TITLES]) if filled_length(row.fields) > 1), 0)
     if any(row.fields[0] == sample[top].fields[0] for row in sample[:top]) or (top and len(sample[0].fields) > 1):
-        top = top if not any(_value(row.fields[0]) is not None for row in sample[:top]) else 0
+        top = top if not any(entry_value(row.fields[0]) is not None for row in sample[:top]) else 0
     first, width = sample[top].fields, max(filled_length(row.fields) for row in sample[top:])
     width = max(width, min(len(row.fields) for row in sample[top:]) - 1)
     if len(sample) > top + width + 2 or any(
-        _value(cell) is None for row in sample[top + 1 :] for cell in row.fields[1:]
+        entry_value(cell) is None for row in sample[top + 1 :] for cell in row.fields[1:]
     ):
         return
     rows = (len(sample) if table.is_whole else sum(1 for _ in islice(table.rows(), top + width + 3))) - top
@@ -86,10 +77,12 @@ def _load(table: Table, frame: _Frame) -> tuple[list[str], np.ndarray] | None:
     rows: list[Row] | Iterator[Row] = table.sample if table.is_whole else table.rows()
     for at, (_, fields) in enumerate(islice(rows, frame.start, None)):
         cells = fields[frame.has_row_labels : filled_length(fields)]
-        values = {cell: _value(cell) for cell in set(cells)}
+        values = {cell: entry_value(cell) for cell in set(cells)}
         if len(cells) > frame.size or None in values.values():
             return None
-        clipped = {cell: value and min(max(abs(value), 1e-30), 1e30) for cell, value in values.items()}
+        clipped = {
+            cell: value and math.copysign(min(max(abs(value), 1e-30), 1e30), value) for cell, value in values.items()
+        }
         entries[at, : len(cells)] = list(map(clipped.__getitem__, cells))
         labels += fields[: frame.has_row_labels]
     if frame.above and labels and frame.above != labels:
@@ -101,9 +94,36 @@ def _load(table: Table, frame: _Frame) -> tuple[list[str], np.ndarray] | None:
     return (labels, entries) if len(set(labels) - {""}) == len(labels) else None
 
 
-def _find(view: View) -> tuple[_Frame, list[str], np.ndarray] | None:
-    header = bool(view.header) if view.is_stated else None
-    found = [(frame, *loaded) for frame in _frames(view.table, header) if (loaded := _load(view.table, frame))]
+def _without_totals(table: Table) -> Table | None:
+    """If a last row or column is called one, and where it is both, adds up."""
+    top = next((row.fields for row in table.sample[:MOST_TITLES] if filled_length(row.fields) > 2), None)
+    if not top or len(table.sample) > filled_length(top) + MOST_TITLES:
+        return None
+    has_column, end = (
+        words.is_total(top[filled_length(top) - 1]),
+        max(filled_length(row.fields) for row in table.sample) - 1,
+    )
+    has_row = words.is_total(table.sample[-1].fields[0]) or not table.is_whole
+    if has_column and has_row:
+        rows = [[entry_value(cell) or 0 for cell in row.fields[1 : end + 1]] for row in table.sample[-3:-1]]
+        has_row = has_column = all(
+            values and math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-3) for values in rows
+        )
+    if not has_column and not (
+        has_row and (table.is_whole or any(words.is_total(row.fields[0]) for row in table.rows()))
+    ):
+        return None
+
+    def read_rows() -> Iterator[Row]:
+        rows = (row for row in table.rows() if row.fields == top or not words.is_total(row.fields[0]))
+        return (Row(line, fields[: end if has_column else None]) for line, fields in rows)
+
+    return Table(table.name, read_rows, table.unit, table.delimiter, unused=["the matrix's totals"])
+
+
+def _find(view: View) -> tuple[_Frame, list[str], np.ndarray, Table] | None:
+    header, table = bool(view.header) if view.is_stated else None, _without_totals(view.table) or view.table
+    found = [(frame, *loaded, table) for frame in _frames(table, header) if (loaded := _load(table, frame))]
     # Small whole numbers can match as labels by chance.
     return max(found, key=lambda each: (_has_shape_of_graph(each[2]), each[0].size > 2), default=None)
 
@@ -119,7 +139,8 @@ def _has_shape_of_graph(entries: np.ndarray) -> bool:
 def propose(view: View) -> Iterator[Proposal]:
     if view.is_guess or view.chosen or view.weight is not None or not (found := _find(view)):
         return
-    frame, labels, entries = found
+    frame, labels, entries, _ = found
+    entries = np.abs(entries)
     is_graph = _has_shape_of_graph(entries)
     is_plainly_one = (entries == entries.T).all() and not entries.diagonal().any()
     if frame.above and frame.has_row_labels:
@@ -135,10 +156,14 @@ def propose(view: View) -> Iterator[Proposal]:
         yield Proposal("adjacency", replace(view, header=frame.above, skipped=frame.start * bool(frame.above)), (), fit)
 
 
+def settle(views: list[View]) -> list[Proposal]:
+    return fitting_or(list(propose(views[0])), Proposal("adjacency", views[0], (), Fit.FITS))
+
+
 def are_entries(view: View, columns: tuple[int, ...]) -> bool:
     """Whether these columns seem cut from a matrix, if only from one that is too irregular to read."""
     rows = [fields for fields in view.body if len(fields) > max(columns)]
-    pairs = [[_value(fields[at]) for at in columns] for fields in rows]
+    pairs = [[entry_value(fields[at]) for at in columns] for fields in rows]
     pairs = [pair for pair in pairs if None not in pair]
     if view.width < 4 or len(pairs) < 3 or 2 * len(pairs) <= len(rows):
         return False
@@ -155,11 +180,11 @@ def fault(view: View) -> tuple[int, str]:
     """The line that keeps a table from being a matrix, and the mend."""
     for line, fields in islice(view.table.rows(), view.skipped + (not view.header), None):
         for cell in fields[1:]:
-            if _value(cell) is None:
+            if entry_value(cell) is None:
                 return line, f"expected a number in the matrix, found {quote(cell)}. Mend the cell."
     return view.first_line, (
         "this is no square matrix with its rows and columns labeled alike. "
-        "Keep one row and one column of labels, and no totals. If it is cut short, export it again."
+        "Keep one row and one column of labels. If it is cut short, export it again."
     )
 
 
@@ -169,10 +194,12 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
         raise table.error(view.first_line, "a matrix is read whole. Leave out --columns.")
     if not (found := _find(view)):
         raise table.error(*fault(view))
-    _, labels, entries = found
+    _, labels, entries, without_totals = found
     edges = np.argwhere(np.triu((entries != 0) | (entries.T != 0), 1)).astype(np.int32)
     graph = Graph(Labels(labels) if labels else Labels.numbered(len(entries)), edges)
     graph.layout = f"an adjacency matrix, {'with' if labels else 'without'} labels"
+    graph.unused += without_totals.unused if without_totals is not table else []
+    account_for_entries(graph, entries[entries != 0], int(np.count_nonzero(entries.diagonal())), table.name)
     if len(entries) > 3 and 2 * len(edges) == len(entries) * (len(entries) - 1) and len(np.unique(entries)) > 2:
         graph.warnings.append(
             f"{table.name}: no entry is 0, so all vertices are neighbors. Set those that are not to 0."

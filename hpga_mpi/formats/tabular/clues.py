@@ -6,8 +6,7 @@ from collections import Counter
 from itertools import chain, pairwise
 
 from hpga_mpi.formats.tabular import lists, words
-from hpga_mpi.formats.tabular.table import View, filled_length
-from hpga_mpi.formats.tabular.text import ARROW, COLON
+from hpga_mpi.formats.tabular.table import ARROW, BLOCKS, COLON, View, filled_length
 
 MOST_COLUMNS = 30  # To compare with each other.
 
@@ -42,6 +41,12 @@ def is_prose(view: View) -> bool:
         return False
     has_stops = any(cell[-1] in ".!?" and words.is_word(cell) for cell in cells if cell)
     return has_stops or 8 * sum(cell.lower() in words.FILLERS for cell in cells) >= len(cells)
+
+
+def is_dimacs_body(view: View) -> bool:
+    return view.values[0] <= {"e", "a", "c", "n"} and all(
+        len(fields) > 2 and fields[1].isdigit() and fields[2].isdigit() for fields in view.body if fields[0] != "c"
+    )
 
 
 def extras(view: View) -> list[str]:
@@ -93,7 +98,7 @@ def list_items(view: View, head: int, column: int) -> list[list[str]] | None:
         return items if has_brackets and not any(":" in cell for cell in cells) else None
     known = heads | {cell[0] for cell in items if len(cell) == 1}
     pieces = list(chain.from_iterable(several))
-    if 2 * sum(piece in known for piece in pieces) > len(pieces) or view.table.delimiter == COLON:
+    if 2 * sum(piece in known for piece in pieces) > len(pieces) or view.table.delimiter in (COLON, BLOCKS):
         return items
     is_announced = words.is_plural(view.name(column)) or view.table.delimiter == ARROW
     are_codes = all(any(map(str.isdigit, piece)) for piece in pieces)

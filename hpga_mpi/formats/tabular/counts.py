@@ -41,12 +41,12 @@ def stated(view: View) -> tuple[int, int | None] | None:
 def view_below(view: View) -> View | None:
     """The view that starts below a line of counts, if there is one."""
     if view.skipped:
-        return replace(view, header=[], notes=[], warnings=[]) if stated(view) else None
+        return replace(view, header=[], notes=[], warnings=[], holds_counts=True) if stated(view) else None
     if view.is_stated or len(view.body) < 2 or not (numbers := _numbers_above(view, 1)):
         return None
     # Counting all rows is slow, and a count that is far too low is an edge.
     is_too_low = not view.table.is_whole and numbers[1] is not None and 3 * numbers[1] < view.table.most_rows
-    below = replace(view, skipped=1)
+    below = replace(view, skipped=1, holds_counts=True)
     return below if not is_too_low and stated(below) else None
 
 

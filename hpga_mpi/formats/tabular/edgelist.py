@@ -13,8 +13,7 @@ import numpy as np
 from hpga_mpi.formats.tables import Row
 from hpga_mpi.formats.tabular import clues, counts, doubts, words
 from hpga_mpi.formats.tabular.heading import first_named, named_ends
-from hpga_mpi.formats.tabular.table import Fit, Proposal, View, cell_at, fit_if
-from hpga_mpi.formats.tabular.text import ARROW, COLON
+from hpga_mpi.formats.tabular.table import ARROW, COLON, Fit, Proposal, View, cell_at, filled_length, fit_if, fitting_or
 from hpga_mpi.formats.weights import parse_weight
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.graph import Graph, Weights
@@ -25,6 +24,8 @@ _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
 
 
 def propose(view: View) -> Iterator[Proposal]:
+    if below := _below_a_longer_line(view):
+        yield Proposal("edgelist", below, (0, 1), Fit.LIKELY)
     for columns, fit in _find_ends(view):
         if columns == (0, 1) and (counted := counts.view_below(view)):
             yield Proposal("edgelist", counted, columns, Fit.CERTAIN if counted.is_stated else Fit.FITS)
@@ -32,7 +33,29 @@ def propose(view: View) -> Iterator[Proposal]:
                 continue
         # A first row that might be a header stays an edge, with a warning.
         is_second_guess = view.is_guess and columns == (0, 1)
-        yield Proposal("edgelist", view, columns, Fit.CONCEIVABLE if is_second_guess else fit)
+        is_named = not view.is_guess and words.are_two_ends(*map(view.name, columns))
+        yield Proposal("edgelist", view, columns, Fit.CONCEIVABLE if is_second_guess else fit, is_named)
+    for columns in _related(view, list(range(view.width)))[:4] if view.width > 2 and not view.chosen else ():
+        yield Proposal("edgelist", view, columns, Fit.CONCEIVABLE)
+
+
+def settle(views: list[View]) -> list[Proposal]:
+    view, proposals = views[0], [proposal for each in views for proposal in propose(each)]
+    if not view.chosen and not view.header:  # With no header to say otherwise, the first two columns are the edge.
+        proposals = [each for each in proposals if each.columns == (0, 1) and each.fit] or proposals
+    return fitting_or(
+        proposals, Proposal("edgelist", view, named_ends(view.header) or first_named(view.header), Fit.FITS)
+    )
+
+
+def _below_a_longer_line(view: View) -> View | None:
+    """Above rows of numbers, a longer line with words in it describes the file."""
+    if view.skipped or view.is_stated or len(view.body) < 3:
+        return None
+    top, below = view.body[0], replace(view, skipped=1, header=view.body[0], is_guess=True)
+    (width, *others), are_numbers = set(map(filled_length, below.body)), all(map(words.are_numbers, below.values))
+    has_words = not words.are_numbers(top[2:]) and not any(cell.startswith(("#", "%", "{", "//")) for cell in top)
+    return below if not others and filled_length(top) > width > 1 and are_numbers and has_words else None
 
 
 def _find_ends(view: View) -> Iterator[tuple[tuple[int, ...], Fit]]:
@@ -104,18 +127,12 @@ def _find_ends_by_value(view: View, lists: list[tuple[int, int]]) -> Iterator[tu
     elif not extras:
         is_multiline = any(cell.startswith("{'") or cell == "{}" for cell in view.values[1])
         yield (0, 1), fit_if(not lists and not is_multiline and view.table.delimiter != COLON)
-    elif is_dimacs_body(view):
+    elif clues.is_dimacs_body(view):
         yield (0, 1), Fit.CONCEIVABLE
     elif clues.extras_are_labels(view) and clues.is_ragged(view):
         yield (0, 1), fit_if(len({len(fields) for fields in view.body}) <= 2 and view.table.delimiter != ARROW)
     else:
         yield from _find_ends_in_wide_rows(view, extras)
-
-
-def is_dimacs_body(view: View) -> bool:
-    return view.values[0] <= {"e", "a", "c", "n"} and all(
-        len(fields) > 2 and fields[1].isdigit() and fields[2].isdigit() for fields in view.body if fields[0] != "c"
-    )
 
 
 def _find_ends_in_wide_rows(view: View, extras: list[str]) -> Iterator[tuple[tuple[int, ...], Fit]]:
@@ -220,7 +237,7 @@ def _read_labels(view: View, columns: tuple[int, ...]) -> tuple[Labels, Ints, ar
             for label in filter(None, (u, v)):
                 vertices.setdefault(label, len(vertices))
     names, edges = list(vertices), np.array(ends, np.int32).reshape(-1, 2)
-    if not view.is_stated:
+    if not (view.is_stated or view.is_guess):
         doubts.check_first_row(view, columns, names, edges)
     if all(map(_PLAIN_NUMBER.fullmatch, names)):  # The same order as on the fast path.
         ids, positions = number_ids(np.array(names, np.int64))

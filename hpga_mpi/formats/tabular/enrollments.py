@@ -11,7 +11,7 @@ from hpga_mpi.formats.tabular import clues, groups, words
 from hpga_mpi.formats.tabular.advice import column_option
 from hpga_mpi.formats.tabular.edgelist import checked_rows
 from hpga_mpi.formats.tabular.heading import first_named, named_ends
-from hpga_mpi.formats.tabular.table import Fit, Proposal, View, cell_at, fit_if
+from hpga_mpi.formats.tabular.table import Fit, Proposal, View, cell_at, fit_if, fitting_or
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import find_lookalikes
 from hpga_mpi.model.phrases import quote
@@ -38,6 +38,15 @@ def propose(view: View) -> Iterator[Proposal]:
             yield Proposal("enrollments", view, pair[::-1] if is_swapped else pair, fit_if(is_enrolled))
     elif len(clues.series(view)) < 3 and not clues.is_ragged(view):
         yield from _guess_by_value(view, students, exams)
+
+
+def settle(views: list[View]) -> list[Proposal]:
+    view, proposals = views[0], [proposal for each in views for proposal in propose(each)]
+    pair = named_ends(view.header) or first_named(view.header)
+    has_text = any(not clues.is_numeric(view, at) for at in range(2, view.width))
+    if view.header and view.width > pair[1] + 1 and has_text and not (view.chosen or named_ends(view.header)):
+        return proposals  # Other columns could be meant just as well.
+    return fitting_or(proposals, Proposal("enrollments", view, pair, Fit.FITS))
 
 
 def _distinct(view: View, columns: list[int]) -> list[int]:
@@ -70,9 +79,9 @@ def _guess_by_value(view: View, students: list[int], exams: list[int]) -> Iterat
         and not clues.share_labels(view, student, exam)
         and 10 * len({(cell_at(row, student), cell_at(row, exam)) for row in view.body}) > 9 * len(view.body)
     ]
-    for pair in found[:4]:
+    for pair in found[:3]:
         yield Proposal("enrollments", view, pair, fit_if(students or exams))
-        if not (students or exams) and len(view.values[pair[1]]) > len(view.values[pair[0]]):
+        if not (students or exams):
             yield Proposal("enrollments", view, pair[::-1], Fit.CONCEIVABLE)
 
 

@@ -10,8 +10,7 @@ from itertools import chain
 import numpy as np
 
 from hpga_mpi.formats.tabular import clues, lists, words
-from hpga_mpi.formats.tabular.table import Fit, Proposal, Table, View, cell_at, fit_if
-from hpga_mpi.formats.tabular.text import ARROW, COLON
+from hpga_mpi.formats.tabular.table import ARROW, COLON, Fit, Proposal, View, cell_at, fit_if
 from hpga_mpi.model import limits
 from hpga_mpi.model.graph import Graph, Groups, Weights
 from hpga_mpi.model.labels import Labels
@@ -28,10 +27,11 @@ def propose(view: View) -> Iterator[Proposal]:
     elif found := clues.list_columns(view):
         for head, column in found:
             items = chain.from_iterable(clues.list_items(view, head, column) or ())
-            if view.values[head].isdisjoint(items):
-                yield Proposal("groups", view, (column,), fit_if(not words.is_neighbor(view.name(column))))
+            fits = view.values[head].isdisjoint(items) and not words.is_neighbor(view.name(column))
+            yield Proposal("groups", view, (column,), fit_if(fits), words.is_exam(view.name(column)))
     elif len(numbered) > 2:
-        yield Proposal("groups", view, numbered, fit_if(not words.is_neighbor(view.name(numbered[0]))))
+        name = view.name(numbered[0])
+        yield Proposal("groups", view, numbered, fit_if(not words.is_neighbor(name)), words.is_exam(name))
     elif view.width > 2 and view.table.delimiter not in (ARROW, COLON) and len(view.header) < view.width:
         later = set().union(*view.values[1:])
         has_ids = clues.is_unique(view, 0) and later.isdisjoint(view.values[0]) and len(view.body) > 2
@@ -40,13 +40,26 @@ def propose(view: View) -> Iterator[Proposal]:
             yield Proposal(
                 "groups", view, tuple(range(1, width)), fit_if(clues.is_ragged(view) and clues.extras_are_labels(view))
             )
-        if not view.header and (clues.extras_are_labels(view) or clues.is_ragged(view) or not words.are_numbers(later)):
-            yield Proposal("groups", view, (), fit_if(clues.extras_are_labels(view)))
+        yield Proposal("groups", view, (), fit_if(clues.extras_are_labels(view)))
+    if not view.chosen and view.width > 2:
+        yield Proposal("groups", view, (), Fit.CONCEIVABLE)
+        yield Proposal("groups", view, tuple(range(1, view.width)), Fit.CONCEIVABLE)
 
 
-def whole_rows(table: Table, view: View, header: bool | None) -> View:
-    """The view for groups with no columns named. Few things mark a header there."""
-    sample = table.sample
+def settle(views: list[View]) -> list[Proposal]:
+    view = views[0]
+    if view.chosen:
+        return [Proposal("groups", each, view.chosen, Fit.FITS) for each in views]
+    named = [each for each in propose(view) if each.columns and each.fit and view.header]
+    if not named and view.header and words.is_student(view.name(0)) and view.width > 1:
+        return [Proposal("groups", view, tuple(range(1, max(len(row.fields) for row in view.rows()))), Fit.FITS)]
+    return named or [Proposal("groups", whole_rows(view), (), Fit.FITS)]
+
+
+def whole_rows(view: View) -> View:
+    """The view for rows of any length, with no columns named. Few things mark a header there."""
+    table, sample = view.table, view.table.sample
+    header = bool(view.header) if view.is_stated else None
     if header is not None or table.header:
         skipped = int(header is not False)
     elif view.header and all(map(words.is_header_word, filter(None, view.header))):
@@ -59,34 +72,37 @@ def whole_rows(table: Table, view: View, header: bool | None) -> View:
 
 
 def read(view: View, columns: tuple[int, ...]) -> Graph:
-    rows = [(line, [cell_at(fields, at) for at in columns] if columns else fields) for line, fields in view.rows()]
-    cells = {cell for _, fields in rows for cell in fields}
-    mark = lists.find_mark(cells)
-    if mark and any(sum(map(bool, fields)) > 1 for _, fields in rows):
-        # Beside other cells, `Art, II` is one label, unless each of its parts is one too.
-        mark = (
-            mark
-            if mark != " " and any(mark in cell and cells.issuperset(lists.Splitter(mark)(cell)) for cell in cells)
-            else ""
-        )
-    if mark or any(map(lists.is_bracketed, cells)):
-        split = lists.Splitter(mark)
-        rows = [
-            (line, [item for cell in fields for item in split(cell) if item != view.table.missing])
-            for line, fields in rows
-        ]
-    graph = join(view, ((f"{view.table.unit} {line}", items) for line, items in rows))
+    rows = list(view.rows())
+    cells = [[cell_at(fields, at) for at in columns] if columns else fields for _, fields in rows]
+    places = (f"{view.table.unit} {line}" for line, _ in rows)
+    graph = join(view, zip(places, split_lists(view, cells), strict=True))
     graph.layout = f"groups, with the items that must differ in {view.describe(*columns) if columns else 'a row'}"
     return graph
 
 
-def join(view: View, groups: Iterable[tuple[str, list[str]]]) -> Graph:
-    """Make each group a clique. Groups come with their place in the table."""
-    vertices: dict[str, int] = {}
+def split_lists(view: View, rows: list[list[str]]) -> list[list[str]]:
+    """Each row's items, where cells hold lists."""
+    cells = set(chain.from_iterable(rows))
+    mark = lists.find_mark(cells)
+    if mark and any(sum(map(bool, fields)) > 1 for fields in rows):
+        # Beside other cells, `Art, II` is one label, unless each of its parts is one too.
+        is_list = mark != " " and any(mark in cell and cells.issuperset(lists.Splitter(mark)(cell)) for cell in cells)
+        mark = mark if is_list else ""
+    if not (mark or any(map(lists.is_bracketed, cells))):
+        return rows
+    split = lists.Splitter(mark)
+    return [[item for cell in fields for item in split(cell) if item != view.table.missing] for fields in rows]
+
+
+def join(view: View, groups: Iterable[tuple[str, list[str]]], known: Iterable[str] = ()) -> Graph:
+    """Make each group a clique. Groups come with their place in the table. `known` items may be in none."""
+    vertices = {item: at for at, item in enumerate(dict.fromkeys(filter(None, known)))}
+    repeats = 0
     by_size: defaultdict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
     pairs = checked_pairs = 0
     for where, items in groups:
         members = tuple(sorted({vertices.setdefault(item, len(vertices)) for item in items if item}))
+        repeats += len(items) - items.count("") - len(members)
         same_size = by_size[len(members)]
         same_size[members] += 1
         if same_size[members] == 1:
@@ -97,7 +113,7 @@ def join(view: View, groups: Iterable[tuple[str, list[str]]]) -> Graph:
         raise view.table.error(1, "the file holds no groups. Check that it is the right file.")
     by_size.pop(0, None)
     sizes = np.zeros(len(vertices), np.int64)
-    edges, shared, tables = [], [], []
+    edges, shared, tables = [np.empty((0, 2), np.int32)], [np.empty(0, np.int32)], []
     for size, same_size in by_size.items():
         table, times = np.array(list(same_size), np.int32), np.array(list(same_size.values()), np.int32)
         sizes += np.bincount(table.ravel(), times.repeat(size), len(vertices)).astype(np.int64)
@@ -105,7 +121,8 @@ def join(view: View, groups: Iterable[tuple[str, list[str]]]) -> Graph:
         tables.append(Groups(table, times))
         shared.append(times.repeat(size * (size - 1) // 2))
     weights = Weights(np.concatenate(edges), np.concatenate(shared), add_up=True)
-    graph = Graph(Labels(list(vertices)), weights.pairs)
+    graph = Graph(Labels(list(vertices)), weights.pairs, repeats_expected=True)
+    graph.unused = [f"{count(repeats, 'repeat')} of an item within its group"] * bool(repeats)
     graph.sizes, graph.weights, graph.groups = sizes, weights, tables
     graph.notes = [*view.notes, f"from {count(graph.students, 'group')}"]
     graph.warnings = list(view.warnings)

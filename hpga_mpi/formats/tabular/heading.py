@@ -53,12 +53,13 @@ def _positions(view: View, wanted: tuple[str, ...]) -> tuple[int, ...]:
     positions = []
     for name in wanted:
         if words.is_count(name) and int(name) and not are_names:
-            width = max(len(row.fields) for row in view.table.sample)
-            if int(name) > width and int(name) > (width := max(len(row.fields) for row in view.table.rows())):
-                raise view.table.error(
-                    line, f"there is no column {name}, only {count(width, 'column')}. Choose another."
-                )
-            positions.append(int(name) - 1)
+            at, width = int(name) - 1 - view.table.left, max(len(row.fields) for row in view.table.sample)
+            if at >= width and at >= (width := max(len(row.fields) for row in view.table.rows())):
+                columns = count(width + view.table.left, "column")
+                raise view.table.error(line, f"there is no column {name}, only {columns}. Choose another.")
+            if at < 0:
+                raise view.table.error(line, f"column {name} is empty. The numbers count from column A.")
+            positions.append(at)
         elif len(found := _find(view.header, name)) == 1:
             positions += found
         else:
@@ -158,7 +159,7 @@ def _names_columns(rows: list[Row]) -> bool:
     return len(names) > 1 and min(map(len, names[:2])) > 3 and words.are_two_ends(*names[:2])
 
 
-def _shape(field: str) -> str:
+def shape_of(field: str) -> str:
     return re.sub(r"(\d+|(?<=...)[a-z])$", "", plain(field))
 
 
@@ -180,7 +181,7 @@ def _is_header(sample: list[Row], at: int, first: int) -> bool:
         return True
     is_named = all(COLUMN_NAME.fullmatch(plain(name)) for name in pair)
     # `node1,node2` above `node3,node4` is an edge.
-    if not (is_named or at == first) or not set(map(_shape, pair)).isdisjoint(map(_shape, labels)):
+    if not (is_named or at == first) or not set(map(shape_of, pair)).isdisjoint(map(shape_of, labels)):
         return False
     if is_named or not body:
         return is_named

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
 import numpy as np
+from msgspec import structs
 
 from hpga_mpi.formats.tables import Row
-from hpga_mpi.formats.tabular import layouts, words
+from hpga_mpi.formats.tabular import advice, layouts, words
+from hpga_mpi.formats.tabular.heading import named_ends, shape_of
 from hpga_mpi.formats.tabular.lists import JOINER
 from hpga_mpi.formats.tabular.table import Table
 from hpga_mpi.formats.weights import weigh
@@ -20,6 +23,13 @@ from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
+
+_MEANINGS = {
+    "edgelist": "the keys name the columns of a table of edges",
+    "neighbors": "each key is a vertex, with its neighbors",
+    "groups": "each list holds items that must all differ",
+    "roster": "each key is an item with what it uses, and items that share one must differ",
+}
 
 
 def is_missing(value: Any) -> bool:
@@ -46,19 +56,23 @@ class Cells:
     """Turns values into cells. For Python's objects it remembers them, to label the graph with them again."""
 
     def __init__(self, name: str, *, is_object: bool = False) -> None:
-        self._name, self._is_object = name, is_object
+        self._name, self.is_object = name, is_object
         self._values: dict[str, Any] = {}
 
     def label(self, value: Any) -> str:
         if isinstance(value, Mapping):
             raise InputError(f"{self._name}: {quote(value)} is no label. Give numbers or text.")
         text = text_of(value)
-        if self._is_object and text:
+        if self.is_object and text:
             value = value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
             value = int(value) if isinstance(value, float) and words.is_count(text.lstrip("-")) else value
             while (known := self._values.setdefault(text, value)) is not value and known != value:
                 text += "'"  # 1 and "1" are two labels.
         return text
+
+    def value(self, text: str) -> Any:
+        """The object that a cell stands for."""
+        return self._values.get(text, text)
 
     def cell(self, value: Any) -> str:
         if isinstance(value, list | set | frozenset | np.ndarray):
@@ -71,7 +85,7 @@ class Cells:
                 if any(cells := list(map(self.cell, values))):
                     yield Row(line, cells)
 
-        return Table(self._name, read_rows, header=header is not None or None, is_object=self._is_object)
+        return Table(self._name, read_rows, header=header is not None or None, is_object=self.is_object)
 
     def from_rows(self, rows: Sequence[Any]) -> Table:
         """Lists of cells, or records."""
@@ -101,6 +115,8 @@ class Cells:
         if index and len(names) == 1:
             return self.table(lambda: zip(index, *columns, strict=True), [frame.index.name or "index", *names])
         table = self.table(lambda: zip(*columns, strict=True), names)
+        if index and not all(isinstance(label, int) for label in index[:100]):
+            table = self.table(lambda: zip(*columns, index, strict=True), [*names, frame.index.name or "index"])
 
         def read_numbers(line: int, chosen: tuple[int, ...]) -> Longs | None:
             pairs = np.column_stack([np.asarray(columns[at]) for at in chosen])
@@ -112,9 +128,9 @@ class Cells:
 
     def read(self, table: Table, options: Reading) -> Graph:
         graph = layouts.read(table, options)
-        if self._is_object and isinstance(graph.names.values, list):
-            graph.names = Labels([self._values.get(text, text) for text in graph.names.values])
-        elif self._is_object and graph.format != "adjacency":
+        if self.is_object and isinstance(graph.names.values, list):
+            graph.names = Labels(list(map(self.value, graph.names.values)))
+        elif self.is_object and graph.format != "adjacency":
             texts = graph.labels
             is_text = any(isinstance(self._values.get(text), str) for text in texts)
             graph.names = Labels([self._values[text] for text in texts] if is_text else graph.names.values)
@@ -127,23 +143,48 @@ def read_mapping(mapping: Mapping[Any, Any], options: Reading, name: str, *, is_
     for key, items in mapping.items():
         if not is_missing(items) and (isinstance(items, str | bytes) or not isinstance(items, Iterable)):
             raise InputError(f"{name}: {quote(key)} has {quote(items)}, not a list of neighbors.")
-    if (
-        options.columns
-        or options.format in ("edgelist", "adjacency")
-        or (not options.format and _is_by_column(mapping))
-    ):
-        columns = [list(items.values() if isinstance(items, Mapping) else items or ()) for items in mapping.values()]
+    is_by_column = _is_by_column(mapping)
+    layout = "edgelist" if options.columns else options.format
+    graph = _read_mapping_as(layout or ("edgelist" if is_by_column else "neighbors"), mapping, options, name, cells)
+    items = {text_of(item) for items in mapping.values() if not is_missing(items) for item in items}
+    is_apart = len(mapping) > 1 and len(items) > 1 and items.isdisjoint(map(text_of, mapping))
+    if layout or graph.guesses or not is_apart or (is_by_column and named_ends(list(mapping))):
+        return graph
+    offers = []
+    for other in ("edgelist", "neighbors", "groups", "roster"):
+        with suppress(InputError):
+            tried = _read_mapping_as(other, mapping, structs.replace(options, format=other), name, cells)
+            spelled = f'format="{other}"' if is_object else f"--format {other}"
+            offers.append(
+                (other == ("edgelist" if is_by_column else "neighbors"), advice.Offer(spelled, _MEANINGS[other], tried))
+            )
+    for own in [offer for is_own, offer in offers if is_own]:
+        graph.guesses = [advice.guess_for(name, graph, own, [offer for is_own, offer in offers if not is_own])]
+    return graph
+
+
+def _read_mapping_as(layout: str, mapping: Mapping[Any, Any], options: Reading, name: str, cells: Cells) -> Graph:
+    if layout in ("edgelist", "adjacency", "ticks"):
+        columns = [
+            list(items.values() if isinstance(items, Mapping) else () if is_missing(items) else items)
+            for items in mapping.values()
+        ]
         if len(set(map(len, columns))) > 1:
             raise InputError(
                 f"{name}: as a table's columns, the lists must be equally long. Leave out format and columns."
             )
         return cells.read(cells.table(lambda: zip(*columns, strict=True), list(mapping)), options)
-    if options.format in ("groups", "enrollments"):
-        table = cells.table(
-            lambda: ([[] if is_missing(items) else list(items)] for items in mapping.values()), ["exams"]
+    if layout in ("groups", "enrollments", "roster"):
+        rows = [(key, [] if is_missing(items) else list(items)) for key, items in mapping.items()]
+        how = (
+            Reading(format="roster", columns=("key", "list"))
+            if layout == "roster"
+            else Reading(format="groups", columns=("list",))
         )
-        return cells.read(table, Reading(format="groups", columns=("exams",), missing=options.missing))
-    return _read_neighbors(mapping, options, name, cells, is_object)
+        graph = cells.read(cells.table(lambda: rows, ["key", "list"]), structs.replace(how, missing=options.missing))
+        graph.unused = [text for text in graph.unused if not text.startswith("column")]
+        return graph
+    return _read_neighbors(mapping, options, name, cells, cells.is_object)
 
 
 def _is_by_column(mapping: Mapping[Any, Any]) -> bool:
@@ -154,6 +195,10 @@ def _is_by_column(mapping: Mapping[Any, Any]) -> bool:
         text_of(item) in mapping for items in mapping.values() for item in items
     ):
         return False
+    if not set(map(shape_of, names)).isdisjoint(
+        shape_of(text_of(item)) for items in mapping.values() for item in items
+    ):
+        return False  # `Exam A` beside `Exam C` is a vertex.
     return sum(map(words.is_header_word, names)) > 1 or (len(names[0]) > 1 and words.are_two_ends(*names[:2]))
 
 
@@ -164,7 +209,7 @@ def _read_neighbors(mapping: Mapping[Any, Any], options: Reading, name: str, cel
         return value if is_object else cells.label(value)
 
     vertices = {label_of(key): at for at, key in enumerate(mapping)}
-    ends, weights, heads = [], [], len(vertices)
+    ends, weights = [], []
     for at, (key, items) in enumerate(mapping.items()):
         if is_missing(key):
             raise InputError(f"{name}: a key is {key!r}, which is no vertex. Remove it.")
@@ -184,11 +229,10 @@ def _read_neighbors(mapping: Mapping[Any, Any], options: Reading, name: str, cel
                 ) from None
             weights.append(detail.get(options.weight) if isinstance(detail, Mapping) else detail)
     edges = np.array(ends, np.int32).reshape(-1, 2)
-    graph = weigh(Labels(list(vertices)), edges, weights, options, name)
-    graph.layout, graph.notes = "a mapping to neighbors", [note for note in graph.notes if "repeated" not in note]
-    if heads > 1 and len(edges) > 2 and edges[:, 1].min() >= heads:
-        graph.warnings.append(
-            f"{name}: no neighbor is a key, so 2 colors will do. If these are students and their exams, "
-            f"""use {'format="groups"' if is_object else "--format groups"}."""
-        )
+    graph = weigh(Labels(list(vertices)), edges, weights, options, name, repeats_expected=True)
+    graph.layout = "a mapping to neighbors"
+    if not options.weight and any(
+        detail not in (None, {}, 1) for detail in weights if not isinstance(detail, np.ndarray)
+    ):
+        graph.unused.append("the values beside the neighbors")
     return graph

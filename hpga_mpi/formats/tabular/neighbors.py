@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from hpga_mpi.formats.tabular import clues, lists, words
-from hpga_mpi.formats.tabular.table import Fit, Proposal, View, cell_at, filled_length, fit_if
-from hpga_mpi.formats.tabular.text import ARROW, COLON
+from hpga_mpi.formats.tabular.table import ARROW, COLON, Fit, Proposal, View, cell_at, filled_length, fit_if, fitting_or
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import quote
@@ -29,15 +29,17 @@ def propose(view: View) -> Iterator[Proposal]:
             is_edge_row = (
                 not view.header and _is_alone(view, head, column) and words.is_header_word(view.body[0][column])
             )
-            yield Proposal("neighbors", view, (head, column), fit_if(is_once and not is_title_row and not is_edge_row))
+            fit = fit_if(is_once and not is_title_row and not is_edge_row)
+            yield Proposal("neighbors", view, (head, column), fit, _is_evident(view, head, column))
             return
+        yield Proposal("neighbors", view, (head, column), Fit.CONCEIVABLE)
     numbered = clues.series(view)
     if len(view.chosen) > 2:
         yield Proposal("neighbors", view, view.chosen, Fit.FITS)
     elif view.chosen:
         return
     elif view.table.delimiter == COLON and view.width <= 2:
-        yield Proposal("neighbors", view, (0, 1), fit_if(not view.is_guess))
+        yield Proposal("neighbors", view, (0, 1), fit_if(not view.is_guess), _is_evident(view, 0, 1))
     elif numbered and numbered[0]:
         listed = set().union(*(view.values[at] for at in numbered))
         head = max(range(numbered[0]), key=lambda at: len(view.values[at] & listed))
@@ -46,6 +48,23 @@ def propose(view: View) -> Iterator[Proposal]:
             yield Proposal("neighbors", view, (head, *numbered), fit)
     elif view.width > 2 and view.table.delimiter != ARROW:
         yield from _propose_whole_rows(view)
+        # Rows of any length may also start after columns that describe them.
+        for head in range(min(view.width - 2, clues.MOST_COLUMNS) if clues.is_ragged(view) else 1):
+            if not head or (clues.share_labels(view, head, head + 1) and clues.share_labels(view, head, head + 2)):
+                yield Proposal("neighbors", view, tuple(range(head, view.width)) if head else (), Fit.CONCEIVABLE)
+
+
+def settle(views: list[View]) -> list[Proposal]:
+    view = views[0] if views[0].header else replace(views[0], skipped=0, warnings=[])  # A lone vertex is no title.
+    return fitting_or(
+        [proposal for each in views for proposal in propose(each)], Proposal("neighbors", view, (), Fit.FITS)
+    )
+
+
+def _is_evident(view: View, head: int, column: int) -> bool:
+    split = lists.Splitter(lists.find_mark(view.values[column], view.values[head]), view.values[head])
+    rows = [[cell_at(fields, head), *split(cell_at(fields, column))] for fields in view.body]
+    return words.is_neighbor(view.name(column)) or _is_mutual(view, rows)
 
 
 def _is_alone(view: View, head: int, column: int) -> bool:
@@ -97,9 +116,9 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
                 raise view.table.error(line, f"the row has the neighbor {quote(item)}, but no vertex. Mend the row.")
             if item != view.table.missing:
                 ends.extend((vertices[label], vertices.setdefault(item, len(vertices))))
-    graph = Graph(Labels(list(vertices)), np.array(ends, np.int32).reshape(-1, 2))
+    graph = Graph(Labels(list(vertices)), np.array(ends, np.int32).reshape(-1, 2), repeats_expected=True)
     place = view.describe(*columns[1:]) if columns else "the rest of its row"
     graph.layout = f"neighbor lists, with a vertex in {view.describe(head)} and its neighbors in {place}"
-    graph.notes = [*view.notes, *(note for note in graph.notes if "repeated" not in note)]
+    graph.notes[:0] = view.notes
     graph.warnings[:0] = view.warnings
     return graph

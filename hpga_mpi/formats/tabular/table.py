@@ -14,8 +14,10 @@ from hpga_mpi.model.adjacency import Longs
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 
+SHEET_ROWS = 10**7  # More than any sheet has. A further sheet's rows are numbered from a multiple of it.
 SAMPLE_ROWS = 2000
 SAMPLE_CELLS = 100_000
+COLON, ARROW, BRACKETS, BLOCKS = ":", "->", "()", "\n"  # Notations, which stand in for a delimiter.
 
 
 @dataclass
@@ -34,7 +36,25 @@ class Table:
     read_numbers: Callable[[int, tuple[int, ...]], Longs | None] = lambda line, columns: None
     has_zero_at_end: Callable[[], bool] = lambda: False
     most_rows: int = 2**62
+    may_be_wider: Callable[[int, int], bool] = lambda line, width: True  # From this line on.
+    unused: list[str] = field(default_factory=list)  # What its source holds beside it.
     missing: str | None = None
+    left: int = 0  # The empty columns of a sheet before its first, which count in the columns' numbers.
+    sheet_starts: dict[int, str] = field(default_factory=dict)  # The names of further sheets, by their first line.
+    touch: str | None = None
+
+    def is_wider_than(self, line: int, width: int) -> bool:
+        rows = self.rows() if self.may_be_wider(line, width) else ()
+        return any(row.line >= line and any(row.fields[width:]) for row in rows)
+
+    @cached_property
+    def head(self) -> Table:
+        """The first rows, as a table of their own."""
+        if self.is_whole:
+            return self
+        return Table(
+            self.name, lambda: iter(self.sample), self.unit, self.delimiter, is_object=self.is_object, left=self.left
+        )
 
     def rows(self) -> Iterator[Row]:
         if self.missing is None:
@@ -63,7 +83,8 @@ class Table:
         return self._start[1]
 
     def where(self, line: int) -> str:
-        return f"{self.name}, {self.unit} {line}"
+        start = line - line % SHEET_ROWS if self.sheet_starts else 0
+        return f"{self.sheet_starts.get(start, self.name)}, {self.unit} {line - start}"
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.where(line)}: {message}")
@@ -78,6 +99,7 @@ class View:
     header: list[str] = field(default_factory=list)
     is_guess: bool = False  # The header might be data.
     is_stated: bool = False  # The user said whether there is a header.
+    holds_counts: bool = False  # The rows above the data count its vertices and edges.
     chosen: tuple[int, ...] = ()  # The user's columns.
     weight: int | None = None
     notes: list[str] = field(default_factory=list)
@@ -117,7 +139,7 @@ class View:
         return cell_at(self.header, column)
 
     def describe(self, *columns: int) -> str:
-        shown = [quote(self.name(at)) if self.name(at) else str(at + 1) for at in columns]
+        shown = [quote(self.name(at)) if self.name(at) else str(at + 1 + self.table.left) for at in columns]
         shown = [*shown[:3], "...", shown[-1]] if len(shown) > 5 else shown
         return f"column{'s' * (len(shown) > 1)} {(' and ' if len(shown) == 2 else ', ').join(shown)}"
 
@@ -125,7 +147,8 @@ class View:
 class Fit(IntEnum):
     CONCEIVABLE = 0  # Never taken unasked, but offered when the table is refused.
     FITS = 1
-    CERTAIN = 2  # The table says so itself.
+    LIKELY = 2  # Taken before others that fit, but still a guess.
+    CERTAIN = 3  # The table says so itself.
 
 
 class Proposal(NamedTuple):
@@ -135,10 +158,18 @@ class Proposal(NamedTuple):
     view: View
     columns: tuple[int, ...]  # Empty for whole rows.
     fit: Fit
+    is_evident: bool = False  # If no other fits as well, then its header or its shape leaves no doubt.
 
 
 def fit_if(condition: object) -> Fit:
     return Fit.FITS if condition else Fit.CONCEIVABLE
+
+
+def fitting_or(proposals: list[Proposal], usual: Proposal) -> list[Proposal]:
+    """For a layout that the user has named: its readings with the user's columns if one fits, or else the usual."""
+    chosen = usual.view.chosen
+    proposals = [each for each in proposals if each.fit and (not chosen or each.columns == chosen)]
+    return proposals or [usual._replace(columns=chosen or usual.columns)]
 
 
 def cell_at(fields: list[str], column: int) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
@@ -11,12 +11,12 @@ import numpy as np
 
 from hpga_mpi._ext import text
 from hpga_mpi.formats import tables
-from hpga_mpi.formats.tabular.table import Table
+from hpga_mpi.formats.tabular import lists
+from hpga_mpi.formats.tabular.table import ARROW, BLOCKS, BRACKETS, COLON, Table
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.adjacency import Longs
 from hpga_mpi.model.settings import Reading
 
-COLON, ARROW, BRACKETS = ":", "->", "()"
 _SEPARATORS = [
     (ARROW, re.compile(r"\s*(?:<?(?:-{1,2}|={1,2})>|[\u2192\u2194])\s*|\s+(?:-{1,2}|[\u2013\u2014]|<-)(?:\s+|$)")),
     (COLON, re.compile(r":(?:\s+|$)")),
@@ -28,12 +28,14 @@ _ITEM = re.compile(rf"""{_TUPLE}|\{{.*\}}|'[^']*'|"[^"]*"|[^\s,;]+""")
 
 
 def to_table(file: TextFile, options: Reading, layout: str) -> Table:
-    delimiter = tables.choose_delimiter(file, options.delimiter, ragged=layout in ("groups", "neighbors"))
+    delimiter = tables.choose_delimiter(file, options.delimiter, ragged=layout in ("groups", "neighbors", "roster"))
     declared = None if layout == "table" else layout
     table = Table(str(file.path), partial(tables.read_rows, file, delimiter), "line", delimiter, declared)
     table.most_rows = file.data.count(b"\n")
     table.unfinished_line = -1 if file.has_final_newline else table.most_rows
-    if not options.delimiter and (notation := _find_notation(tables.first_records(file), delimiter)):
+    if _is_in_blocks(file, is_roster=layout == "roster"):
+        table.delimiter, table.read_rows = BLOCKS, partial(_read_blocks, file)
+    elif not options.delimiter and (notation := _find_notation(tables.first_records(file), delimiter)):
         table.delimiter, split = notation
         table.read_rows = partial(tables.split_records, file, split)
     else:
@@ -41,7 +43,36 @@ def to_table(file: TextFile, options: Reading, layout: str) -> Table:
         marks = "\t " if delimiter == " " else delimiter
         endings = [f"{mark}{zero}\n".encode() for mark in marks for zero in ("0", "0.0")]
         table.has_zero_at_end = lambda: any(ending in file.data for ending in endings)
+        table.may_be_wider = partial(_may_be_wider, file, marks)
     return table
+
+
+def _may_be_wider(file: TextFile, marks: str, first_line: int, width: int) -> bool:
+    offset, _ = next(islice(file.lines(), first_line - 1, None))
+    return text.most_fields(file.data, offset, marks.encode()) > width
+
+
+def _is_in_blocks(file: TextFile, *, is_roster: bool) -> bool:
+    """Whether each item's list stands on the next line."""
+    lines = [line.strip() for line in tables.first_records(file)]
+    items, used = lines[::2], lines[1::2]
+    if not used or len(items) > len(used) or any(map(lists.is_bracketed, items)):
+        return False
+    if all(map(lists.is_bracketed, used)):
+        return True
+    is_parted = all(block.strip().count(b"\n") == 1 for block in re.split(rb"\n\s*\n", file.data[: 2**14].strip())[:-1])
+    mark = lists.find_mark(used)
+    return (
+        is_roster
+        and bool(mark)
+        and (not any(mark in item for item in items) or (is_parted and b"\n\n" in file.data.strip()))
+    )
+
+
+def _read_blocks(file: TextFile) -> Iterator[tables.Row]:
+    lines = ((number, line.strip()) for number, line in tables.records(file) if line.strip())
+    for number, item in lines:
+        yield tables.Row(number, [item.removesuffix(":"), next(lines, (0, ""))[1]])
 
 
 def _find_notation(records: list[str], delimiter: str) -> tuple[str, Callable[[str], list[str]]] | None:

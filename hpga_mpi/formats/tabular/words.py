@@ -14,6 +14,9 @@ COLUMN_NAME = re.compile(
 MISSING = frozenset(["NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "none", "NULL", "null", "\\N", "-", "?"])
 FILLERS = frozenset(["the", "of", "and", "to", "is", "are", "in", "for", "that", "this", "with", "has", "not"])
 
+_ENTRY_MARKS = dict.fromkeys(["", "-", ".", "na", "nan", "inf", "false", "no", "n"], 0.0)
+_ENTRY_MARKS |= dict.fromkeys(["x", "true", "yes", "y", "*", "\u2713", "\u2714", "\u221a", "\u00d7", "\u2022"], 1.0)
+_TOTAL = re.compile(r"(grand|row|column|col)?(total|sum|summe|gesamt|totale|suma)s?|\u03c3")
 _NUMBER = re.compile(r"(?i)[+-]?(\d[\d.,]*|\.\d+)(e[+-]?\d+)?|nan|-?inf")
 _FIRST_END = {"1", "a", "i", "u", "x", "source", "src", "from", "start", "origin", "orig", "tail", "left", "first"}
 _FIRST_END |= {"focal", "parent", "sender"}
@@ -48,6 +51,20 @@ def is_number(cell: str) -> bool:
     return cell.isdigit() or bool(_NUMBER.fullmatch(cell))
 
 
+def entry_value(cell: str) -> float | None:
+    """What a cell of a matrix stands for: a number, or a mark."""
+    if (mark := _ENTRY_MARKS.get(cell.lower())) is not None:
+        return mark
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def is_total(cell: str) -> bool:
+    return len(cell) < 20 and bool(_TOTAL.fullmatch(plain(cell)))
+
+
 def is_word(cell: str) -> bool:
     return len(bare := cell.strip(".,;:!?()'")) > 1 and bare.isalpha()
 
@@ -72,6 +89,10 @@ def _mentions(pattern: re.Pattern[str], name: str) -> bool:
 
 def is_student(name: str) -> bool:
     return _mentions(_STUDENT, name) and words_in(name)[-1] != "students"
+
+
+def names_students(name: str) -> bool:
+    return _mentions(_STUDENT, name)
 
 
 def is_exam(name: str) -> bool:

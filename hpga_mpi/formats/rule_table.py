@@ -1,0 +1,233 @@
+"""Reading the tables of rules, and colorings: vertices by their labels, and colors by number or by name."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, repeat
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from hpga_mpi.formats.rule_columns import Placement, place_fields
+from hpga_mpi.formats.rule_sources import Rows
+from hpga_mpi.formats.tabular import lists, words
+from hpga_mpi.model.adjacency import Longs
+from hpga_mpi.model.entries import SOURCE, TARGET, Field, Records
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.labels import EdgeLabels, Labels
+from hpga_mpi.model.numbers import whole_number
+from hpga_mpi.model.phrases import count, quote
+
+_KEY = Field("key", "vertex", is_optional=True)
+_EMPTY, _WRONG = -1, -2
+
+
+class TableReader:
+    """`labels` is None while the vertices are yet to be learned from the tables.
+
+    Attributes:
+        unused: What did not reach the records.
+        guesses: A warning for each choice that the table left open.
+    """
+
+    def __init__(self, rows: Rows, fields: Sequence[Field], labels: Labels | None, names: Sequence[str] = ()) -> None:
+        self._rows, self._labels = rows, labels
+        self._names = {name.casefold(): color for color, name in enumerate(names)}
+        self._takes_numbers = not any(map(words.is_number, names))
+        # An edge's label takes two columns, unless the table pairs two such labels or holds them as objects.
+        is_lone = [each.kind for each in fields].count("vertex") == 1 and max(map(len, rows.cells[:20]), default=0) > 2
+        self._splits_ends = isinstance(labels, EdgeLabels) and is_lone
+        has_keys = any("key" in map(str.casefold, cells) for cells in rows.cells[:1])
+        self._fields = [SOURCE, TARGET, *[_KEY] * has_keys, *fields[1:]] if self._splits_ends else list(fields)
+        self._placed = self._place()
+        self.unused, self.guesses = [*rows.unused, *self._placed.unused], self._placed.guesses
+
+    def labels(self) -> Iterator[Any]:
+        """Those that the table names, in its order."""
+        columns = [self._cells(at[0]) for each, at in self._columns() if each.kind == "vertex" and at]
+        texts = dict.fromkeys(cell for row in zip(*columns, strict=True) for cell in row)
+        return (self._rows.value(text) for text in texts if text and not words.is_total(text))
+
+    def read(self, *, keeps_strays: bool = False) -> Records:
+        """Rows that name no vertex of the graph are refused, unless the caller deals with them."""
+        self._refuse_longer_rows()
+        lines = np.array(self._rows.lines[self._placed.start :], np.int64)
+        ends = [self._cells(at[0] if at else None) for each, at in self._columns() if each.kind == "vertex"]
+        labels: list[Sequence[Any]] = [self._join_ends(ends)] if self._splits_ends else list(ends)
+        columns = [self._find(column) for column in labels]
+        is_kept, strays = np.ones(len(lines), np.bool_), []
+        for cells, column in zip(labels, columns, strict=True):
+            for row in np.flatnonzero((column < 0) & is_kept).tolist():
+                is_kept[row] = False
+                if isinstance(cells[row], str) and words.is_total(cells[row]):
+                    self.unused.append(f"{self._rows.place(lines[row])}, a total")
+                else:
+                    strays.append((int(lines[row]), cells[row] if self._splits_ends else self._rows.value(cells[row])))
+        if strays and not keeps_strays:
+            raise InputError(
+                f"{Records([], lines, self._rows.place, sorted(strays)[:1]).stray_rows()[0]}. Mend the row."
+            )
+        vertices, rows = iter(columns), np.flatnonzero(is_kept)
+        by_field: list[Longs] = []
+        for each, at in self._columns():
+            if each.kind != "vertex":
+                rows, values, kept = self._values(each, at, rows, lines)
+                by_field = [*(column[kept] for column in by_field), values]
+            else:
+                by_field += [column[rows] for column in islice(vertices, 1)]
+        return Records(by_field, lines[rows], self._rows.place, strays)
+
+    def _place(self) -> Placement:
+        placed = place_fields(self._rows, self._fields, self._suits)
+        header = [name.casefold() for name in placed.header]
+        # In a coloring.csv with a palette, the name stays true when the palette changes.
+        has_both = self._names and {"color", "name"} <= set(header) and placed.columns[-1] == [header.index("color")]
+        if has_both and [header.index("name")] not in placed.columns:
+            placed.columns[-1], placed.unused = [header.index("name")], []
+        return placed
+
+    def _columns(self) -> Iterator[tuple[Field, list[int]]]:
+        return zip(self._fields, self._placed.columns, strict=True)
+
+    def _cells(self, column: int | None) -> list[str]:
+        body = self._rows.cells[self._placed.start :]
+        if column is not None and min(map(len, body), default=0) > column:
+            return list(map(itemgetter(column), body))
+        return [row[column] if column is not None and column < len(row) else "" for row in body]
+
+    def _refuse_longer_rows(self) -> None:
+        """A cell that spilled over, as `1,200` does without quotes, would change the row's meaning."""
+        rows, start = self._rows, self._placed.start
+        header = rows.cells[start - 1] if any(self._placed.header) else None
+        width = (
+            len(header)
+            if header
+            else Counter(map(len, rows.cells[start:])).most_common(1)[0][0]
+            if rows.cells[start:]
+            else 0
+        )
+        width = max([width, *(at + 1 for columns in self._placed.columns for at in columns)])
+        if max(map(len, rows.cells[start:]), default=0) <= width:
+            return
+        if self._fields[-1].repeats:
+            self._placed.columns[-1] += range(width, max(map(len, rows.cells)))
+            return
+        for line, cells in zip(rows.lines[start:], rows.cells[start:], strict=True):
+            if any(cells[width:]) and (words.is_count(cells[width]) or not cells[width]):
+                raise InputError(
+                    f"{rows.place(line)}: {quote(','.join(cells))} has more cells than the other rows. "
+                    "Write numbers without a comma, or put them in quotes."
+                )
+            if any(cells[width:]) and not any("beyond" in text for text in self.unused):
+                self.unused.append(f"{rows.place(line)}: the cells beyond column {width}")
+
+    def _join_ends(self, ends: list[list[str]]) -> list[Any]:
+        """Without keys, the repeats of an edge count in their order."""
+        labels = [tuple(map(self._rows.value, filter(None, cells))) for cells in zip(*ends, strict=True)]
+        if not (isinstance(self._labels, EdgeLabels) and self._labels.has_keys and len(ends) == 2):
+            return labels
+        seen: Counter[frozenset[Any]] = Counter()
+        for at, label in enumerate(labels):
+            labels[at] = (*label, seen[frozenset(label)])
+            seen[frozenset(label)] += not self._fields[-1].repeats
+        return labels
+
+    def _find(self, cells: Sequence[Any]) -> Longs:
+        assert self._labels is not None
+        if self._splits_ends or not self._rows.unit or self._rows.unit == "row":
+            return _by_distinct(cells, self._vertex)
+        found = self._labels.find_written(cells)
+        for row in np.flatnonzero(found < 0).tolist():
+            found[row] = self._vertex(cells[row])
+        return found
+
+    def _vertex(self, cell: Any) -> int:
+        assert self._labels is not None
+        vertex = self._labels.find(cell if self._splits_ends else self._rows.value(cell))
+        return _WRONG if vertex is None else vertex
+
+    def _suits(self, field: Field, cell: str) -> bool:
+        if field.kind == "vertex":
+            return bool(cell) and (
+                self._labels is None or self._splits_ends or self._labels.has(self._rows.value(cell))
+            )
+        return all(self._value(field, item) >= 0 for item in self._items(field, cell))
+
+    def _items(self, field: Field, cell: str) -> list[str]:
+        if (
+            not field.repeats
+            or cell.casefold() in self._names
+            or (re.fullmatch(r"[\d.]+(,0+)?", cell) and not cell.endswith(",0"))
+        ):
+            return [cell]
+        if self._names and not all(map(words.is_count, re.split(r"[\s,;|]+", cell))):
+            return lists.Splitter(lists.find_mark([cell]).strip() or " ", self._names)(cell.casefold())
+        return [item for item in re.split(r"[\s,;|\[\](){}\x1f]+", cell) if item] or [cell]
+
+    def _value(self, field: Field, cell: str, has_thousands: bool = False) -> int:
+        if not cell:
+            return _EMPTY
+        if field.kind == "choice":
+            return field.choices.index(cell.lower()) if cell.lower() in field.choices else _WRONG
+        if field.kind == "color" and (cell.casefold() in self._names or not self._takes_numbers):
+            return self._names.get(cell.casefold(), _WRONG)
+        number = whole_number(cell, has_thousands=has_thousands)
+        number = whole_number(cell) if number is None and field.kind == "number" else number
+        return number if number is not None and number < field.limit else _WRONG
+
+    def _values(self, field: Field, columns: list[int], rows: Longs, lines: Longs) -> tuple[Longs, Longs, Longs]:
+        """The rows that have a value, once for each; those values; and where among `rows` they stand."""
+        by_column = [self._cells(at) for at in columns] or [self._cells(None)]
+        cells = by_column[0] if len(rows) == len(lines) else [by_column[0][row] for row in rows.tolist()]
+        kept = np.arange(len(rows))
+        if field.repeats:
+            split = {cell: self._items(field, cell) for column in by_column for cell in set(column)}
+            items = [
+                [item for column in by_column if column[row] for item in split[column[row]]] or [""]
+                for row in rows.tolist()
+            ]
+            cells, kept = [item for each in items for item in each], kept.repeat(list(map(len, items)))
+        has_thousands = field.kind == "number" and self._has_thousands(field, set(cells))
+        values = _by_distinct(cells, lambda cell: self._value(field, cell, has_thousands))
+        is_only_value = (
+            sum(each.kind != "vertex" for each in self._fields) == 1 and len(self._fields) - self._splits_ends <= 3
+        )
+        may_be_empty = field.is_optional or (is_only_value and field.kind != "choice" and bool(columns))
+        for at in np.flatnonzero((values == _WRONG) | ((values == _EMPTY) & (not may_be_empty)))[:1].tolist():
+            row = self._rows.cells[self._placed.start + rows[kept[at]]]
+            found = quote(cells[at].replace(lists.JOINER, " ")) if cells[at] else "nothing"
+            label = self._rows.value("".join(row[(self._placed.columns[0] or [0])[0] :][:1]))
+            raise InputError(
+                f"{self._rows.place(lines[rows[kept[at]]])}: {quote(label)} "
+                f"has {found} for its {field.name}, not {self._expected(field)}. Mend it."
+            )
+        if not field.is_optional and (empty := int((values == _EMPTY).sum())):
+            self.unused.append(f"{self._rows.name}: {count(empty, 'row')} with no {field.name}")
+            kept, values = kept[values >= 0], values[values >= 0]
+        return rows[kept], values, kept
+
+    def _has_thousands(self, field: Field, cells: set[str]) -> bool:
+        """`1.000` is a thousand, unless all the numbers have three decimals."""
+        doubtful = sorted(cell for cell in cells if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", cell))
+        has_thousands = not all(re.fullmatch(r"[0-9]+[.,]000", cell) for cell in cells if cell)
+        for cell in doubtful[:1]:
+            number = whole_number(cell, has_thousands=has_thousands)
+            self.guesses.append(
+                f"{self._rows.name}: guessed that the {field.name} {cell} is {number}. Write only its digits."
+            )
+        return has_thousands
+
+    def _expected(self, field: Field) -> str:
+        if field.kind == "choice":
+            return f"one of {', '.join(field.choices)}"
+        if field.kind == "color" and self._names:
+            return f"a name in the palette{f' or a number from 0 to {field.limit - 1}' * self._takes_numbers}"
+        return f"a whole number from 0 to {field.limit - 1}"
+
+
+def _by_distinct(cells: Sequence[Any], convert: Callable[[Any], int]) -> Longs:
+    numbers = {cell: convert(cell) for cell in set(cells)}
+    return np.fromiter(map(numbers.get, cells, repeat(_WRONG)), np.int64, len(cells))
