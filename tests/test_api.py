@@ -103,8 +103,8 @@ def test_colors_below_the_bound_are_infeasible():
     [
         ([("a", "b")], {"fixed": {"a": 1, "b": 1}}, "'a' and 'b' are neighbors"),
         ([("a", "b")], {"fixed": {"z": 1}}, "'z' is not a vertex"),
-        ([("a", "b")], {"fixed": {"a": -1}}, "'a' has -1"),
-        ([("a", "b")], {"fixed": [1]}, "fixed must be"),
+        ([("a", "b")], {"fixed": {"a": -1}}, "'a' has '-1'"),
+        ([("a", "b")], {"fixed": 1}, "fixed must be"),
         ([("a", "b")], {"time_limt": 1}, "Did you mean 'time_limit'"),
         ([("a", "b")], {"genetic": {"mutation_rate": 7}}, "genetic.mutation_rate"),
         ([("a", "b")], {"comm": 4}, "comm must be"),

@@ -19,7 +19,7 @@ def test_every_key_is_a_typed_keyword():
     assert named - {"settings"} | OtherKeywords.__annotations__.keys() == flatten(Settings()).keys()
 
 
-@pytest.mark.parametrize("value", [{0: 1}, [[]], object(), b"x", 1j], ids=lambda value: type(value).__name__)
+@pytest.mark.parametrize("value", [{0: 1}, [1j], object(), b"x", 1j], ids=lambda value: type(value).__name__)
 def test_a_value_of_the_wrong_type_is_an_input_error(value):
     for key in flatten(Settings()).keys() - {"graph", "previous", "palette"} | {"on_best"}:
         with pytest.raises(hpga_mpi.InputError):

@@ -1,8 +1,8 @@
-# Spreads a made-up faculty's exams over 20 periods. docs/rules.md explains it.
+# Spreads a made-up faculty's exams over its calendar. docs/guides.md explains it.
 graph: enrollments.csv
 format: enrollments
-colors: 20
-capacity: 400
+palette: calendar.csv
+pairs: pairs.csv
 allowed: allowed.csv
 fixed: fixed.csv
-minimize: proximity
+minimize: same-day

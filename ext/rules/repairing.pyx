@@ -1,6 +1,6 @@
 """The search under pair rules: the best single move, and at a local minimum more weight for what is broken.
 
-A broken band costs its weight times the distance to the nearest difference that it permits. A table holds the cost
+A broken band costs its weight, and more the further it is from a difference that it permits. A table holds the cost
 of each value of each vertex, so memory follows the colors that are allowed.
 """
 
@@ -18,8 +18,10 @@ cdef enum:
 
 cdef enum:
     MOST_SCANNED = 24  # Broken units, for one move.
-    FURTHEST = 12  # No band costs more than at this distance.
-    MEAN_WEIGHT = 10  # When the weights average this much, they are halved.
+    BREAK_COST = 5  # Of a band, beside its distance. Much less, and the search would break many a little.
+    DEAREST = 16  # No band costs more.
+    PLATEAU_ODDS = 10  # One in this many moves sideways counts as a local minimum.
+    MEAN_WEIGHT = 20  # When the weights average this much, they are halved.
     HEAVIEST = 1 << 12  # And when one reaches this, so that the table cannot overflow.
     CLOSED = 1 << 28  # The toll of a color that is not to be used.
 
@@ -32,14 +34,15 @@ cdef class Repairer:
     cdef Limits limits
     cdef uint64_t rng
     cdef const int64_t[::1] value_starts, member_starts, option_starts, options, arc_starts, nogood_starts
-    cdef const int32_t[::1] values, members
+    cdef const int32_t[::1] values, members, homes
     cdef const int32_t[:, ::1] arcs
     cdef const int64_t[:, ::1] nogoods
-    cdef int32_t[::1] costs, weights, tolls, colors, unit_of, suspects, counts
+    cdef int32_t[::1] costs, weights, tolls, colors, unit_of, suspects, counts, home_weights
     cdef int64_t[::1] at, tabu_until, loads, load_weights  # `at` is a position in `values`, or -1.
     cdef uint8_t[::1] is_suspect
     cdef int64_t n, num_units, num_suspects, broken, overfull, uneven, added_weight, now, work, mean_size
-    cdef bint has_loads, has_nogoods, has_tolls
+    cdef int64_t away, most_away
+    cdef bint has_loads, has_nogoods, has_tolls, has_homes
 
     def __init__(self, rules, network, int32_t k, uint64_t seed):
         """`network` must be that of the rules at k colors."""
@@ -68,9 +71,17 @@ cdef class Repairer:
     @property
     def missing(self):
         cdef int64_t v, closed = 0
-        for v in range(self.n if self.has_tolls and not self.broken else 0):
-            closed += self.tolls[self.colors[v]] > 0
-        return self.broken + self.overfull + self.uneven + closed
+        for v in range(self.n if self.has_tolls and self.at[0] >= 0 else 0):
+            closed += self.n * (self.tolls[self.colors[v]] > 0)  # It has no open color, and no move can mend that.
+        return self.broken + self.overfull + self.uneven + closed + (self.away > self.most_away)
+
+    def limit_changes(self, homes, int64_t most_away):
+        """Before the first `fill`: only this many vertices may be away from their homes. -1 is no home."""
+        check_values(homes, self.n, -1, 2**31)
+        if self.has_homes or (self.n and self.at[0] >= 0):
+            raise ValueError("expected no coloring yet")
+        self.homes, self.most_away, self.has_homes = homes, most_away, True
+        self.home_weights = np.zeros(self.n, np.int32)
 
     def fill(self, order, wishes=None, is_open=None):
         """Start again. A unit gets the colors that it wishes for, or else the first of its cheapest. Returns the work.
@@ -86,6 +97,8 @@ cdef class Repairer:
         self.tolls = np.where(is_open, 0, CLOSED).astype(np.int32) if self.has_tolls else np.zeros_like(self.tolls)
         for i in range(self.n):
             self.set_value(i, -1)
+        for i in range(self.n if self.has_homes else 0):
+            self.weigh_home(i, BREAK_COST)
         self.weights[:] = 1
         self.load_weights[:] = 1
         self.added_weight = 0
@@ -112,10 +125,21 @@ cdef class Repairer:
         if self.n and self.at[0] < 0:
             raise ValueError("expected a coloring to start from")
         self.work = 0
-        while (self.broken or self.overfull or self.uneven) and self.work < work:
+        while (self.broken or self.overfull or self.uneven or self.away > self.most_away) and self.work < work:
             self.now += 1
             self.step()
         return max(1, self.work), self.now - first
+
+    cdef inline bint is_away(self, int64_t v) noexcept:
+        return self.has_homes and 0 <= self.homes[v] != self.colors[v]
+
+    cdef void weigh_home(self, int64_t v, int32_t weight) noexcept:
+        """It is the cost of each of v's other values."""
+        cdef int64_t at
+        for at in range(self.value_starts[v], self.value_starts[v + 1] if self.homes[v] >= 0 else 0):
+            self.costs[at] += (weight - self.home_weights[v]) * (self.values[at] != self.homes[v])
+        self.home_weights[v] = weight
+        self.work += self.value_starts[v + 1] - self.value_starts[v]
 
     cdef inline int64_t count_options(self, int64_t unit) noexcept:
         cdef int64_t size = self.member_starts[unit + 1] - self.member_starts[unit], v
@@ -235,8 +259,8 @@ cdef class Repairer:
             self.lift(unit, 1)
         if chosen >= 0:
             self.move(chosen, chosen_option)
-            self.tabu_until[chosen] = self.now + 2 + below(&self.rng, 8)
-        if lowest >= 0:
+            self.tabu_until[chosen] = self.now + 2 + below(&self.rng, 12)
+        if lowest > 0 or (lowest == 0 and not below(&self.rng, PLATEAU_ODDS)):
             self.add_weights(candidates, count)
         self.work += 30
 
@@ -273,6 +297,9 @@ cdef class Repairer:
             self.work += 2
             if self.at[other] == self.nogoods[e, 1]:
                 self.note_break(v, other, sign)
+        if self.is_away(v):
+            self.away += sign
+            self.suspect(self.unit_of[v])
         if self.has_loads:
             self.overfull -= self.loads[color] > self.limits.capacities[color]
             self.uneven -= self.unevenness(color)
@@ -303,7 +330,7 @@ cdef class Repairer:
         cdef const int32_t* values = &self.values[0]
         if count == self.limits.k:
             for value in range(max(0, low), min(high + 1, self.limits.k)):
-                costs[at + value] += weight * min(FURTHEST, 1 + min(value - low, high - value))
+                costs[at + value] += weight * min(DEAREST, BREAK_COST + min(value - low, high - value))
             self.work += 8 + max(0, min(high + 1, self.limits.k) - max(0, low))
             return
         while count > 1:
@@ -313,17 +340,25 @@ cdef class Repairer:
         at += values[at] < low
         self.work += 15
         while at < end and values[at] <= high:
-            costs[at] += weight * min(FURTHEST, 1 + min(values[at] - low, high - values[at]))
+            costs[at] += weight * min(DEAREST, BREAK_COST + min(values[at] - low, high - values[at]))
             at += 1
             self.work += 2
 
     cdef void add_weights(self, const int32_t* candidates, int64_t count) noexcept:
         cdef int64_t i, member, v, e, back, other, color, heaviest = 0
+        cdef bint is_only_away
         for i in range(count):
             for member in range(self.member_starts[candidates[i]], self.member_starts[candidates[i] + 1]):
                 v = self.members[member]
                 if not self.costs[self.at[v]]:
                     continue
+                if self.is_away(v):
+                    is_only_away = self.costs[self.at[v]] == self.home_weights[v]
+                    if self.away > self.most_away:
+                        self.weigh_home(v, self.home_weights[v] + 1)
+                        heaviest = max(heaviest, self.home_weights[v])
+                    if is_only_away:
+                        continue
                 self.work += self.arc_starts[v + 1] - self.arc_starts[v]
                 for e in range(self.arc_starts[v], self.arc_starts[v + 1]):
                     if self.breaks(e, self.colors[v]):
@@ -346,13 +381,8 @@ cdef class Repairer:
         for color in range(self.limits.k if self.overfull or self.uneven else 0):
             self.load_weights[color] += self.load_cost(color) > 0
             heaviest = max(heaviest, self.load_weights[color])
-        if heaviest >= HEAVIEST or self.added_weight > self.forgetting * (1 + self.arcs.shape[0] // 2 + self.n):
+        if heaviest >= HEAVIEST or self.added_weight > MEAN_WEIGHT * (1 + self.arcs.shape[0] // 2 + self.n):
             self.halve_weights()
-
-    cdef public int64_t forgetting
-
-    def __cinit__(self):
-        self.forgetting = MEAN_WEIGHT
 
     cdef inline int64_t add_weight(self, int64_t constraint) noexcept:
         self.weights[constraint] += 1
@@ -365,6 +395,8 @@ cdef class Repairer:
             self.count_in(i, -1)
         for i in range(self.weights.shape[0]):
             self.weights[i] = (self.weights[i] + 1) // 2
+        for i in range(self.n if self.has_homes else 0):
+            self.weigh_home(i, (self.home_weights[i] + 1) // 2)
         for i in range(self.limits.k):
             self.load_weights[i] = (self.load_weights[i] + 1) // 2
         for i in range(self.n):

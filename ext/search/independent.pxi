@@ -208,6 +208,8 @@ cdef void search_window(IndependentSets self, int64_t moves) noexcept nogil:
         if weight >= best_weight and now >= ESCAPE:
             best_weight = weight
             lanes_store(<uint8_t*>best, inside)
+    if weight >= best_weight:  # With no edges in the window, all moves were made before the escape.
+        lanes_store(<uint8_t*>best, inside)
     self.num_members = self.num_held
     for v in range(self.size):
         self.members[self.num_members] = self.chosen[v]

@@ -87,7 +87,7 @@ class ExtractionPlanner(Planner):
         self._saved: State | None = None
         self._pool = Pool()
         self._number = self._part = self._rest_size = self._colors_before = 0
-        self._began = self._last_take = self._set_size = 0.0
+        self._began = self._last_take = self._set_size = self._pass_seconds = 0.0
         self._rest_colors: Ints | None = None
 
     @property
@@ -144,7 +144,7 @@ class ExtractionPlanner(Planner):
         self._part, self._colors_before, _, n, _ = self.board.target
         graph, saved, self._saved = setup.parts[self._part].graph, self._saved, None
         seconds_left = setup.seconds_left - now if setup.seconds_left and self._is_by_clock else None
-        seconds = passes.pass_seconds(self._number, seconds_left)
+        self._pass_seconds = seconds = passes.pass_seconds(self._number, seconds_left, self._pass_seconds)
         self._rest_size = passes.rest_size(seconds * setup.num_slaves, 2 * graph.num_edges / n**2)
         if graph.bits is None or n <= self._rest_size:
             self._next_time = math.inf

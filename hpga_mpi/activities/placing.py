@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 from msgspec import Struct
 
 from hpga_mpi.activities.offers import Offer, OfferGatherer, OfferJudge, OfferMaker
@@ -27,7 +26,7 @@ class Brief(Struct, tag=True):
     fewest_colors: int = 0
     starts: list[Table] = []  # The best plain coloring, the previous one, and last the best that keeps the rules.
     share: float = 0.0
-    most_distinct: int = 0  # Of those colors, if it is their count that is to fall.
+    most_value: int | None = None  # Of an objective that counts colors or changes.
 
 
 class PlacingPlanner(OfferJudge):
@@ -36,19 +35,20 @@ class PlacingPlanner(OfferJudge):
     def replan(self) -> None:
         ruled, plain = self.ruled, self.ruled.plain
         cost, has_coloring = ruled.rules.cost, ruled.colors is not None
-        if cost and has_coloring and not cost.counts_colors:
+        if cost and has_coloring and not (cost.counts_colors or ruled.rules.counts_changes_in_tables):
             if self.is_news(0):
                 self.post.send_down(Brief(0))
             return
         k = ruled.colors_to_try if cost or not has_coloring else ruled.num_colors - 1
-        most_distinct = int(ruled.value) - 1 if cost and has_coloring else 0
-        may_help = self.board.target and not ruled.rules.pairs and plain.num_colors > GOOD_START * (most_distinct or k)
+        most_value = int(ruled.value) - 1 if cost and has_coloring else None
+        classes = most_value if most_value and cost and cost.counts_colors else k
+        may_help = self.board.target and not ruled.rules.pairs and plain.num_colors > GOOD_START * classes
         share = 1.0 if may_help else DOMINANT_SHARE
-        if self.is_news((k, ruled.fewest_colors, share, plain.num_colors, most_distinct)):
+        if self.is_news((k, ruled.fewest_colors, share, plain.num_colors, most_value)):
             starts = [
                 Table.of(colors) for colors in (plain.colors, ruled.book.start, ruled.colors) if colors is not None
             ]
-            self.post.send_down(Brief(k, ruled.fewest_colors, starts, share, most_distinct))
+            self.post.send_down(Brief(k, ruled.fewest_colors, starts, share, most_value))
 
 
 class PlacingWorker(OfferMaker):
@@ -72,8 +72,8 @@ class PlacingWorker(OfferMaker):
         if not brief.num_colors:
             self._placement = None
             return
-        k, most = brief.num_colors, brief.most_distinct
-        if not self._placement or (self._placement.k, self._placement.most_distinct) != (k, most):
+        k, most = brief.num_colors, brief.most_value
+        if not self._placement or (self._placement.k, self._placement.most_value) != (k, most):
             self._placement = Placement(self.rules, k, brief.fewest_colors, self.post.rng, self._wins, most)
             self._ways = Scheduler(self._placement.ways)
         self._placement.starts = [table.array()[0] for table in brief.starts]
@@ -85,8 +85,11 @@ class PlacingWorker(OfferMaker):
             self._ways.turn()
         if placement.solution is not None:
             self._placement = None
-            colors, cost = placement.solution, self.rules.cost
-            self.offer(len(np.unique(colors)) if cost and cost.counts_colors else count_colors(colors), colors)
+            colors, most = placement.solution, placement.most_value
+            # Under an objective, a first coloring must not hide the later ones, which are valued by it.
+            self.offer(
+                most if most is not None else len(colors) + 1 if self.rules.cost else count_colors(colors), colors
+            )
         elif self.is_slice_over():
             self.offer()
         return max(1, placement.work - before)

@@ -9,7 +9,7 @@ from hpga_mpi.model.limits import usable_cores
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.store.records import RunRecord
 
-MOST_LISTED = 10
+MOST_SENTENCES = 10
 REASONS = {
     "optimal": "the coloring is optimal",
     "target": "the target was reached",
@@ -42,7 +42,7 @@ def _describe_coloring(record: RunRecord) -> list[str]:
         lines.append(f"Colors   {record.num_colors} of {record.config['colors']}")
     else:
         quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
-        estimate = f"; the estimate was {record.estimate}" * bool(record.estimate)
+        estimate = f"; the estimate was {record.estimate}" * bool(record.estimate and record.graph.edges)
         lines = [f"Colors   {record.num_colors} ({quality}), {found}{estimate}"]
     if not objective or objective.has_clashes:
         lines.append(f"Bound    {'without clashes, ' * bool(objective)}{_explain_bound(record)}")
@@ -56,8 +56,8 @@ def _list_what_counts(ending: Ending) -> list[str]:
     objective = ending.book.objective
     if not (objective and ending.record.objective and ending.colors is not None):
         return []
-    lines = list(islice(objective.sentences(ending.book.coloring(ending.colors)), MOST_LISTED + 1))
-    lines[MOST_LISTED:] = [f"and more; see {ending.record.objective.name}.csv" for _ in lines[MOST_LISTED:]]
+    lines = list(islice(objective.sentences(ending.book.coloring(ending.colors)), MOST_SENTENCES + 1))
+    lines[MOST_SENTENCES:] = [f"and more; see {ending.record.objective.name}.csv" for _ in lines[MOST_SENTENCES:]]
     return [f"{'':9}{line}" for line in lines]
 
 

@@ -157,6 +157,8 @@ class TableReader:
         return all(self._value(field, item) >= 0 for item in self._items(field, cell))
 
     def _items(self, field: Field, cell: str) -> list[str]:
+        if field.repeats and lists.JOINER in cell:
+            return list(filter(None, cell.split(lists.JOINER))) or [cell]
         if (
             not field.repeats
             or cell.casefold() in self._names
@@ -165,11 +167,13 @@ class TableReader:
             return [cell]
         if self._names and not all(map(words.is_count, re.split(r"[\s,;|]+", cell))):
             return lists.Splitter(lists.find_mark([cell]).strip() or " ", self._names)(cell.casefold())
-        return [item for item in re.split(r"[\s,;|\[\](){}\x1f]+", cell) if item] or [cell]
+        return [item for item in re.split(r"[\s,;|\[\](){}]+", cell) if item] or [cell]
 
     def _value(self, field: Field, cell: str, has_thousands: bool = False) -> int:
         if not cell:
             return _EMPTY
+        if cell.endswith("'"):  # That is how the number 1 is told from a label "1".
+            cell = str(self._rows.value(cell))
         if field.kind == "choice":
             return field.choices.index(cell.lower()) if cell.lower() in field.choices else _WRONG
         if field.kind == "color" and (cell.casefold() in self._names or not self._takes_numbers):

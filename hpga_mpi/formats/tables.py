@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -198,7 +198,8 @@ def restore(text: str) -> str:
 
 def format_rows(rows: Iterable[Iterable[object]]) -> bytes:
     """CSV that a spreadsheet opens as written. It needs a byte-order mark to see that accents are UTF-8."""
-    text = "".join(",".join(map(_format_field, row)) + "\n" for row in rows)
+    format_field = lru_cache(2**16, typed=True)(_format_field)  # In a list of edges, the labels repeat.
+    text = "".join([",".join(map(format_field, row)) + "\n" for row in rows])
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="backslashreplace")
 
 

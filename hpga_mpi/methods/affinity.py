@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MOST_AFFINITY_VERTICES = 4096
 LEAST_DENSITY = 0.02  # A move updates a whole row, which sparser graphs do not repay.
+MOST_TABLES = 4
 BYTES_PER_PAIR = 6  # The affinities and the costs, for both forms and a probe.
 
 _tables: WeakKeyDictionary[Adjacency, Affinity] = WeakKeyDictionary()
@@ -37,9 +38,9 @@ def has_room(graph: Adjacency) -> bool:
 def measure(graph: Adjacency, work: int) -> int:
     """Go on with the graph's affinities. Returns the work spent, which is 0 once they are whole."""
     if graph not in _tables:
-        # Searches on several cores of one part take turns, and would undo each other's work.
-        for of_other_part in [other for other in _tables if other.neighbors is not graph.neighbors]:
-            del _tables[of_other_part]
+        # Searches on several cores of one part take turns, so one table would not do.
+        for oldest in list(_tables)[: 1 - MOST_TABLES]:
+            del _tables[oldest]
         _tables[graph] = best_build().Affinity(graph)
     return _tables[graph].fill(work)
 

@@ -18,6 +18,8 @@ from hpga_mpi.presolve import network
 from hpga_mpi.presolve.ruled_start import by_falling, urgency, wishes_from
 
 WINNER_SHARE = 1.0  # What the ways that placed the last colorings get, beyond the 1 that each has.
+FRESH_CLOSINGS = 3  # One in this many attempts starts from the best coloring again.
+FADING = 1.01  # With each attempt, a trade may break this much more and still be kept.
 Steps = Iterator[Placer | Relaxer | Repairer | None]  # None after a step in vain.
 
 
@@ -40,15 +42,16 @@ class Way:
 
 def _open_colors(built: network.Network, base: Ints, k: int, most: int, trades: int, rng: np.random.Generator) -> Flags:
     """At most that many. Tied vertices need several colors at once, so colors are opened an option at a time."""
-    uses = np.bincount(base, minlength=k).astype(np.float64)
+    choices = np.diff(built.value_starts)
+    uses = np.bincount(base, (choices.mean() / choices).clip(min=1) ** 3, k)  # Those with few choices count most.
     for unit in rng.integers(len(built.member_starts) - 1, size=trades).tolist():
         members = built.members[built.member_starts[unit] : built.member_starts[unit + 1]]
         options = built.options[built.option_starts[unit] : built.option_starts[unit + 1]].reshape(-1, len(members))
         own = np.arange(*built.value_starts[members[0] : members[0] + 2])
         uses[built.values[rng.choice(options if len(options) else own)]] += len(base)
     # A color that some vertex cannot do without stays. Colors that are used alike, as tied ones are, go together.
-    uses[built.values[built.value_starts[:-1][np.diff(built.value_starts) == 1]]] += 9 * len(base)
-    levels, level_of = np.unique(uses, return_inverse=True)
+    uses[built.values[built.value_starts[:-1][choices == 1]]] += 9 * uses.sum()
+    levels, level_of = np.unique(uses.round(3), return_inverse=True)
     worth = (levels * rng.lognormal(0, 1, len(levels)))[level_of] * (1 + 1e-9 * rng.random(k))
     is_open: Flags = np.isin(np.arange(k), np.argsort(-worth)[:most]) & (uses > 0)
     return is_open
@@ -57,7 +60,7 @@ def _open_colors(built: network.Network, base: Ints, k: int, most: int, trades: 
 class Placement:
     """`starts` are colorings to begin from, which may have too many colors or break the rules. They may change.
 
-    With `most_distinct`, it may use only that many of the k colors, and the last start must keep the rules.
+    With `most_value`, it may have only that many different colors, or changes, and the last start must keep the rules.
     """
 
     def __init__(
@@ -67,21 +70,22 @@ class Placement:
         fewest: int,
         rng: np.random.Generator,
         wins: dict[str, float],
-        most_distinct: int = 0,
+        most_value: int | None = None,
     ) -> None:
         self.k, self.wins, self.work, self.iterations = k, wins, 0, 0
         self.starts: list[Ints] = []
         self.solution: Ints | None = None
         self._rules, self._rng, self._urgency = rules, rng, urgency(rules)
-        self.most_distinct = most_distinct
+        self.most_value = most_value
         self.ways = [Way(self, name, steps) for name, steps in self._choose_ways(fewest).items()]
 
     def _choose_ways(self, fewest: int) -> dict[str, Steps]:
         rules, k, memory = self._rules, self.k, limits.memory_for_each_core()
         # Equity may hold with fewer colors, and not with k.
         fewer = range(max(1, fewest), k) if rules.equitable and not rules.cost else range(0)
-        if self.most_distinct:
-            return {"close": self._close()}
+        if rules.cost and self.most_value is not None:
+            homes = rules.cost.homes
+            return {"lower": self._close(self.most_value) if homes is None else self._return(homes, self.most_value)}
         if rules.pairs:
             return {"repair": self._repair(range(k, k + 1))} | ({"fewer": self._repair(fewer)} if fewer else {})
         ways: dict[str, Steps] = {"eject": self._eject(range(k, k + 1))}
@@ -113,26 +117,40 @@ class Placement:
                 self._count(*made[0].run(STEP_WORK))
                 yield made[0]
 
-    def _close(self) -> Steps:
-        """Close little-used colors of the best coloring, and now and then trade some for unused ones."""
-        made = self._new_repairer(self.k)
-        for _, steps in self._attempts(3):
+    def _return(self, homes: Ints, most_away: int) -> Steps:
+        """Draw vertices home, ever harder while too many are away."""
+        if made := self._new_repairer(self.k):
+            made[0].limit_changes(homes, most_away)
+        for _, steps in self._attempts(30):
             if not made:
                 self.work += STEP_WORK
                 yield None
                 continue
-            (repairer, built), base = made, self.starts[-1]
-            trades = int(self._rng.geometric(0.5)) - 1
-            is_level = trades > 0 and self._rng.random() < 0.5  # As many colors as before, but others.
-            is_open = _open_colors(built, base, self.k, self.most_distinct + is_level, trades, self._rng)
-            self.work += repairer.fill(by_falling(self._shaken_urgency()), base, is_open)
+            self.work += made[0].fill(by_falling(self._shaken_urgency()), self.starts[-1])
             for _ in range(steps):
-                self._count(*repairer.run(STEP_WORK))
-                if not repairer.missing and len(np.unique(repairer.coloring)) > self.most_distinct:
-                    self.starts[-1] = repairer.coloring
-                    yield None
-                    break
+                self._count(*made[0].run(STEP_WORK))
+                yield made[0]
+
+    def _close(self, most_distinct: int) -> Steps:
+        """Close little-used colors of the best coloring. Then trade colors, and keep the trades that break less."""
+        made, base, least_broken = self._new_repairer(self.k), self.starts[-1], np.inf
+        for attempt in count():
+            if not made:
+                self.work += STEP_WORK
+                yield None
+                continue
+            (repairer, built), trades = made, int(self._rng.geometric(0.7)) if attempt % FRESH_CLOSINGS else 0
+            is_open = _open_colors(built, base if trades else self.starts[-1], self.k, most_distinct, trades, self._rng)
+            self.work += repairer.fill(by_falling(self._shaken_urgency()), base if trades else self.starts[-1], is_open)
+            broken: list[int] = []
+            # An attempt goes on while it is about as good as the best one.
+            while len(broken) < 4 or (len(broken) < 60 and np.mean(broken[len(broken) // 2 :]) < 1.5 * least_broken):
+                self._count(*repairer.run(STEP_WORK // 6 + 100 * len(base)))
+                broken.append(repairer.missing)
                 yield repairer
+            least_broken *= FADING
+            if (mean := float(np.mean(broken[len(broken) // 2 :]))) < least_broken:
+                base, least_broken = repairer.coloring, mean
 
     def _new_placer(self, k: int) -> Placer:
         return Placer(self._rules, k, int(self._rng.bit_generator.random_raw()))

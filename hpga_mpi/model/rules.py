@@ -12,6 +12,7 @@ from hpga_mpi.model.adjacency import Adjacency, Flags, Floats, Ints, Longs
 from hpga_mpi.model.pairs import Pairs
 from hpga_mpi.model.recolor import count_colors
 
+MOST_TABULATED_EDGES = 500_000  # Beyond it, changes are left to annealing, which works only near them.
 MOST_COLORS = 10**6  # Each color from 0 on has a load, used or not.
 
 
@@ -86,6 +87,11 @@ class Rules:
         edges, covered, n = self.apart.edges(), np.sort(self.pairs.differing), np.int64(len(self.sizes))
         edges = edges[~np.isin(edges[:, 0] * n + edges[:, 1], covered[:, 0] * n + covered[:, 1])]
         return np.concatenate([self.pairs.bands, np.pad(edges, ((0, 0), (0, 2)))])
+
+    @property
+    def counts_changes_in_tables(self) -> bool:
+        """Whether the searches and provers that hold every value of every vertex should lower the changes."""
+        return self.cost is not None and self.cost.homes is not None and self.graph.num_edges <= MOST_TABULATED_EDGES
 
     @property
     def is_restricted(self) -> Flags:

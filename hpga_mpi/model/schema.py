@@ -5,6 +5,7 @@ import os
 import re
 import types
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
 
 import msgspec
@@ -121,11 +122,11 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
 
 def _split(value: Any) -> tuple[str, ...]:
     """The items of a list, or of text with commas."""
-    if isinstance(value, Mapping | bool) or value is None:
+    if isinstance(value, Mapping | bool | bytes) or value is None:
         raise ValueError
     items = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
     plain = [item.value if isinstance(item, Given) else item for item in items]
-    if any(item is None or isinstance(item, Mapping | list) or not str(item).strip() for item in plain):
+    if any(not isinstance(item, str | Real) or not str(item).strip() for item in plain):
         raise ValueError
     return tuple(str(item).strip() for item in plain)
 

@@ -14,6 +14,7 @@ from hpga_mpi.provers.base import Steps
 LARGEST_FORMULA = 4_000_000  # A larger one would keep the solver too long from the clock and the signals.
 BYTES_PER_CLAUSE = 200
 CALL_WORK = 40_000_000  # The solver cannot be interrupted, so each call gets a budget of about this.
+MODEL_CALL_WORK = 200_000_000  # Each call starts its phases again, so models need longer ones.
 CLAUSE_WORK, PROPAGATION_WORK, CONFLICT_WORK = 400, 90, 8000
 
 
@@ -26,8 +27,8 @@ def most_clauses() -> int:
 
 
 class Solver:
-    def __init__(self, *, may_grow: bool) -> None:
-        self._may_grow = may_grow
+    def __init__(self, *, may_grow: bool, seeks_models: bool = False) -> None:
+        self._may_grow, self._seeks_models = may_grow, seeks_models
 
     def __enter__(self) -> Solver:
         from concurrent.futures import ThreadPoolExecutor
@@ -37,6 +38,8 @@ class Solver:
         self._cadical: Any = Cadical195(with_proof=True)
         # The last two set clauses aside, and would bring them back unlogged when the formula grows.
         self._cadical.configure({"lucky": 0} | ({"elim": 0, "decompose": 0} if self._may_grow else {}))
+        # Its stable mode finds the models, and a short call would end before it switches to that.
+        self._cadical.configure({"stabilizeonly": int(self._seeks_models)})
         # On the main thread, python-sat would take Ctrl-C from the run.
         self._thread = ThreadPoolExecutor(1)
         self._work = self._clauses = 0
@@ -54,7 +57,7 @@ class Solver:
 
     def solve(self, most_work: float = math.inf) -> Steps[list[int] | None]:
         """The true literals, or None if there is no way. Raises `Undecided`."""
-        conflicts = 100
+        conflicts, call_work = 100, MODEL_CALL_WORK if self._seeks_models else CALL_WORK
         while self._work < most_work:
             self._cadical.conf_budget(conflicts)
             is_satisfiable = self._thread.submit(self._cadical.solve_limited).result()
@@ -67,7 +70,7 @@ class Solver:
             if is_satisfiable is not None:
                 model: list[int] | None = self._cadical.get_model()
                 return model
-            conflicts = max(20, min(2 * conflicts, conflicts * CALL_WORK // spent))
+            conflicts = max(20, min(2 * conflicts, conflicts * call_work // spent))
         raise Undecided
 
     def proof(self) -> bytes:

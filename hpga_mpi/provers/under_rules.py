@@ -36,14 +36,14 @@ class RuleProver:
 
     @staticmethod
     def suits(rules: Rules) -> bool:
-        return bool(rules.pairs) or (rules.cost is not None and rules.cost.homes is not None)
+        return bool(rules.pairs) or rules.counts_changes_in_tables
 
     def attempt(self, standing: Standing) -> Iterator[int | Finding]:
         """It ends at its first finding."""
         lower, upper, colors = standing
         if colors is None:
             yield from self._contradict(upper)
-        elif self._rules.cost and self._rules.cost.homes is not None:
+        elif self._rules.cost and self._rules.cost.homes is not None and self._rules.counts_changes_in_tables:
             yield from self._count_changes(self._rules.cost.homes, lower, upper, colors)
         elif not self._rules.cost:
             yield from self._bound_colors(lower, upper)
@@ -100,7 +100,7 @@ class RuleProver:
             raise Undecided
         formula = OrderFormula(problem)
         yield 50 * len(self._rules.all_bands) + 5000 * len(vertices)
-        with Solver(may_grow=False) as solver:
+        with Solver(may_grow=False, seeks_models=True) as solver:
             for clauses, _ in formula.clauses():
                 yield from solver.add(clauses)
             if (model := (yield from solver.solve(most_work))) is not None:
@@ -165,9 +165,8 @@ class RuleProver:
                     return
             found = np.where(homes >= 0, homes, colors)
             found[self._core] = formula.coloring(model)
-            if len(wider := _around(rules, self._core[found[self._core] != homes[self._core]], self._core)) == len(
-                self._core
-            ):
+            wider = _around(rules, self._core[found[self._core] != homes[self._core]], self._core)
+            if len(wider) == len(self._core):
                 yield Colored(found)
                 return
             self._core = wider

@@ -12,11 +12,12 @@ REST_WORTH = 100  # More time for the rest saves as many colors as more time for
 LEAST_SET = 9  # Smaller sets must fit together too exactly to be taken one by one.
 
 
-def pass_seconds(number: int, seconds_left: float | None) -> float:
+def pass_seconds(number: int, seconds_left: float | None, last_seconds: float) -> float:
     """The length of the next pass, so that the last one ends at the limit."""
     shortest = FIRST_PASS_SECONDS * float(OPEN_PASS_GROWTH) ** number
     if seconds_left is None:
         return shortest
+    shortest = max(shortest, OPEN_PASS_GROWTH * last_seconds)
     later_passes = max(0, math.floor(math.log(max(1.0, seconds_left / shortest), PASS_GROWTH)))
     return seconds_left / float(PASS_GROWTH) ** later_passes
 

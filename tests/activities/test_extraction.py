@@ -51,5 +51,5 @@ def test_graphs_that_it_does_not_suit_give_it_no_time(tmp_path):
 def test_the_passes_grow_and_the_last_ends_with_the_time(limit):
     lengths = []
     while (left := limit - sum(lengths)) > 1e-6:
-        lengths.append(passes.pass_seconds(len(lengths), left))
+        lengths.append(passes.pass_seconds(len(lengths), left, max(lengths, default=0)))
     assert lengths == sorted(lengths) and lengths[0] < 5 and lengths[-1] > 0.8 * limit

@@ -169,6 +169,10 @@ def test_python_objects():
     assert set(colored([("source", "target"), *TRIANGLE])[0].coloring) == set("abc")
 
 
+def test_a_color_is_not_mistaken_for_a_label_that_is_written_like_it():
+    assert hpga_mpi.color([("0", "1")], fixed={"0": 1}, allowed={"1": [0, 1]}).coloring == {"0": 1, "1": 0}
+
+
 def test_repeated_edges_and_stored_zeros(tmp_path):
     result = hpga_mpi.color(nx.MultiGraph([(1, 2), (1, 2), (2, 3)]), variant="edges")
     assert set(result.coloring) == {(1, 2, 0), (1, 2, 1), (2, 3, 0)} and result.num_colors == 3
@@ -198,6 +202,6 @@ def test_other_programs_tables(read, name, text):
 
 
 def test_the_summary_repeats_a_guess(cli, tmp_path):
-    write(tmp_path / "t.txt", ["013", "143", "245"])
-    outcome = cli("t.txt")
+    write(tmp_path / "t.csv", [["who", *EXAMS[:3]], ["Ann", "x", "x", ""], ["Bo", "", "x", "x"], ["Cy", "x", "", ""]])
+    outcome = cli("t.csv")
     assert outcome.stderr.count("warning") == 1 and "Guessed" in outcome.stdout

@@ -70,7 +70,7 @@ def test_what_looks_like_a_misreading_is_warned_of(read, text, options, warning)
     [
         ("g.txt", "graph G {\n a -- b;\n}\n", "DOT"),
         ("g.tar", b"g.col".ljust(257, b"\0") + b"ustar\0".ljust(800, b"\0"), "tar"),
-        ("g.shp", b"\0\0\x27\x0a".ljust(100, b"\0"), "shapefile"),
+        ("g.shp", b"\0\0\x27\x0a".ljust(100, b"\0"), "Keep its files together"),
         ("g.txt", "This is the list of all the maps.\nThe rest is in the drawer\nof the old desk.\n", "no layout"),
         ("g.json", "[" * 100_000, "limit of 100 levels"),
         ("g.gml", "graph [ " + "a [ " * 100_000, "limit of 100 levels"),

@@ -18,6 +18,7 @@ from support import SHARED, needs_shared, random_edges
 
 from hpga_mpi import InputError, read_graph
 from hpga_mpi.cli.common import Parser, add_reading_options
+from hpga_mpi.cli.solve import make_job
 
 NAMES = {
     "from 0": str,
@@ -265,11 +266,13 @@ def test_files_that_people_have(case):
         graph = read_graph(path)
     except InputError as refusal:
         assert case["plain"] != "read" and case["names"] in str(refusal)
-        assert not case["options"] or "--sheet" in case["options"] or any(map(is_right, readings(path)))
+        is_about_reading = case["options"] and not re.search("--sheet|--separation", case["options"])
+        assert not is_about_reading or any(map(is_right, readings(path)))
     else:
-        assert is_right(graph) or (case["plain"] == "warn" and case["names"] in "".join(graph.warnings))
+        is_said = case["names"] in "".join([*graph.guesses, *graph.warnings])
+        assert is_said if case["plain"] == "say" else is_right(graph) or (case["plain"] == "warn" and is_said)
     if case["options"]:
-        assert is_right(read_graph(path, **keywords(case["options"])))
+        assert is_right(make_job([str(path), *shlex.split(case["options"])]).read_inputs().graph)
 
 
 def with_cell(frame, text):

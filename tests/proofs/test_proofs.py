@@ -155,7 +155,8 @@ def test_optimal_is_never_false_with_or_without_fixed_colors(tmp_path):
             path = write_dimacs(tmp_path / "g.col", n, edges)
             result = color(path, fixed={v + 1: c for v, c in fixed.items()}, output=tmp_path, overwrite=True, seed=seed)
             assert result.optimal and result.num_colors == chromatic_number(n + len(palette), forced)
-            assert verify(tmp_path) == 0
+            (tmp_path / "fixed.csv").write_text("vertex,color\n" + "".join(f"{v + 1},{c}\n" for v, c in fixed.items()))
+            assert verify(tmp_path, "--fixed", tmp_path / "fixed.csv") == 0
 
 
 def test_a_bound_survives_a_resume_but_not_the_loss_of_its_fixed_colors(folder, tmp_path):
@@ -164,8 +165,8 @@ def test_a_bound_survives_a_resume_but_not_the_loss_of_its_fixed_colors(folder, 
     assert again.lower_bound == before["lower_bound"] and again.proof == before["proof"]
     path = [(1, 2), (2, 3), (3, 4)]
     assert color(path, fixed={1: 0, 4: 0}, output=tmp_path / "fixed").lower_bound == 3
-    with pytest.warns(UserWarning, match="other fixed colors"):
-        assert color(path, output=tmp_path / "fixed", resume=True).lower_bound == 2
+    with pytest.raises(InputError, match="fixed colors that are not given now"):
+        color(path, output=tmp_path / "fixed", resume=True)
 
 
 @pytest.mark.parametrize("ranks", [None, 3])

@@ -96,7 +96,7 @@ def test_sat_grows_a_small_core_in_a_large_graph(monkeypatch):
 
 
 def test_a_proof_over_the_limit_is_given_up_and_the_limit_named(monkeypatch):
-    monkeypatch.setattr(sat, "MOST_PROOF_BYTES", 1000)
+    monkeypatch.setattr("hpga_mpi.provers.solver.MOST_PROOF_BYTES", 1000)
     found = findings("sat", *tower(1, 1, 1), 5, work=10**10)
     assert isinstance(found, TooLarge) and "limit" in found.note
 

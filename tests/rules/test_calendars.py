@@ -69,7 +69,11 @@ def test_the_fewest_changes_are_proven_and_listed(cli, tmp_path):
     outcome = cli(f"{exams}.stu", *options)
     assert "changes 3 (optimal)" in outcome.stdout and outcome.stdout.count("moved from") == 3
     old = {row["vertex"]: row["color"] for row in read_table(f"{exams}-previous.csv")}
-    moved = {(v, old[v], str(color)) for v, color in read_periods(tmp_path / "out").items() if old[v] != str(color)}
+    moved = {
+        (v, old[v], str(color))
+        for v, color in read_periods(tmp_path / "out").items()
+        if old.get(v, str(color)) != str(color)
+    }
     assert {tuple(row.values()) for row in read_table(tmp_path / "out/changes.csv")} == moved
     assert cli("verify", "out").returncode == cli("report", "out").returncode == 0
     assert "What moved" in (tmp_path / "out/report.html").read_text()

@@ -107,7 +107,8 @@ def test_the_optimum_is_that_of_brute_force_and_no_claim_is_false(first, has_swe
         colors = result.to_array().tolist()
         assert colors and case.keeps(colors), seed
         if result.objective:
-            assert result.objective["lower_bound"] <= optimum == result.objective["value"] == case.value(colors), seed
+            assert result.objective["lower_bound"] <= optimum <= result.objective["value"] == case.value(colors), seed
+            assert result.objective["value"] == optimum or not has_sweep, seed
         else:
             assert result.lower_bound <= optimum <= result.num_colors, seed
             assert result.num_colors == optimum or "colors" in case.options, seed

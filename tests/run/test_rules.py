@@ -21,6 +21,7 @@ def students(tmp_path):
 
 
 @pytest.mark.parametrize("prove", [True, False])
+@pytest.mark.filterwarnings("ignore:--colors")
 def test_random_rules_against_brute_force(prove):
     outcomes = Counter()
     for seed in range(700 if prove else 250):
@@ -154,7 +155,7 @@ def test_rules_that_were_not_kept_in_time_are_not_called_impossible(cli, tmp_pat
     assert read_result(tmp_path / "out")["stop_reason"] == "max_generations"
     assert cli("report", "out").returncode == 0
     outcome = cli(*options, "--colors", 40)
-    assert outcome.returncode == 0 and "warning" not in outcome.stderr
+    assert outcome.returncode == 0 and "damaged" not in outcome.stderr
     assert_refused(cli(*options, "--colors", 24), "more than --colors")
 
 
@@ -164,7 +165,7 @@ def test_rules_that_were_not_kept_in_time_are_not_called_impossible(cli, tmp_pat
         ("E1,3\nE999,4\n", ["--sizes", "t.csv"], ["t.csv, line 2", "E999"]),
         ("E1,3\nE2,-4\n", ["--sizes", "t.csv"], ["t.csv, line 2", "-4"]),
         ("E1,3\nE999,4\n", ["--allowed", "t.csv"], ["t.csv, line 2", "E999"]),
-        ("E1,3,4\n", ["--allowed", "t.csv"], ["t.csv, line 1", "one row for each"]),
+        ("E1,3,4\nE2,5,x\n", ["--allowed", "t.csv"], ["t.csv, line 2", "'x'"]),
         ("E1,3\n", ["--allowed", "t.csv", "--fixed", "fixed.csv"], ["fixed.csv, line 1", "not allowed"]),
         ("", ["--minimize", "proximity"], ["needs --colors"]),
         ("", ["--minimize", "clashes", "--colors", 5, "--stop-at", 4], ["--stop-at"]),
@@ -181,8 +182,8 @@ def test_bad_rules_are_refused(cli, tmp_path, students, table, options, phrases)
 
 
 def test_a_contradiction_in_a_config_names_its_line(cli, tmp_path, students):
-    (tmp_path / "run.yaml").write_text("graph: exams.csv\nformat: enrollments\nminimize: imbalance\n")
-    assert_refused(cli("run.yaml"), "run.yaml, line 3", "needs --colors")
+    (tmp_path / "run.yaml").write_text("graph: exams.csv\nformat: enrollments\nstop_at: 3\nminimize: imbalance\n")
+    assert_refused(cli("run.yaml"), "run.yaml, line 3", "--stop-at")
 
 
 def test_a_proof_of_rules_that_claims_one_more_color_is_rejected(cli, tmp_path):

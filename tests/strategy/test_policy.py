@@ -36,13 +36,13 @@ def simulate(portfolio, score_of, target, slices=400):
 
 
 @pytest.mark.parametrize("islands", [1, 2, 5])
-@pytest.mark.parametrize("good", METHODS)
+@pytest.mark.parametrize("good", sorted(METHODS.keys() - {"extraction"}))  # That one is an activity of its own.
 def test_the_method_that_comes_closest_gets_the_most_time(islands, good):
     seen = simulate(
         Portfolio(Settings(), islands, {}), lambda task: 1 if task.method == good else 60, Target(0, 50, 10), 4000
     )
     counts = Counter(task.method for task in seen if not task.probe)
-    assert counts.most_common(1)[0][0] == good and set(counts) == set(METHODS)
+    assert counts.most_common(1)[0][0] == good and set(counts) == METHODS.keys() - {"extraction"}
 
 
 def test_most_effort_goes_one_below_the_best_and_some_far_below():

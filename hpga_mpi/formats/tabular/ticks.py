@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from hpga_mpi.formats.tabular import clues, groups, words
@@ -14,6 +14,10 @@ from hpga_mpi.model.phrases import quote
 
 def _is_mark(cell: str) -> bool:
     return words.entry_value(cell) in (0, 1)
+
+
+def _are_codes(cells: Iterable[str]) -> bool:
+    return all(any(map(str.isdigit, cell)) for cell in cells)
 
 
 def _headed(view: View) -> View:
@@ -44,6 +48,8 @@ def propose(view: View) -> Iterator[Proposal]:
     has_ends = named_ends(view.header) or (others[1:] and clues.share_labels(view, *others[:2]))
     is_likely = not (is_matrix or has_ends) and len(columns) > len(others) and len(columns) > 2
     is_named = is_likely and words.is_student(view.name(others[0]))
+    # The corner's word may head the row instead. Codes above plain words look like students above exams.
+    is_named = is_named and not (_are_codes(names) and not _are_codes(view.values[others[0]]))
     yield Proposal("ticks", view, columns, Fit.CERTAIN if is_named else Fit.LIKELY if is_likely else Fit.CONCEIVABLE)
 
 

@@ -1,0 +1,122 @@
+"""Large problems under rules: how far a run goes over its time limit, and how soon it has a first answer."""
+
+from __future__ import annotations
+
+import argparse
+import resource
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import hpga_mpi
+from hpga_mpi._ext import text
+from hpga_mpi.run.inputs import read_inputs
+from hpga_mpi.run.settings import Settings, check
+
+Case = tuple[Any, dict[str, Any]]  # The edges, if any, and the options.
+
+
+def write_pairs(path: Path, first: Any, second: Any, header: str = "") -> Path:
+    first, second = (np.ascontiguousarray(column, np.int64) for column in (first, second))
+    path.write_bytes(header.encode() + text.format_pairs(first, second, b"", ord(",")))
+    return path
+
+
+def uniform(vertices: int, edges: int) -> Any:
+    ends = np.random.default_rng(1).integers(vertices, size=(edges, 2))
+    return ends[ends[:, 0] != ends[:, 1]]
+
+
+def with_hub(edges: Any, degree: int) -> Any:
+    return np.concatenate([edges, np.column_stack([np.zeros(degree, int), np.arange(1, degree + 1)])])
+
+
+def radio(folder: Path, transmitters: int) -> Case:
+    """Random sites, each with some 50 others in reach. The nearer, the wider the gap."""
+    from scipy.spatial import KDTree
+
+    sites, reach = np.random.default_rng(1).random((transmitters, 2)), (50.5 / np.pi / transmitters) ** 0.5
+    pairs = KDTree(sites).query_pairs(reach, output_type="ndarray")
+    gaps = 5 - (4 * np.linalg.norm(sites[pairs[:, 0]] - sites[pairs[:, 1]], axis=1) / reach + 1).astype(int)
+    rows = (f"T{u},T{v},apart,{gap}\n" for (u, v), gap in zip(pairs.tolist(), gaps.tolist(), strict=True))
+    (folder / "pairs.csv").write_text("source,target,rule,gap\n" + "".join(rows))
+    return None, {"pairs": folder / "pairs.csv"}
+
+
+def repair(folder: Path) -> Case:
+    """100 new edges, each within a color."""
+    edges = uniform(10**6, 10**7)
+    coloring = hpga_mpi.color(edges, max_generations=0).coloring
+    labels, colors = np.array(list(coloring)), np.array(list(coloring.values()))
+    new = np.random.default_rng(2).choice(labels[colors == 2], (100, 2), replace=False)
+    previous = write_pairs(folder / "previous.csv", labels, colors, "vertex,color\n")
+    return np.concatenate([edges, new]), {"previous": previous, "minimize": "changes"}
+
+
+def sizes(folder: Path) -> Case:
+    numbers = np.random.default_rng(1).integers(1, 100, 60_000)
+    table = write_pairs(folder / "sizes.csv", np.arange(60_000), numbers, "vertex,size\n")
+    return with_hub(uniform(60_000, 200_000), 59_999), {"sizes": table, "capacity": 150}
+
+
+def fixed(folder: Path) -> Case:
+    table = write_pairs(folder / "fixed.csv", np.arange(6000), np.arange(6000), "vertex,color\n")
+    return with_hub(uniform(10_000, 50_000), 9999), {"fixed": table}
+
+
+CASES: dict[str, Callable[[Path], Case]] = {
+    "clashes": lambda _: (uniform(3000, 3_100_000), {"minimize": "clashes", "colors": 30}),
+    "hub": lambda _: (with_hub(uniform(100_001, 400_000), 100_000), {}),
+    "equitable": lambda _: (with_hub(uniform(200_000, 400_000), 100_000), {"equitable": True}),
+    "sizes": sizes,
+    "fixed": fixed,
+    "petersen": lambda _: (np.array(nx.petersen_graph().edges), {"colors": 8, "minimize": "proximity"}),
+    "radio-2000": lambda folder: radio(folder, 2000),
+    "radio-20000": lambda folder: radio(folder, 20_000),
+    "repair": repair,
+}
+
+
+def prepare(name: str, folder: Path) -> dict[str, Any]:
+    edges, options = CASES[name](folder)
+    return options | {"graph": None if edges is None else write_pairs(folder / "graph.csv", *edges.T)}
+
+
+def measure(options: dict[str, Any], limit: float) -> str:
+    """The limit is counted from the end of reading, which is timed beforehand."""
+    warnings.simplefilter("ignore")
+    began = time.monotonic()
+    read_inputs(options["graph"], check(Settings, options), warnings.warn)
+    reading, began = time.monotonic() - began, time.monotonic()
+    result = hpga_mpi.color(**options, time_limit=reading + limit, seed=1)
+    first = result.history[0]["seconds"] if result.history else float("nan")
+    value = result.objective["value"] if result.objective else result.num_colors
+    return (
+        f"read in {reading:.1f} s, first answer after {first:.1f} s, "
+        f"ended {result.seconds - reading:.1f} s after reading "
+        f"with {value:g} ({result.stop_reason}), {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(CASES), help=", ".join(CASES))
+    parser.add_argument("--time-limit", type=float, default=2)
+    arguments = parser.parse_args()
+    for name in arguments.names:
+        with tempfile.TemporaryDirectory() as folder:
+            with ProcessPoolExecutor(1) as process:
+                options = process.submit(prepare, name, Path(folder)).result() | {"output": Path(folder, "out")}
+            with ProcessPoolExecutor(1) as process:
+                print(f"{name}: {process.submit(measure, options, arguments.time_limit).result()}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
