@@ -1,12 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import os
 import re
-import shlex
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
-from support import ROOT, read_result, run
+from support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -27,18 +28,34 @@ def test_links_resolve(page):
         assert target.exists() and (not anchor or anchor in anchors(target)), (path, anchor)
 
 
-def test_the_timetable_example(cli, tmp_path):
-    shutil.copytree(ROOT / "configs/exams", tmp_path, dirs_exist_ok=True)
-    for line in blocks("rules.md", "sh")[0].splitlines():
-        assert cli(*shlex.split(line)[1:]).returncode == 0
-    result = read_result(tmp_path / "timetable")
-    assert read_result(tmp_path / "fewest")["num_colors"] < 20
-    assert (result["graph"]["vertices"], result["timetable"]["students"]) == (60, 1200)
-    assert "Algebra 1A,0" in (tmp_path / "timetable/coloring.csv").read_text()
+def without_times(text):
+    return re.sub(r"\d+\.\d+ s", "some seconds", text)
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "folder"),
+    [
+        ("tutorial.md", "# Tutorial", "graphs"),
+        ("guides.md", "## An exam timetable", "exams"),
+        ("guides.md", "## Frequencies", "radio"),
+        ("guides.md", "## A map", "map"),
+        ("guides.md", "## A cluster run", ""),
+    ],
+)
+def test_commands_print_what_the_manual_shows(tmp_path, page, heading, folder):
+    shutil.copytree(ROOT / "configs" / folder, tmp_path, dirs_exist_ok=True)
+    section = (ROOT / "docs" / page).read_text().partition(heading)[2].partition(f"\n{heading.split()[0]} ")[0]
+    steps = "".join(re.findall(r"```console\n(.*?)```", section, re.DOTALL)).split("$ ")[1:]
+    assert steps
+    for line, *shown in map(str.splitlines, steps):
+        path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+        outcome = run(["sh", "-c", line], cwd=tmp_path, env={"PATH": path})
+        assert outcome.returncode == 0, outcome.stderr
+        assert all(without_times(each) in without_times(outcome.stdout) for each in shown), outcome.stdout
 
 
 def test_the_jacobian_example():
-    assert run([sys.executable, "-c", *blocks("rules.md", "python")], timeout=60).stdout == "(1000, 3)\n"
+    assert run([sys.executable, "-c", *blocks("guides.md", "python")], timeout=60).stdout == "(1000, 3)\n"
 
 
 def test_the_python_examples():

@@ -1,7 +1,9 @@
 """The package as users install it, outside the checkout."""
 
+import os
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from rule_support import proximity, read_periods, write_enrollments
@@ -52,7 +54,9 @@ def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path
     succeed(sys.executable, "-m", "venv", tools.parent)
     assert_refused(run([tools / "python", "-m", "hpga_mpi", EXAMPLE], cwd=checkout), "pip install", status=3)
     succeed(tools / "pip", "wheel", "--no-deps", f"git+file://localhost{source.parent}", cwd=tmp_path / "dist")
-    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    repair = [sys.executable, "-m", "auditwheel", "repair", "--wheel-dir", "many", *(tmp_path / "dist").glob("*.whl")]
+    succeed(*repair, cwd=tmp_path, env={"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})
+    (wheel,) = (tmp_path / "many").glob("*manylinux*.whl")
     succeed(tools / "pip", "install", "--no-compile", f"{wheel}[mpich]")
     color_prove_and_timetable([tools / "mpirun", "-n", 2, tools / "hpga-mpi"], cwd=tmp_path)
     assert check_run(tmp_path / "out", EXAMPLE)["layout"]["ranks"] == 2

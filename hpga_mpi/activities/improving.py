@@ -138,7 +138,8 @@ class ImprovingWorker(OfferMaker):
 
     def _cool(self, annealer: Annealer, resumed_at: float) -> None:
         seconds = self.post.setup.clock() - self._began if self._horizon else annealer.work / NOMINAL_WORK_PER_SECOND
-        before, self._position = self._position, cooling.position(seconds, self._horizon, resumed_at)
+        before, is_small = self._position, len(self.rules.sizes) <= cooling.FEW_VERTICES
+        self._position = cooling.position(seconds, self._horizon, resumed_at, is_small=is_small)
         stage, kernel = self._position.stage, annealer.kernel
         if stage != before.stage:
             self._own_lead = Lead(stage, kernel.energy, Table.of(kernel.coloring), self._position.progress)

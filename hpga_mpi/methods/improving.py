@@ -10,6 +10,7 @@ from hpga_mpi.model.rules import Cost, Rules
 
 EXACT_IN_A_FLOAT = 2**24
 CHANGE_TEMPERATURES = (0.3, 0.1)  # In vertices that move. Much hotter, and all would leave home.
+GAP_HEAT = 0.6  # Costs that reach over several colors settle at this share of the usual first temperature.
 QUENCH = 0.97  # The share of a round after which the temperature falls quickly.
 
 
@@ -33,8 +34,9 @@ class Annealer:
             squares = float((band**2).sum(axis=1).mean() + band[0, band.shape[1] // 2] ** 2)
             spreads = np.sqrt(np.bincount(owners, whole**2, graph.num_vertices) * squares / cost.num_colors) + 1e-9
             self._hot = float(spreads @ spreads / spreads.sum())
+            self._cold, self._hot = self._hot / 250, self._hot * (GAP_HEAT if len(cost.gap_costs) > 1 else 1)
             least_step = whole.min(initial=EXACT_IN_A_FLOAT) * band[band > 0].min(initial=1)
-            self._cold = max(self._hot / 250, 0.12 * float(least_step))
+            self._cold = max(self._cold, 0.12 * float(least_step))
             picks = picks.repeat(np.maximum(1, np.round(4 * spreads / spreads.mean())).astype(np.int64))
         checks, mates = _pair_lists(rules)
         self.kernel = Improver(rules, weights, band, picks, checks, mates, int(rng.bit_generator.random_raw()))

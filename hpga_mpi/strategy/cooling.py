@@ -8,6 +8,8 @@ from typing import NamedTuple
 GROWTH = 12  # From one round's end to the next one's.
 FIRST_SECONDS = 0.05  # The shortest round.
 NEARLY_DONE = 0.95  # A round that has come this far is not worth resuming.
+FEW_VERTICES = 128  # Slow cooling leads so few into the same valley each time, so many short rounds do better.
+SHORT_ROUND_SECONDS = 0.5
 STAGES = 32  # In a round. After each, the slaves go on from the state of the best among them.
 
 
@@ -20,8 +22,11 @@ class Position(NamedTuple):
         return self.round * STAGES + int(self.progress * STAGES)
 
 
-def position(seconds: float, horizon: float | None, resumed_at: float = 0.0) -> Position:
+def position(seconds: float, horizon: float | None, resumed_at: float = 0.0, *, is_small: bool = False) -> Position:
     """The last round ends at the horizon, if there is one. A resumed round takes all the time up to it."""
+    if horizon and is_small:
+        number, progress = divmod(seconds * math.ceil(horizon / SHORT_ROUND_SECONDS) / horizon, 1)
+        return Position(int(number), progress)
     if horizon and resumed_at:
         return Position(0, resumed_at + (1 - resumed_at) * min(1.0, seconds / horizon))
     end, last = FIRST_SECONDS, math.inf

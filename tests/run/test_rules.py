@@ -118,6 +118,7 @@ def test_the_last_round_of_cooling_ends_with_the_time():
     assert cooling.position(60, 60).progress == 1 and cooling.position(32.5, 60).progress == pytest.approx(0.5)
     assert cooling.position(30, 60, resumed_at=0.5) == (0, 0.75)
     assert cooling.position(1e6, None).round == 7
+    assert cooling.position(30.25, 60, is_small=True) == (60, 0.5)
 
 
 @pytest.mark.parametrize(

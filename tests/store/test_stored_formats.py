@@ -14,6 +14,8 @@ PROBLEMS = {
     "ruled": ["queen6.col", "--colors", 8, "--capacity", 5, "--minimize", "proximity"],
     "timetable": ["exams.csv", "--format", "enrollments", "--allowed", "allowed.csv", "--fixed", "fixed.csv",
                   "--capacity", 90, "--colors", 14, "--minimize", "proximity"],
+    "calendar": ["sat.col", "--palette", "days.csv", "--pairs", "pairs.csv", "--minimize", "same-day"],
+    "pairs": ["sat.col", "--pairs", "pairs.csv"],
     "sat": ["sat.col"],
     "exhaustive": ["groetzsch.col", "--capacity", 6],
 }  # fmt: skip
