@@ -53,6 +53,7 @@ class Subject(NamedTuple):
     graph: Path | None
     coloring: Path | None = None
     proof: Path | None = None
+    digests: tuple[str, str | None] | None = None  # Of a run's graph and rules.
 
 
 def add_options(command: Parser) -> None:
@@ -82,7 +83,9 @@ def _of_config(config: dict[str, Any]) -> Subject:
 def _find_subject(source: Path | None, coloring: Path | None, *, may_lack_graph: bool) -> Subject:
     subject, folder = Subject({}, source), None
     if source and source.is_dir():
-        subject, folder = _of_config({"minimize": None} | read_record(source).config), source
+        record, folder = read_record(source), source
+        subject = _of_config({"minimize": None} | record.config)
+        subject = subject._replace(digests=(record.graph.sha256, record.rules_sha256))
     elif source and is_a_config(source.name):
         from hpga_mpi.formats.yamlfile import load_mapping
 
@@ -117,6 +120,9 @@ def run(options: Namespace) -> int:
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
+    if not given and subject.digests not in (None, (graph.sha256, book.compiled.sha256 if book.compiled else None)):
+        faults.append("The run had ANOTHER graph or other rules: its files have changed, or Python gave it more.")
+        lines.append(faults[-1])
     unused = [f"not used: {'; '.join(graph.unused)}"] * bool(graph.unused)
     show("\n".join([graph.describe(), graph.describe_reading(), *unused, *lines]))
     return int(bool(faults))

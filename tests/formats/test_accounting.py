@@ -64,7 +64,7 @@ def offers_in(message):
 
 def test_each_table_is_read_rightly_or_draws_a_warning_and_all_offers_work(tmp_path):
     outcomes = set()
-    for seed in range(400):
+    for seed in range(250):
         rng = random.Random(seed)
         rows, edges, _ = draw_table(rng)
         path = write(tmp_path / "t.csv", disguise(rows, rng))

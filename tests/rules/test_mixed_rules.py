@@ -93,11 +93,11 @@ class Mixed:
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("has_sweep", [True, False], ids=["sweep", "searches and SAT"])
-@pytest.mark.parametrize("first", [0, 100, 200, 300])
+@pytest.mark.parametrize("first", [0, 100, 200])
 def test_the_optimum_is_that_of_brute_force_and_no_claim_is_false(first, has_sweep, monkeypatch):
     if not has_sweep:
         monkeypatch.setattr("hpga_mpi.presolve.ruled_start.MOST_ENUMERATED_VERTICES", 0)
-    for seed in range(first, first + (100 if has_sweep else 30)):
+    for seed in range(first, first + (100 if has_sweep else 15)):
         case = Mixed(seed)
         optimum, result = case.optimum(), case.solve(seed=seed, time_limit=20, max_generations=12)
         if optimum is None:

@@ -21,6 +21,12 @@ def test_fixed_colors_are_needed_to_resume_and_to_verify(cli, tmp_path):
     assert cli("verify", "out").returncode == 0
 
 
+def test_a_run_is_not_verified_against_fewer_rules_than_it_had(cli, tmp_path):
+    hpga_mpi.color(EXAMPLE, allowed={1: [0, 1]}, max_generations=0, output=tmp_path / "out")
+    checked = cli("verify", "out")
+    assert checked.returncode == 1 and "other rules" in checked.stdout
+
+
 def test_the_callers_highs_keeps_its_threads():
     program = """
 import highspy, hpga_mpi, networkx
@@ -54,22 +60,19 @@ def test_large_files_are_not_written_at_every_improvement(tmp_path, monkeypatch)
     assert len((tmp_path / "clashes.csv").read_text().splitlines()) == 1 + result.objective["value"]
 
 
-def peak_bytes(graph, **options):
-    tracemalloc.start()
-    try:
-        return hpga_mpi.color(graph, seed=1, max_generations=0, **options), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
 def test_many_fixed_colors_take_no_square_of_memory():
     path = np.column_stack([np.arange(7000), np.arange(1, 7001)])
-    result, peak = peak_bytes(path, fixed={v: v for v in range(6000)})
+    tracemalloc.start()
+    try:
+        result = hpga_mpi.color(path, fixed={v: v for v in range(6000)})
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
     assert result.num_colors == 6000 and result.optimal and peak < 30e6
 
 
 def test_a_hub_and_many_sizes():
     star = np.column_stack([np.zeros(100_000, int), np.arange(1, 100_001)])
-    assert peak_bytes(star, equitable=True)[0].num_colors == 50_001
-    sizes = dict.fromkeys(range(60_000), 3)
-    assert peak_bytes(np.arange(60_000).reshape(-1, 2), sizes=sizes, capacity=10)[0].num_colors == 20_000
+    assert hpga_mpi.color(star, equitable=True, max_generations=0).num_colors == 50_001
+    pairs, sizes = np.arange(60_000).reshape(-1, 2), dict.fromkeys(range(60_000), 3)
+    assert hpga_mpi.color(pairs, sizes=sizes, capacity=10, max_generations=0).num_colors == 20_000
