@@ -178,14 +178,13 @@ def format_pairs(left, right, bytes prefix, uint8_t delimiter):
 def most_fields(const unsigned char[::1] text, int64_t offset, bytes marks):
     """The most fields that any line from here on could have. Several blanks count as one mark."""
     cdef unsigned char first = marks[0], last = marks[len(marks) - 1], byte
-    cdef bint merges = last == 32, was_mark = True, is_mark
-    cdef int64_t at, fields = 1, most = 1
+    cdef int64_t merges = last == 32, was_mark = 1, is_mark, is_end, at, passed = 0, most = 0
     with nogil:
-        for at in range(offset, text.shape[0]):
+        for at in range(offset, text.shape[0]):  # With masks, since no branch here could be predicted.
             byte = text[at]
-            is_mark = (byte == first) | (byte == last)
-            fields += is_mark & (not (merges & was_mark))
-            most = max(most, fields if not is_mark else 0)
-            fields = 1 if byte == 10 else fields
-            was_mark = is_mark | (byte == 10)
-    return most
+            is_mark, is_end = (byte == first) | (byte == last), byte == 10
+            passed += is_mark & ~(merges & was_mark)
+            most = max(most, passed & (is_mark - 1))
+            passed &= is_end - 1
+            was_mark = is_mark | is_end
+    return most + 1

@@ -50,7 +50,8 @@ def _find_header(rows: Rows, fields: Sequence[Field], suits: Suits) -> tuple[int
             break
         if any(_named(each, cells, range(len(cells))) for each in values) and cells[1:]:
             return at + 1, cells
-        if fields[0].kind == "vertex" and suits(fields[0], cells[0]) and not _named(fields[0], cells, [0]):
+        has_ends = sum(map(bool, cells)) >= len(fields) - len(values) and fields[0].kind == "vertex"
+        if has_ends and suits(fields[0], cells[0]) and not _named(fields[0], cells, [0]):
             break
         start = at + 1
     is_header = start and sum(map(bool, rows.cells[start - 1])) > 1

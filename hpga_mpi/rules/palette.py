@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.labels import find_lookalikes
 from hpga_mpi.model.numbers import whole_number
 from hpga_mpi.model.palette import Palette
 from hpga_mpi.model.phrases import quote
@@ -25,6 +27,8 @@ class NamedColors(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         header, rows = _split_header(request)
+        if rows[1:] and re.fullmatch(r"(?i)(grand )?totals?:?|sum", next(filter(None, rows[-1][1]), "")):
+            request.leave_out(f"{rows.pop()[0]}, a total")
         folded, places = [name.casefold() for name in header], [place for place, _ in rows]
         cells = [[*row, *[""] * len(header)][: len(header)] for _, row in rows]
         shown = [at for at, name in enumerate(folded) if name and name != "capacity"]
@@ -34,6 +38,9 @@ class NamedColors(Rule):
             raise InputError(
                 f"{places[0]}: the graph's file has {len(draft.palette.rows)} periods. Give a row for each."
             )
+        if pair := find_lookalikes(palette.column("day")):
+            days = " and ".join(map(quote, pair))
+            request.note_guess(f"{places[0]}: {days} are two days. If they are one, write them alike.")
         seen: Counter[str] = Counter()
         for place, name in zip(places, palette.names, strict=False):
             if not name or seen[name.casefold()]:

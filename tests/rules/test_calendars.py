@@ -19,6 +19,14 @@ def test_a_palette_names_the_colors_in_every_table():
     assert "it is proven" in hpga_mpi.color(TRIANGLE, palette=["red", "blue"]).failure
 
 
+def test_a_total_is_no_color_and_lookalikes_are_said():
+    with pytest.warns(UserWarning, match="two days"):
+        result = hpga_mpi.color(TRIANGLE, palette=[("name", "day"), ("am", "Mon"), ("pm", "Mon."), ("Total", "")])
+    assert "it is proven" in result.failure and "a total" in result.reading["unused"][0]
+    with pytest.warns(UserWarning, match="two vertices"):
+        hpga_mpi.color(pairs=[("Art", "Law", "apart", 2), ("ART", "Law", "before", 1)])
+
+
 def test_a_workbooks_dates_and_times_keep_their_meaning(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["day", "start"])

@@ -96,6 +96,11 @@ def test_a_bad_row_is_refused_with_its_line(tmp_path, row, phrase):
         hpga_mpi.color(pairs=tmp_path / "p.csv")
 
 
+def test_a_title_is_no_vertex(tmp_path):
+    (tmp_path / "p.csv").write_text("Spring plan,,,\n,,,\nsource,target,rule,gap\na,b,before,2\n")
+    assert hpga_mpi.color(pairs=tmp_path / "p.csv").coloring == {"a": 0, "b": 2}
+
+
 def test_separation_from_a_column_and_from_dimacs(cli, tmp_path):
     (tmp_path / "g.csv").write_text("source,target,gap\na,b,3\nb,c,2\na,c,2\n")
     (tmp_path / "g.col").write_text("p band 3 4\ne 1 1 9\ne 1 2 3\ne 2 3 2\ne 1 3 2\nn 1 4\n")
