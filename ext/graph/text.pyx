@@ -177,14 +177,21 @@ def format_pairs(left, right, bytes prefix, uint8_t delimiter):
 
 def most_fields(const unsigned char[::1] text, int64_t offset, bytes marks):
     """The most fields that any line from here on could have. Several blanks count as one mark."""
-    cdef unsigned char first = marks[0], last = marks[len(marks) - 1], byte
-    cdef int64_t merges = last == 32, was_mark = 1, is_mark, is_end, at, passed = 0, most = 0
+    cdef unsigned char[256] is_stop = [0] * 256
+    cdef int64_t[4096] stops
+    cdef int64_t merges = marks[len(marks) - 1] == 32, previous = offset - 1, passed = 0, most = 0
+    cdef int64_t at, count, follows_text, is_end, size = text.shape[0]
+    for mark in marks + b"\n":
+        is_stop[mark] = 1
     with nogil:
-        for at in range(offset, text.shape[0]):  # With masks, since no branch here could be predicted.
-            byte = text[at]
-            is_mark, is_end = (byte == first) | (byte == last), byte == 10
-            passed += is_mark & ~(merges & was_mark)
-            most = max(most, passed & (is_mark - 1))
-            passed &= is_end - 1
-            was_mark = is_mark | is_end
-    return most + 1
+        while offset < size:  # The marks are listed first, since no branch on a byte could be predicted.
+            count = 0
+            for at in range(offset, min(offset + 4096, size)):
+                stops[count] = at
+                count += is_stop[text[at]]
+            for at in range(count):
+                follows_text, is_end = stops[at] > previous + 1, text[stops[at]] == 10
+                most = max(most, passed * (follows_text | is_end))
+                passed, previous = (passed + (follows_text | (1 - merges))) * (1 - is_end), stops[at]
+            offset += 4096
+    return 1 + max(most, passed * (previous < size - 1))
