@@ -57,7 +57,8 @@ def _list_what_counts(ending: Ending) -> list[str]:
     if not (objective and ending.record.objective and ending.colors is not None):
         return []
     lines = list(islice(objective.sentences(ending.book.coloring(ending.colors)), MOST_SENTENCES + 1))
-    lines[MOST_SENTENCES:] = [f"and more; see {ending.record.objective.name}.csv" for _ in lines[MOST_SENTENCES:]]
+    if len(lines) > MOST_SENTENCES:
+        lines[-1] = f"and more; see {ending.record.objective.name}.csv"
     return [f"{'':9}{line}" for line in lines]
 
 

@@ -134,14 +134,18 @@ def read(path: Path, options: Reading) -> Graph:
         graph = _read_text(file, options)
         graph.notes[:0] = file.notes
         graph.warnings[:0] = file.warnings
-    if isinstance(labels := graph.names.values, list) and (pair := find_lookalikes(labels)):
-        graph.warnings.append(
-            f"{path}: {quote(pair[0])} and {quote(pair[1])} are two vertices. If they are one, write them alike."
-        )
+    if isinstance(labels := graph.names.values, list):
+        graph.warnings += lookalike_warnings(labels, str(path))
     if options.touch and not graph.shapes:
         raise InputError(f"{path}, line 1: --touch is for maps, but this is read as {graph.format}. Leave it out.")
     graph.name = graph_name(path)
     return graph
+
+
+def lookalike_warnings(labels: Iterable[str], where: str) -> list[str]:
+    if not (pair := find_lookalikes(labels)):
+        return []
+    return [f"{where}: {quote(pair[0])} and {quote(pair[1])} are two vertices. If they are one, write them alike."]
 
 
 def read_matrix(path: Path, options: Reading) -> Pattern:

@@ -140,8 +140,9 @@ class Placement:
                 yield None
                 continue
             (repairer, built), trades = made, int(self._rng.geometric(0.7)) if attempt % FRESH_CLOSINGS else 0
-            is_open = _open_colors(built, base if trades else self.starts[-1], self.k, most_distinct, trades, self._rng)
-            self.work += repairer.fill(by_falling(self._shaken_urgency()), base if trades else self.starts[-1], is_open)
+            start = base if trades else self.starts[-1]
+            is_open = _open_colors(built, start, self.k, most_distinct, trades, self._rng)
+            self.work += repairer.fill(by_falling(self._shaken_urgency()), start, is_open)
             broken: list[int] = []
             # An attempt goes on while it is about as good as the best one.
             while len(broken) < 4 or (len(broken) < 60 and np.mean(broken[len(broken) // 2 :]) < 1.5 * least_broken):

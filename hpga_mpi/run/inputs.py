@@ -15,8 +15,7 @@ from hpga_mpi.formats.rule_sources import Rows, rows_of
 from hpga_mpi.model.entries import Records
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.labels import Labels, find_lookalikes
-from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.settings import CommonSettings, Demands
 from hpga_mpi.presolve import variants
 from hpga_mpi.rules import all_options
@@ -123,9 +122,7 @@ def _from_tables(request: _Request, demands: Demands) -> Graph:
     labels = dict.fromkeys(label for key in keys for label in request.reader(key, None).labels())
     graph = Graph(Labels(list(labels)), np.empty((0, 2), np.int32))
     graph.name = reading.graph_name(Path(demands.rules[keys[0]])) if request.is_a_file(keys[0]) else keys[0]
-    if pair := find_lookalikes(label for label in labels if isinstance(label, str)):
-        names = " and ".join(map(quote, pair))
-        graph.warnings.append(f"{graph.name}: {names} are two vertices. If they are one, write them alike.")
+    graph.warnings += reading.lookalike_warnings((label for label in labels if isinstance(label, str)), graph.name)
     graph.format, graph.layout = keys[0], "the vertices that the tables name"
     return graph
 

@@ -76,22 +76,16 @@ class Job:
             assert graph.known_coloring is not None
             bounds.offer_coloring(graph.known_coloring)
 
-        if has_previous := book.start is not None and not (
-            book.objective and book.compiled and book.compiled.cost and book.compiled.cost.homes is not None
-        ):
-            assert book.start is not None
-            has_previous = bounds.offer_start(book.start)
+        cost = book.compiled.cost if book.compiled else None
+        counts_changes = cost is not None and cost.homes is not None
+        has_previous = book.start is not None and not counts_changes and bounds.offer_start(book.start)
 
         seed = self.settings.seed
         if seed is None:
             seed = past.record.seed if past.record else int.from_bytes(os.urandom(4), "little")
         settings = msgspec.structs.replace(self.settings, seed=seed, output=str(store.path) if store else None)
-        if (
-            ruled and ruled.rules.cost
-        ):  # Plain coloring aims at the objective's colors, unless it is they that are counted.
-            settings = msgspec.structs.replace(
-                settings, colors=None if ruled.rules.cost.counts_colors else ruled.most_colors
-            )
+        if cost:  # Plain coloring aims at the objective's colors, unless it is they that are counted.
+            settings = msgspec.structs.replace(settings, colors=None if cost.counts_colors else cost.num_colors)
         journal = Journal(
             book,
             bounds,
