@@ -21,19 +21,19 @@ def command(ranks: int, *arguments: object) -> list[str]:
     return list(map(str, [*launcher, sys.executable, "-m", "hpga_mpi", *arguments, "--quiet"]))
 
 
-def timed(words: list[str]) -> tuple[float, str]:
+def timed(words: list[str], folder: Path | None = None) -> tuple[float, str]:
     """A command's wall time and output."""
     began = time.perf_counter()
-    run = subprocess.run(words, capture_output=True, text=True)
+    run = subprocess.run(words, capture_output=True, text=True, cwd=folder)
     if run.returncode > 1:
         sys.exit(f"{words[0]} failed: {run.stderr}")
     return time.perf_counter() - began, run.stdout
 
 
-def solve(ranks: int, *arguments: object) -> dict[str, Any]:
-    """A run's result.json, with its `wall` time and its total `iterations`."""
+def solve(ranks: int, *arguments: object, checkout: Path | None = None) -> dict[str, Any]:
+    """A run's result.json, with its `wall` time and its total `iterations`. `checkout` holds another version."""
     with tempfile.TemporaryDirectory() as folder:
-        wall, _ = timed(command(ranks, *arguments, "--output", folder))
+        wall, _ = timed(command(ranks, *arguments, "--output", folder), checkout)
         result = json.loads(Path(folder, "result.json").read_text())
     return {**result, "wall": wall, "iterations": sum(method["iterations"] for method in result["methods"].values())}
 

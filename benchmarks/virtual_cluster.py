@@ -62,7 +62,7 @@ class VirtualCluster:
         job = Job(settings, print, clock=self.now)
         problem, self.journal = job.prepare(describe_layout(size, 1, layout), 0.0, bool, ExitStack())
         buffers: list[pickle.PickleBuffer] = []
-        frame = pickle.dumps(problem.for_sharing(), 5, buffer_callback=buffers.append)
+        frame = pickle.dumps(job.for_sharing(problem), 5, buffer_callback=buffers.append)
         shared_bytes = sum(buffer.raw().nbytes for buffer in buffers)
         self.start = self.now() + (size - 1).bit_length() * (LATENCY_SECONDS + shared_bytes / BYTES_PER_SECOND)
         self.worlds = [VirtualWorld(rank, self) for rank in range(size)]

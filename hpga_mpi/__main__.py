@@ -5,7 +5,7 @@ import os
 import sys
 import time
 
-from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.model.errors import OUT_OF_MEMORY, InputError, MachineError
 
 TOOLS = ("verify", "generate", "bench", "report")
 
@@ -35,7 +35,7 @@ def main() -> int:
         gc.enable()
         return solve.run(arguments, began, stop)
     except (InputError, MachineError, MemoryError) as error:
-        print(f"hpga-mpi: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        print(f"hpga-mpi: error: {OUT_OF_MEMORY if isinstance(error, MemoryError) else error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3
     except ModuleNotFoundError as error:
         advice = "Run `make install` in the checkout and use .venv/bin/python, or run `pip install -e .` there."

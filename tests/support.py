@@ -191,3 +191,19 @@ def mycielskian(n, edges, layers):
 def shuffled(n, edges, rng):
     order = rng.sample(range(n), n)
     return [(order[u], order[v]) for u, v in edges]
+
+
+def write_random_binary(path, n):
+    """A binary DIMACS file of density 0.5."""
+    rng, header = np.random.default_rng(1), f"p edge {n} 0\n"
+    rows = (np.packbits(np.append(rng.integers(2, size=v, dtype=np.uint8), np.uint8(0))).tobytes() for v in range(n))
+    path.write_bytes(f"{len(header)}\n{header}".encode() + b"".join(rows))
+    return path
+
+
+def is_legal_in_binary(graph, folder):
+    colors = np.loadtxt(folder / "coloring.csv", int, delimiter=",", skiprows=1)[:, 1]
+    with graph.open("rb") as file:
+        n = int(file.read(int(file.readline())).split()[2])
+        rows = (np.unpackbits(np.frombuffer(file.read(v // 8 + 1), np.uint8), count=v) for v in range(n))
+        return len(colors) == n and not any(row[colors[:v] == colors[v]].any() for v, row in enumerate(rows))

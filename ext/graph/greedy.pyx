@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport qsort
 
 from adjacency cimport Lists, check_values, degree, lists_of
-from bits cimport prefetch
+from bits cimport lowest_bit, prefetch
 from rng cimport below
 
 import numpy as np
@@ -20,13 +20,18 @@ def first_fit(graph, order, coloring=None):
     cdef int32_t[::1] colors = color_array, blocked_for = np.full(g.n + 2, -1, np.int32)
     cdef int32_t v, color
     cdef int64_t i, e
+    cdef uint64_t taken
     with nogil:
         for i in range(vertices.shape[0]):
             v = vertices[i]
             if colors[v] < 0:
+                # Most vertices find a color among the first 62. Marking those needs no store, so the loads overlap.
+                taken = 1
                 for e in range(g.starts[v], g.ends[v]):
+                    taken |= <uint64_t>1 << min(colors[g.neighbors[e]] + 1, 63)
+                color = lowest_bit(~taken | <uint64_t>1 << 63) - 1
+                for e in range(g.starts[v], g.ends[v] if color == 62 else 0):
                     blocked_for[colors[g.neighbors[e]] + 1] = v
-                color = 0
                 while blocked_for[color + 1] == v:
                     color += 1
                 colors[v] = color
@@ -111,8 +116,8 @@ cdef inline bint is_new_color(Lists* g, int32_t v, int32_t color, uint64_t* seen
     return True
 
 
-def dsatur(graph, should_stop=bool):
-    """Algorithm 4, with ties by vertex number. Returns None if `should_stop()` turns true on the way."""
+def dsatur(graph):
+    """Algorithm 4, with ties by vertex number. It yields its work, and returns the colors."""
     cdef Lists g = lists_of(graph)
     color_array = np.full(g.n, -1, np.int32)
     if g.n == 0:
@@ -125,7 +130,7 @@ def dsatur(graph, should_stop=bool):
     cdef Heap heap = Heap(g.n, <Entry*>&entries[0, 0], &place[0])
     cdef Entry entry
     cdef int32_t v, u, color
-    cdef int64_t e, unpolled = 0
+    cdef int64_t e, work = 0
     cdef bint outgrows_cache = g.n > 1 << 15
     for v in range(g.n):
         place[heap.entries[v].vertex] = v
@@ -148,11 +153,10 @@ def dsatur(graph, should_stop=bool):
                 entry.uncolored -= 1
                 settle(&heap, entry, place[u])
         colors[v] = color
-        unpolled += degree(&g, v) + 10
-        if unpolled > 200000:
-            unpolled = 0
-            if should_stop():
-                return None
+        work += (100 if outgrows_cache else 15) * (degree(&g, v) + 10)
+        if work > 3_000_000:
+            yield work
+            work = 0
     return color_array
 
 

@@ -23,6 +23,7 @@ cdef class ListAnnealing(LocalSearch):
     cdef bint has_suspects
 
     cdef int allocate(self) except -1:
+        self.lists = lists_of(self.graph)
         self.counts = <uint8_t*>self.zeros(<int64_t>self.lists.n * self.k + 64)
         self.exact, self.capped = <int32_t*>self.zeros(4 * self.k), <uint8_t*>self.zeros(self.k + 64)
         self.suspects, self.is_suspect = <int32_t*>self.zeros(4 * self.lists.n), <uint8_t*>self.zeros(self.lists.n)

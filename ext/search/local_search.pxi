@@ -2,7 +2,7 @@
 
 from libc.math cimport exp, log, log1p, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 from adjacency cimport Lists, address, check_values, degree, lists_of
 from bits cimport flip_bit, has_bit, prefetch
@@ -12,6 +12,7 @@ from lanes cimport (
     lanes_bar_from, lanes_equal, lanes_fill, lanes_load, lanes_lowest, lanes_min, lanes_min_of_eight, lanes_store,
     lanes_sub, lanes_xor, move_counts, nth_bit, words_in_common,
 )
+from members cimport Member, costs_below, weigh_eight
 from planes cimport planes, planes_count, planes_equal, set_both, set_flip, set_words, transpose_eight
 from rng cimport below, draw_unique, next_random, uniform
 
@@ -21,14 +22,14 @@ from contextlib import suppress
 import numpy as np
 
 
-def untouched_pages(size, is_filled):
+def untouched_pages(size):
     """Zeros that take no memory until they are written, and give it back when freed. malloc promises neither."""
     try:
         pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
     except OSError as error:
         raise MemoryError from error
     with suppress(AttributeError, OSError):
-        pages.madvise(mmap.MADV_HUGEPAGE if is_filled else mmap.MADV_NOHUGEPAGE)
+        pages.madvise(mmap.MADV_HUGEPAGE)
     return np.frombuffer(pages, np.uint8)
 
 
@@ -39,7 +40,7 @@ cdef class LocalSearch:
     """
 
     cdef object graph, buffers
-    cdef Lists lists
+    cdef Lists lists  # Only `n` is set, unless `allocate` asks for the rest.
     cdef int32_t k
     cdef uint64_t random
     cdef int32_t* colors
@@ -56,7 +57,7 @@ cdef class LocalSearch:
     def __init__(self, graph, int32_t num_colors, uint64_t seed):
         if num_colors < 1 or graph.num_vertices < 1:
             raise ValueError("a search needs at least one color and one vertex")
-        self.graph, self.lists, self.k, self.random = graph, lists_of(graph), num_colors, seed
+        self.graph, self.lists.n, self.k, self.random = graph, graph.num_vertices, num_colors, seed
         self.buffers = []
         self.current = np.zeros(self.lists.n, np.int32)
         self.best = np.zeros(self.lists.n, np.int32)
@@ -85,9 +86,9 @@ cdef class LocalSearch:
         if self.recent_score == INT64_MAX:
             self.recent_score = self.score
 
-    cdef void* zeros(self, int64_t size, bint is_filled=True) except NULL:
+    cdef void* zeros(self, int64_t size) except NULL:
         """Bytes that start on a cache line and live as long as this object."""
-        self.buffers.append(np.zeros(size + 64, np.uint8) if size < 1 << 20 else untouched_pages(size, is_filled))
+        self.buffers.append(np.zeros(size + 64, np.uint8) if size < 1 << 20 else untouched_pages(size))
         return <void*>((<size_t>address(self.buffers[len(self.buffers) - 1]) + 63) & ~<size_t>63)
 
     cdef int allocate(self) except -1:

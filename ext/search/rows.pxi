@@ -53,6 +53,7 @@ cdef class WideSearch(LocalSearch):
     cdef int64_t num_changed
 
     cdef int allocate(self) except -1:
+        self.lists = lists_of(self.graph)
         cdef int64_t n = self.lists.n
         self.width = (self.k + 15) // 16 * 16
         self.stride = self.width + 16

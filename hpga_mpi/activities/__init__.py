@@ -8,6 +8,7 @@ from hpga_mpi.activities.placing import Placing
 from hpga_mpi.activities.population import SharedPopulation
 from hpga_mpi.activities.proving import Proving
 from hpga_mpi.activities.refuting import Refuting
+from hpga_mpi.activities.starting import Starting
 from hpga_mpi.cluster.activity import Activity
 
 # One that builds on another stands after it.
@@ -16,6 +17,7 @@ ACTIVITIES: dict[str, type[Activity]] = {
     "generations": Generations,
     "population": SharedPopulation,
     "extraction": Extracting,
+    "starting": Starting,
     "proving": Proving,
     "placing": Placing,
     "improving": Improving,

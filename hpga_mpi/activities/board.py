@@ -12,6 +12,7 @@ from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.presolve.starts import GREEDY_METHODS
 from hpga_mpi.strategy.stopping import reason_from_bounds
 from hpga_mpi.strategy.tasks import IslandProgress, Target, Task
 
@@ -97,8 +98,16 @@ class Board:
             return
         if problem.parts and not problem.is_settled():
             colors = problem.part_colors[part := problem.hardest_part()]
-            edges = problem.parts[part].graph.num_edges
-            self.target = Target(part, count_colors(colors), problem.bounds.lower, len(colors), edges)
+            graph, finder = problem.parts[part].graph, problem.part_methods.get(part)
+            self.target = Target(
+                part,
+                count_colors(colors),
+                problem.bounds.lower,
+                graph.num_vertices,
+                graph.num_edges,
+                has_lists=graph.affords_lists,
+                is_greedy=finder is None or finder in GREEDY_METHODS,
+            )
         for planner in self.planners:
             planner.replan()
 

@@ -31,9 +31,7 @@ if TYPE_CHECKING:
 
 METHOD = "extraction"
 SETS_PER_REPORT = 2  # A slave's heaviest of a step, and twice as many of an island's.
-TRIAL_SECONDS = 0.2  # The other methods go first, for this long.
-HOPELESS = 1.08  # A pass that ends this far above the best coloring is the last.
-WAIT_AFTER_LOSS = 10  # The other methods get this many times a pass's length if it brought nothing.
+LAST_CALL = 0.95  # A pass that is still taking sets after this share of its time is completed greedily, to be safe.
 
 
 class Begin(Struct, tag=True):
@@ -82,11 +80,15 @@ class ExtractionPlanner(Planner):
         super().__init__(post, board)
         settings = post.setup.settings
         self._is_forced, self._is_by_clock = settings.method == METHOD, post.setup.plans_by_clock
-        self._next_time = 0.0 if self._is_forced else TRIAL_SECONDS  # Of the next pass, or the end of this one.
+        self._next_time = (
+            0.0 if self._is_forced else passes.FIRST_TURN_SECONDS
+        )  # Of the next pass, or the end of this one.
         self._remainder: Remainder | None = None  # During a pass.
         self._saved: State | None = None
         self._pool = Pool()
-        self._number = self._part = self._rest_size = self._colors_before = 0
+        self._number = self._part = self._rest_size = 0
+        self._reached: int | None = None  # The colors of the last pass, until it has been judged.
+        self._has_last_call = False
         self._began = self._last_take = self._set_size = self._pass_seconds = 0.0
         self._rest_colors: Ints | None = None
 
@@ -95,10 +97,18 @@ class ExtractionPlanner(Planner):
         return float(self.board.target is not None)
 
     def step(self) -> int:
-        if self._remainder is None and self._now() >= self._next_time:
-            self._begin_pass()
-        elif self._rest_colors is not None and self._now() >= self._next_time:
-            self._end_pass()
+        now = self._now()
+        if self._remainder is None:
+            if now >= self._next_time:
+                self._judge_last_pass()
+            if now >= self._next_time:
+                self._begin_pass()
+        elif self._rest_colors is not None:
+            if now >= self._next_time:
+                self._end_pass(self._remainder.num_sets + count_colors(self._rest_colors))
+        elif self._has_last_call and now >= self._began + LAST_CALL * self._pass_seconds:
+            self._has_last_call, graph = False, self.post.setup.parts[self._part].graph
+            self.board.offer(self._part, graph.first_fit(graph.vertices(), self._remainder.colors), None, METHOD)
         return 0
 
     def replan(self) -> None:
@@ -129,9 +139,6 @@ class ExtractionPlanner(Planner):
             if remainder.size <= self._rest_size:
                 self._color_rest(remainder)
                 return
-            if remainder.num_sets > 5 and self._set_size < passes.LEAST_SET and not self._is_forced:
-                self._end_pass()
-                return
 
     def save(self) -> list[State]:
         facts = {"number": self._number - bool(self._remainder), "part": self._part}
@@ -144,13 +151,25 @@ class ExtractionPlanner(Planner):
         setup = self.post.setup
         return setup.elapsed() if self._is_by_clock else self.board.work / setup.num_slaves / NOMINAL_WORK_PER_SECOND
 
+    def _next_pass_seconds(self) -> float:
+        limit = self.post.setup.seconds_left if self._is_by_clock else None
+        return passes.pass_seconds(self._number, limit and limit - self._now(), self._pass_seconds)
+
+    def _judge_last_pass(self) -> None:
+        """Once the other methods have had their turn, so that the pass is compared with what they can do."""
+        assert self.board.target
+        if self._reached is not None and not self._is_forced:
+            # A resumed run's best may be a longer pass's, which says nothing against extraction.
+            is_own = self.board.problem.part_methods.get(self._part) == METHOD
+            self._next_time += 0 if is_own else passes.wait(self._reached / self.board.target.best, self._pass_seconds)
+        self._reached = None
+
     def _begin_pass(self) -> None:
         assert self.board.target
         setup, now = self.post.setup, self._now()
-        self._part, self._colors_before, _, n, _ = self.board.target
+        self._part, n = self.board.target.part, self.board.target.num_vertices
         graph, saved, self._saved = setup.parts[self._part].graph, self._saved, None
-        seconds_left = setup.seconds_left - now if setup.seconds_left and self._is_by_clock else None
-        self._pass_seconds = seconds = passes.pass_seconds(self._number, seconds_left, self._pass_seconds)
+        self._pass_seconds = seconds = self._next_pass_seconds()
         self._rest_size = passes.rest_size(seconds * setup.num_slaves, 2 * graph.num_edges / n**2)
         if graph.bits is None or n <= self._rest_size:
             self._next_time = math.inf
@@ -161,6 +180,7 @@ class ExtractionPlanner(Planner):
             for color in range(0 if graph.count_conflicts(colors) else count_colors(colors)):
                 remainder.take(np.flatnonzero(colors == color).astype(np.int32))
         self._number, self._pool, self._set_size = self._number + 1, Pool(), 0.0
+        self._has_last_call = True
         self._began, self._last_take, self._next_time = now, now, now + seconds
         self.post.send_down(Begin(self._number, self._part, [vertices.tobytes() for vertices in remainder.sets()]))
         self.board.detour = Detour()
@@ -178,7 +198,6 @@ class ExtractionPlanner(Planner):
         _add_part(self.post, finish)
         rest = self.post.setup.parts[finish.index].graph
         colors = rest.dsatur()
-        assert colors is not None
         rest_seconds = (self._next_time - self._began) * passes.rest_share(remainder.num_sets)
         self._next_time = max(self._next_time, self._now() + max(rest_seconds / 2, passes.FIRST_PASS_SECONDS / 2))
         self.board.detour = Detour(finish.index, METHOD, colors, self._offer, self._next_time - self._now())
@@ -193,20 +212,13 @@ class ExtractionPlanner(Planner):
         if not self.board.offer(self._part, colors, island, METHOD):
             self.board.replan()
 
-    def _end_pass(self) -> None:
-        assert self._remainder
-        now, reached = self._now(), math.inf
-        if self._rest_colors is not None:
-            reached = self._remainder.num_sets + count_colors(self._rest_colors)
+    def _end_pass(self, reached: int) -> None:
         self.post.send_down(Finish(self._part, 0, b""))
         self._remainder = self._rest_colors = self.board.detour = None
-        # A resumed run's best may be a longer pass's, which says nothing against extraction.
-        is_leading = reached < self._colors_before or self.board.problem.part_methods.get(self._part) == METHOD
-        if self._is_forced or is_leading:
+        if self._is_forced:
             self._begin_pass()
         else:
-            is_hopeless = reached > HOPELESS * self._colors_before
-            self._next_time = math.inf if is_hopeless else now + WAIT_AFTER_LOSS * (now - self._began)
+            self._reached, self._next_time = reached, self._now() + passes.turn_seconds(self._next_pass_seconds())
         self.board.replan()
 
 

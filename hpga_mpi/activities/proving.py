@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from hpga_mpi.activities.board import Board, Planner
 from hpga_mpi.cluster.activity import Activity, Agent, Post
-from hpga_mpi.cluster.messages import COORDINATOR, Address, Table
+from hpga_mpi.cluster.messages import COORDINATOR, Table
 from hpga_mpi.model.work import STEP_WORK
 from hpga_mpi.presolve.first_clique import AnyCliqueSearch, clique_search
 from hpga_mpi.proofs.base import CHECK_STEP_WORK, FalseProof
@@ -57,8 +57,7 @@ class ProofPlanner(Planner):
     def __init__(self, post: Post, board: Board) -> None:
         super().__init__(post, board)
         self._shares = ProofShares()
-        # The first islands serve the leading method, so provers live at the other end.
-        slaves = [Address(i, s) for i, island in enumerate(post.setup.layout) for s in range(len(island.slaves))][::-1]
+        slaves = post.setup.slaves_from_last
         self._homes = {name: slaves[at % len(slaves)] for at, name in enumerate(PROVERS)}
         self._target, self._question, self._work_seen = Target(-1, 0, 0), 0, 0
         self._told: dict[str, tuple[int, int]] = {}  # The part and the number of colors that each prover has.
@@ -74,7 +73,7 @@ class ProofPlanner(Planner):
         if (target := self.board.target) is None or target == self._target:
             return
         self._target, self._question = target, self._question + 1
-        if (settings := self.post.setup.settings).prove:
+        if (settings := self.post.setup.settings).prove and target.has_lists:
             core = self.board.problem.parts[target.part].core(target.lower)
             upper = min(target.best, settings.colors + 1) if settings.colors else target.best
             self._shares.ask(Question(core.num_vertices, core.num_edges, target.lower, upper))
@@ -108,7 +107,8 @@ class ProofPlanner(Planner):
         self._grant()
         # Only a clique near the number of colors can end the run.
         nearness = self._target.lower / (self.post.setup.settings.colors or self._target.best)
-        patience: float = max(CLIQUE_PATIENCE, CLIQUE_PASSES * self._target.num_edges)
+        pass_work = self.board.problem.parts[self._target.part].graph.pass_work
+        patience: float = max(CLIQUE_PATIENCE, CLIQUE_PASSES * pass_work)
         patience *= 1 if nearness > 0.75 else 0.1 if nearness > 0.5 else 0.01
         share = CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain)
         self._clique_work_due += int(share * work / self.post.setup.num_slaves)

@@ -27,7 +27,6 @@ from hpga_mpi.model.phrases import count
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.schema import merge
 from hpga_mpi.model.settings import Demands
-from hpga_mpi.model.verify import clashing_edges
 from hpga_mpi.proofs.base import FalseProof, require
 from hpga_mpi.proofs.checking import check
 from hpga_mpi.proofs.rules import RuleCertificate
@@ -111,7 +110,7 @@ def run(options: Namespace) -> int:
     graph, lines, faults, legal_colors = book.graph, [], list[str](), None
     if subject.coloring:
         colors, faults = _check_coloring(subject.coloring, book, demands)
-        clashes = len(clashing_edges(graph, colors)) if book.permits_clashes else 0
+        clashes = graph.adjacency.count_conflicts(colors) if book.permits_clashes else 0
         lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, book, clashes)
         legal_colors = None if faults or clashes else colors
     if proof:
@@ -120,12 +119,16 @@ def run(options: Namespace) -> int:
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
-    if not given and subject.digests not in (None, (graph.sha256, book.compiled.sha256 if book.compiled else None)):
+    if not given and subject.digests and not _is_the_same_problem(book, *subject.digests):
         faults.append("The run had ANOTHER graph or other rules: its files have changed, or Python gave it more.")
         lines.append(faults[-1])
     unused = [f"not used: {'; '.join(graph.unused)}"] * bool(graph.unused)
     show("\n".join([graph.describe(), graph.describe_reading(), *unused, *lines]))
     return int(bool(faults))
+
+
+def _is_the_same_problem(book: Rulebook, graph_digest: str, rules_digest: str | None) -> bool:
+    return book.graph.has_digest(graph_digest) and rules_digest == (book.compiled.sha256 if book.compiled else None)
 
 
 def _check_coloring(path: Path, book: Rulebook, demands: Demands) -> tuple[Ints, list[str]]:

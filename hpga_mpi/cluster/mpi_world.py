@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 
 from hpga_mpi.cluster.crowding import Crowding
 from hpga_mpi.cluster.layout import Island
-from hpga_mpi.cluster.world import Backoff, World
+from hpga_mpi.cluster.world import Backoff, RankFailure, World
+from hpga_mpi.model import shared_pages
 from hpga_mpi.model.limits import share_node_among, usable_cores
 
 T = TypeVar("T")
@@ -71,25 +72,41 @@ class MpiWorld(World):
     def share(self, value: T, warn: Callable[[str], None]) -> T:
         buffers: list[pickle.PickleBuffer] = []
         frame = pickle.dumps(value, 5, buffer_callback=buffers.append)
-        frame, sizes = self._comm.bcast((frame, [buffer.raw().nbytes for buffer in buffers]))
-        offsets = np.cumsum([0, *((size + 63) // 64 * 64 for size in sizes)]).tolist()
-        memory = self._open_window(offsets[-1] + 64)
+        own = [buffer.raw() for buffer in buffers]
+        frame, sizes, loans = self._comm.bcast((frame, [len(each) for each in own], list(map(shared_pages.lend, own))))
+        borrowed = self._borrow(loans, own)
+        offsets = np.cumsum([0, *((size + 63) // 64 * 64 * (at not in borrowed) for at, size in enumerate(sizes))])
+        memory = self._open_window(int(offsets[-1]) + 64)
         if self._comm.allreduce(memory is None) and self.rank == 0:
             warn("MPI gives no shared memory here, or /dev/shm is too small, so each rank holds a copy of the graph")
         is_holder = memory is None or self._node.rank == 0
         memory = np.empty(offsets[-1] + 64, np.uint8) if memory is None else memory
-        memory = memory[-memory.ctypes.data % 64 :][: offsets[-1]]
-        views = [memory[at : at + size] for at, size in zip(offsets, sizes, strict=False)]
-        for view, buffer in zip(views, buffers if self.rank == 0 else (), strict=False):
-            view[:] = buffer.raw()
+        memory = memory[-memory.ctypes.data % 64 :]
+        views = [borrowed.get(at, memory[offsets[at] :][:size]) for at, size in enumerate(sizes)]
+        for at, data in enumerate(own if self.rank == 0 else ()):
+            if at not in borrowed:
+                views[at][:] = data
         holders: Any = self._comm.Split(0 if is_holder else MPI.UNDEFINED, self.rank)
         if is_holder:
-            for start in range(0, len(memory), LARGEST_TRANSFER):
-                holders.Bcast(memory[start : start + LARGEST_TRANSFER])
+            for view in views:
+                for start in range(0, len(view), LARGEST_TRANSFER):
+                    holders.Bcast(view[start : start + LARGEST_TRANSFER])
             holders.Free()
         self._wait(self._comm.Ibarrier())
         shared: T = pickle.loads(frame, buffers=views)
         return shared
+
+    def _borrow(self, loans: list[shared_pages.Loan | None], own: list[memoryview]) -> dict[int, NDArray[np.uint8]]:
+        """The arrays that all ranks of this node can use where rank 0 holds them, by their place among the loans."""
+        if not any(loans) or not self._node.bcast(self.rank == 0):
+            return {}
+        found = {
+            at: shared_pages.borrow(loan) if self.rank else np.frombuffer(own[at], np.uint8)
+            for at, loan in enumerate(loans)
+            if loan
+        }
+        arrays = {at: array for at, array in found.items() if array is not None}
+        return {} if self._node.allreduce(len(arrays) < len(found)) else arrays
 
     def _open_window(self, size: int) -> NDArray[np.uint8] | None:
         """Memory that the node's ranks have in common, or None for all of them."""
@@ -142,7 +159,7 @@ class MpiWorld(World):
     def abort(self, message: str, status: int) -> NoReturn:
         """Rank 0 speaks for all, unless it is too busy to notice."""
         if self.rank:
-            request = self._comm.isend((f"on rank {self.rank}: {message}"[-8000:], status), 0, FAILURE_TAG)
+            request = self._comm.isend(f"on rank {self.rank}: {message}"[-8000:], 0, FAILURE_TAG)
             deadline = time.monotonic() + FAILURE_GRACE_SECONDS + 0.2 * min(self.rank, 50)
             while time.monotonic() < deadline:
                 request.Test()
@@ -156,7 +173,7 @@ class MpiWorld(World):
 
     def _check_for_failure(self) -> None:
         if self.rank == 0 and self._comm.Iprobe(MPI.ANY_SOURCE, FAILURE_TAG):
-            self.abort(*self._comm.recv(source=MPI.ANY_SOURCE, tag=FAILURE_TAG))
+            raise RankFailure(self._comm.recv(source=MPI.ANY_SOURCE, tag=FAILURE_TAG))
 
     def _wait(self, request: MPI.Request, *, watches_failures: bool = True) -> None:
         backoff = Backoff(self.crowding)

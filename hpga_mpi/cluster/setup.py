@@ -57,6 +57,11 @@ class Setup:
     def num_slaves(self) -> int:
         return sum(len(island.slaves) for island in self.layout)
 
+    @cached_property
+    def slaves_from_last(self) -> list[Address]:
+        """The first islands serve the leading method, so side work is dealt from the other end."""
+        return [Address(at, slave) for at, each in enumerate(self.layout) for slave in range(len(each.slaves))][::-1]
+
     def budget(self) -> Budget:
         if any(island.master or any(island.slaves) for island in self.layout):
             return Budget(self.seconds_left and self.seconds_left - self.elapsed(), self.clock)

@@ -12,6 +12,10 @@ from hpga_mpi.cluster.layout import Island
 T = TypeVar("T")
 
 
+class RankFailure(RuntimeError):
+    """Raised on rank 0 with another rank's message, so that it can save before it ends the job."""
+
+
 class Backoff:
     """Waiting by a growing sleep. MPI's blocking calls would spin on a core that others need."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -40,9 +41,10 @@ def read_coloring(path: Path, labels: Labels, palette: Palette | None = None) ->
 def check_table(graph: Graph, path: Path, palette: Palette | None, *, permits_clashes: bool) -> tuple[Ints, list[str]]:
     """Return a table's colors by vertex, and one line for each of its faults."""
     colors, bad_rows = read_coloring(path, graph.names, palette)
-    clashes, missing = clashing_edges(graph, colors)[: 0 if permits_clashes else None], np.flatnonzero(colors < 0)
+    clashes, missing = 0 if permits_clashes else graph.adjacency.count_conflicts(colors), np.flatnonzero(colors < 0)
+    first_clashes = islice(clashing_edges(graph, colors), MOST_LISTED) if clashes else ()
     return colors, [
-        *_listed("clashing edge", len(clashes), [describe_clash(graph, colors, e) for e in clashes[:MOST_LISTED]]),
+        *_listed("clashing edge", clashes, [describe_clash(graph, colors, edge) for edge in first_clashes]),
         *_listed("missing vertex label", len(missing), list(map(quote, graph.names.take(missing[:MOST_LISTED])))),
         *_listed("stray row", len(bad_rows), bad_rows[:MOST_LISTED]),
     ]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
+from io import SEEK_END, BufferedIOBase
 from itertools import islice
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from hpga_mpi._ext import dense
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.formats.weights import parse_weight
-from hpga_mpi.model import limits
+from hpga_mpi.model import limits, shared_pages
 from hpga_mpi.model.adjacency import Adjacency, Floats, MatrixAdjacency, suits_matrix
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import SHOWN_EDGES, Graph, Weights
@@ -126,22 +128,36 @@ def is_binary(data: bytes) -> bool:
     return bool(match and SIGNATURE.search(data, match.end(), match.end() + int(match[1])))
 
 
-def read_binary(path: Path, data: bytes) -> Graph:
+def is_binary_file(path: Path) -> bool:
+    """Whether it can be read as it lies on disk, a row at a time."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return is_binary(file.read(2**16))
+    return False
+
+
+def read_binary(path: Path, stream: BufferedIOBase) -> Graph:
     """After the preamble, row i of the lower triangle takes i // 8 + 1 bytes, high bit first."""
-    start = data.index(b"\n") + 1
-    end = start + int(data[:start])
-    preamble = TextFile(path, data[:end])
+    first_line = stream.readline()
+    preamble = TextFile(path, first_line + stream.read(int(first_line)))
     _, n, _, _ = _read_header(preamble)
-    where = f"{path}, line {preamble.line_number(end) + 1}"
-    expected = n + 4 * (n // 8) * (n // 8 - 1) + (n % 8) * (n // 8)
-    if len(data) - end < expected or data[end + expected :].strip():
+    start = stream.tell()
+    where = f"{path}, line {preamble.line_number(start) + 1}"
+    expected, found = n + 4 * (n // 8) * (n // 8 - 1) + (n % 8) * (n // 8), stream.seek(0, SEEK_END) - start
+    if found < expected or (stream.seek(start + expected) and stream.read().strip()):
         raise InputError(
-            f"{where}: {n} vertices take {expected} bytes of bits, but there are {max(0, len(data) - end)}. "
+            f"{where}: {n} vertices take {expected} bytes of bits, but there are {found}. "
             "The file seems cut short or damaged: download it again."
         )
-    bits, loops = dense.from_triangle(n, np.frombuffer(data, np.uint8, expected, end))
-    matrix = MatrixAdjacency(bits)
-    limits.check_size(where, edges=matrix.num_edges)
-    lists = matrix if suits_matrix(n, matrix.num_edges) else Adjacency(matrix.starts, matrix.ends, matrix.neighbors)
-    first = islice(((v, u) for v in range(n) for u in lists.neighbors_of(v).tolist() if u < v), SHOWN_EDGES)
-    return Graph(Labels.numbered(n), np.array([*first, *[(0, 0)] * loops], np.int32).reshape(-1, 2), adjacency=lists)
+    limits.check_matrix(where, n)
+    stream.seek(start)
+    bits, loops = dense.from_triangle(n, stream, shared_pages.zeros)
+    adjacency: Adjacency = MatrixAdjacency(bits)
+    if not suits_matrix(n, adjacency.num_edges):
+        limits.check_size(where, edges=adjacency.num_edges)
+        adjacency = Adjacency(adjacency.starts, adjacency.ends, adjacency.neighbors)
+    earlier = ((v, adjacency.neighbors_of(v)) for v in range(n))
+    first = islice(((v, u) for v, neighbors in earlier for u in neighbors[neighbors < v].tolist()), SHOWN_EDGES)
+    edges = np.array([*first, *[(0, 0)] * loops], np.int32).reshape(-1, 2)
+    return Graph(Labels.numbered(n), edges, adjacency=adjacency)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from collections.abc import Callable, Iterable
@@ -114,7 +115,8 @@ def read_graph(
 
 
 def read(path: Path, options: Reading) -> Graph:
-    data = read_bytes(path)
+    is_streamed = options.format in (None, "dimacs") and dimacs.is_binary_file(path)
+    data = b"" if is_streamed else read_bytes(path)
     if path.suffix.lower() in polygons.SUFFIXES:
         graph = polygons.read_file(path, options)
     elif signatures.is_workbook(data) and options.format not in READERS:
@@ -124,9 +126,10 @@ def read(path: Path, options: Reading) -> Graph:
         graph = layouts.read(workbook.to_table(path, data, options.sheet), options)
     elif options.sheet:
         raise InputError(f"{path}, line 1: --sheet is for workbooks, and this is none. Leave it out.")
-    elif options.format in (None, "dimacs") and dimacs.is_binary(data):
+    elif is_streamed or (options.format in (None, "dimacs") and dimacs.is_binary(data)):
         _refuse_table_options(path, "dimacs", options)
-        graph = dimacs.read_binary(path, data)
+        with path.open("rb") if is_streamed else io.BytesIO(data) as stream:
+            graph = dimacs.read_binary(path, stream)
         graph.format = "dimacs"
     else:
         file = TextFile(path, xml_graph.recode(path, data))

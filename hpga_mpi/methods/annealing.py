@@ -16,7 +16,7 @@ from msgspec import Struct
 
 from hpga_mpi._ext.selection import Brood
 from hpga_mpi.methods import affinity, list_annealing
-from hpga_mpi.methods.base import Search, Traits
+from hpga_mpi.methods.base import FAVORITE_PRIOR, Search, Traits
 from hpga_mpi.methods.harvest import harvest
 from hpga_mpi.methods.individuals import individual
 from hpga_mpi.methods.kernels import FOREVER
@@ -51,7 +51,8 @@ class Annealing(Search):
     @classmethod
     def prior(cls, traits: Traits, form: int) -> float:
         if traits.num_vertices > affinity.MOST_AFFINITY_VERTICES:
-            return 0.0 if form == FOR_FLAT_GRAPHS else 100.0 if traits.is_loose and traits.is_sparse else 0.3
+            is_suited = traits.is_loose and traits.is_sparse
+            return 0.0 if form == FOR_FLAT_GRAPHS else FAVORITE_PRIOR if is_suited else 0.3
         # One short round shows whether the graph is flat.
         return 8.0 if form == FOR_FLAT_GRAPHS and traits.is_loose else 1.0
 
@@ -120,7 +121,7 @@ class Annealing(Search):
         self._kernel.load(self.rng.integers(self.num_colors, size=self.graph.num_vertices, dtype=np.int32))
 
     def _end_round(self) -> Iterator[None]:
-        self._rating = harvest(self, self._kernel.best, 2000 * self.graph.num_vertices)
+        self._rating = harvest(self, self._kernel.best, 2000 * self.graph.num_vertices, self.goal)
         self.rounds = self.memory["rounds"] = self.rounds + 1
         yield
 

@@ -13,6 +13,8 @@ from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import refit
 from hpga_mpi.model.settings import CommonSettings
 
+FAVORITE_PRIOR = 100.0  # For the method that nearly always leads on a kind of graph.
+
 
 class Traits(NamedTuple):
     """What is known of a graph before any search."""
@@ -20,6 +22,7 @@ class Traits(NamedTuple):
     num_vertices: int = 0
     is_loose: bool = False  # Its cliques are far smaller than its colorings, as in a random graph.
     is_sparse: bool = True  # Its lists are smaller than its bit matrix.
+    has_lists: bool = True
 
 
 class Search(ABC):
@@ -39,6 +42,8 @@ class Search(ABC):
     """
 
     activity: ClassVar[str] = "generations"  # Through which an island's searches work together.
+    needs_lists: ClassVar[bool] = True  # Otherwise it can work on a bit matrix alone.
+    has_tables: ClassVar[bool] = True  # Whether it takes memory for each vertex and color.
     forms: ClassVar[int] = 1  # Variants, which the portfolio judges apart.
     waits_for_elite: ClassVar[bool] = False  # Whether a generation needs the master's answer to the last.
     can_probe: ClassVar[bool] = False  # Whether a short run from scratch can get somewhere.
@@ -60,6 +65,15 @@ class Search(ABC):
     def prior(cls, traits: Traits, form: int) -> float:
         """Above 1: more time than methods that do as well. Below 1: a shorter trial."""
         return 1.0
+
+    @classmethod
+    def kind_for(cls, graph: Adjacency, num_colors: int, form: int) -> type[Search]:
+        """The class that does this method's search, where that depends on the graph."""
+        return cls
+
+    def follow(self, num_colors: int, incumbent: Ints) -> bool:
+        """Go on towards another number of colors. False if that takes a new search."""
+        return False
 
     def rating(self) -> int | None:
         """How far this search is from the goal, if it can tell. The portfolio compares methods by it."""

@@ -21,6 +21,8 @@ POOL_SETS = 100  # The heaviest sets that were not taken stay candidates, while 
 class Extraction(Memetic):
     """The search on the rest. The portfolio gives it no time on the whole graph, where it is `memetic`."""
 
+    needs_lists = False  # The rest is small.
+
     @classmethod
     def prior(cls, traits: Traits, form: int) -> float:
         return 0.0

@@ -9,16 +9,16 @@ from hpga_mpi.model.adjacency import Ints
 MOST_HARVEST_WORK = 30_000_000  # Large graphs must not keep a slave from its mail.
 
 
-def harvest(search: Search, colors: Ints, work: int) -> int:
-    """Let tabu search use all the colors of the goal, and half as many spare ones after each success.
+def harvest(search: Search, colors: Ints, work: int, goal: int) -> int:
+    """Let tabu search use all the colors of a goal, and half as many spare ones after each success.
 
     A legal coloring becomes the search's byproduct or solution. Returns the conflicts left at the goal.
     """
     left = 0
-    num_colors = max(search.goal, search.num_colors)
+    num_colors = max(goal, search.num_colors)
     while search.solution is None:
-        kernel = tabu_kernel(search.graph, num_colors, search.seed())
-        search.work += 50_000 + kernel.load(colors) + kernel.run(min(work, MOST_HARVEST_WORK))[0]
+        kernel = tabu_kernel(search.graph, num_colors, seed := search.seed())
+        search.work += 50_000 + kernel.load_with_gaps(colors, seed) + kernel.run(min(work, MOST_HARVEST_WORK))[0]
         if left := kernel.state.best_score:
             break
         if num_colors == search.num_colors:

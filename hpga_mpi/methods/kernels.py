@@ -31,7 +31,7 @@ class Kernel:
 
     def load_with_gaps(self, colors: Ints, seed: int) -> int:
         """For tabu search: uncolored vertices take their cheapest colors."""
-        if self._is_dense:
+        if self._is_dense or colors.min() >= 0:
             return self.load(colors)
         graph, num_colors, _ = self._arguments
         return self.load(greedy.fill_least_conflicts(graph, colors, num_colors, seed)) + graph.pass_work

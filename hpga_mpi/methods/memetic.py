@@ -8,7 +8,7 @@ from __future__ import annotations
 from msgspec import Struct
 
 from hpga_mpi._ext import partition
-from hpga_mpi.methods.base import Search, Traits
+from hpga_mpi.methods.base import FAVORITE_PRIOR, Search, Traits
 from hpga_mpi.methods.harvest import harvest
 from hpga_mpi.methods.individuals import NOBODY, individual
 from hpga_mpi.methods.kernels import tabu_kernel
@@ -35,7 +35,7 @@ class Memetic(Search):
     def prior(cls, traits: Traits, form: int) -> float:
         if traits.num_vertices > MOST_BRED_VERTICES:
             return 0.0
-        return 0.2 if traits.num_vertices > MAX_DENSE_VERTICES else 100.0 if traits.is_loose else 1.0
+        return 0.2 if traits.num_vertices > MAX_DENSE_VERTICES else FAVORITE_PRIOR if traits.is_loose else 1.0
 
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
         self._make_kernel(0)
@@ -115,4 +115,4 @@ class Memetic(Search):
     def _rate(self) -> None:
         self._rating = self.score if self.goal <= self.num_colors - self._order.fewer else None
         if self._rating is None and self._order.harvests:
-            self._rating = harvest(self, self._kernel.state.best, 250 * self._length)
+            self._rating = harvest(self, self._kernel.state.best, 250 * self._length, self.goal)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hpga_mpi._ext import dense, greedy, structure
+from hpga_mpi.model import limits, shared_pages
+from hpga_mpi.model.work import Steps, finish
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
@@ -18,12 +20,14 @@ Bits = NDArray[np.uint64]
 
 MAX_DENSE_VERTICES = 8000  # Up to here the bit matrix takes 8 MB or less, so any graph may have one.
 LEAST_MATRIX_VERTICES = 200  # On fewer, the form makes no difference.
-BLOCK_ROWS = 64  # Of a matrix, whose lists then stay in the cache.
+BLOCK_ROWS = 16  # Of a matrix, whose lists then stay in the cache.
+CHEAP_LIST_BYTES = 2**27  # A large matrix gets lists beside it up to this size,
+CHEAP_LIST_RATIO = 4  # or up to this many times its own.
 
 
 def suits_matrix(num_vertices: int, num_edges: int) -> bool:
     """Whether the bit matrix is the smaller form."""
-    return LEAST_MATRIX_VERTICES <= num_vertices <= dense.MOST_MATRIX_VERTICES and 64 * num_edges > num_vertices**2
+    return num_vertices >= LEAST_MATRIX_VERTICES and 64 * num_edges > num_vertices**2
 
 
 class Adjacency:
@@ -45,8 +49,13 @@ class Adjacency:
         """Direction, loops and repeats are dropped."""
         pairs = np.ascontiguousarray(edges, np.int32).reshape(-1, 2)
         if suits_matrix(num_vertices, len(pairs)):
-            return MatrixAdjacency(dense.from_edges(num_vertices, pairs))
+            return MatrixAdjacency(dense.from_edges(num_vertices, pairs, shared_pages.zeros))
         return Adjacency.from_offsets(*structure.build_lists(num_vertices, pairs))
+
+    @property
+    def affords_lists(self) -> bool:
+        """Whether a method may use the lists without having been asked for by name."""
+        return True
 
     def with_lists(self) -> Adjacency:
         """This graph, ready to be shared with ranks that should not each build its lists."""
@@ -115,12 +124,24 @@ class Adjacency:
         """The number of edges whose ends have the same color."""
         return int(structure.conflicts_by_vertex(self, colors).sum(dtype=np.int64)) // 2
 
+    def conflicting(self, colors: Ints) -> Flags:
+        """Flags at least the lower end of each such edge."""
+        return structure.conflicts_by_vertex(self, colors) > 0
+
+    def uncolor_conflicts(self, colors: Ints) -> Ints:
+        """A legal partial coloring, with -1 for the vertices that lost their color."""
+        return greedy.uncolor_conflicts(self, colors)
+
     def components(self) -> Ints:
         """Each vertex's."""
         return structure.breadth_first(self)[0]
 
     def smallest_last(self) -> tuple[Ints, Ints]:
         """The vertices from the innermost core outward, and their core numbers. Every k-core is a prefix."""
+        return finish(self.smallest_last_in_steps())
+
+    def smallest_last_in_steps(self) -> Steps[tuple[Ints, Ints]]:
+        yield self.pass_work
         return structure.smallest_last(self)
 
     def first_fit(self, order: Ints, colors: Ints | None = None) -> Ints:
@@ -131,9 +152,12 @@ class Adjacency:
         """The paper's Algorithm 5."""
         return greedy.estimator(self)
 
-    def dsatur(self, should_stop: Callable[[], bool] = bool) -> Ints | None:
-        """The paper's Algorithm 4. None if it was told to stop."""
-        return greedy.dsatur(self, should_stop)
+    def dsatur(self) -> Ints:
+        """The paper's Algorithm 4."""
+        return finish(self.dsatur_in_steps())
+
+    def dsatur_in_steps(self) -> Steps[Ints]:
+        return greedy.dsatur(self)
 
 
 class MatrixAdjacency(Adjacency):
@@ -151,7 +175,18 @@ class MatrixAdjacency(Adjacency):
 
     @cached_property
     def neighbors(self) -> Ints:  # type: ignore[override]
+        limits.check_size("this option needs the graph as lists of edges", edges=self.num_edges)
         return dense.list_neighbors(self.bits, 2 * self.num_edges)
+
+    @property
+    def affords_lists(self) -> bool:
+        is_cheap = 8 * self.num_edges <= max(CHEAP_LIST_BYTES, CHEAP_LIST_RATIO * self.bits.nbytes)
+        is_cheap |= self.num_vertices <= MAX_DENSE_VERTICES
+        return "neighbors" in vars(self) or (is_cheap and self.num_edges <= limits.most_edges())
+
+    @cached_property
+    def pass_work(self) -> int:  # type: ignore[override]
+        return (self.num_edges if self.affords_lists else self.bits.size) + 8 * self.num_vertices + 2000
 
     def with_lists(self) -> Adjacency:
         return MatrixAdjacency(self.bits, self)
@@ -179,16 +214,22 @@ class MatrixAdjacency(Adjacency):
         return prefix
 
     def subgraph(self, vertices: Ints) -> Adjacency:
-        return MatrixAdjacency(dense.submatrix(self.bits, vertices))
+        return MatrixAdjacency(dense.submatrix(self.bits, vertices, shared_pages.zeros))
 
     def count_conflicts(self, colors: Ints) -> int:
-        return dense.count_conflicts(self.bits, colors)
+        return int(dense.later_conflicts(self.bits, colors).sum(dtype=np.int64))
+
+    def conflicting(self, colors: Ints) -> Flags:
+        return dense.later_conflicts(self.bits, colors) > 0
+
+    def uncolor_conflicts(self, colors: Ints) -> Ints:
+        return np.where(self.conflicting(colors), np.int32(-1), colors)
 
     def components(self) -> Ints:
         return dense.components(self.bits)
 
-    def smallest_last(self) -> tuple[Ints, Ints]:
-        return dense.smallest_last(self.bits)
+    def smallest_last_in_steps(self) -> Steps[tuple[Ints, Ints]]:
+        return dense.smallest_last(self.bits, self.degrees)
 
     def first_fit(self, order: Ints, colors: Ints | None = None) -> Ints:
         return dense.first_fit(self.bits, order, colors)
@@ -201,5 +242,5 @@ class MatrixAdjacency(Adjacency):
                 turns[vertex], turns[neighbors[turns[neighbors] < 0]] = turn, turn
         return self.first_fit(by_degree[np.argsort(turns[by_degree], kind="stable")])
 
-    def dsatur(self, should_stop: Callable[[], bool] = bool) -> Ints | None:
-        return dense.dsatur(self.bits, should_stop)
+    def dsatur_in_steps(self) -> Steps[Ints]:
+        return dense.dsatur(self.bits, self.degrees)

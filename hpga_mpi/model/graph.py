@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Adjacency, Floats, Ints, Longs
+from hpga_mpi.model.adjacency import Adjacency, Floats, Ints, Longs, suits_matrix
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import count, quote
 
 SHOWN_EDGES = 3
+MOST_LISTED_EDGES = 2**26  # With more, listing a dense graph for its digest would delay its first coloring.
 
 
 class Weights(NamedTuple):
@@ -148,6 +149,20 @@ class Graph:
     @cached_property
     def sha256(self) -> str:
         """A digest of the labels and edges, so it does not depend on how the file was saved."""
+        adjacency = self.adjacency
+        if adjacency.num_edges <= MOST_LISTED_EDGES or not suits_matrix(adjacency.num_vertices, adjacency.num_edges):
+            return self._digest_of_lists()
+        assert adjacency.bits is not None
+        digest = hashlib.sha256(b"triangle" + self.names.fingerprint())
+        for vertex, row in enumerate(adjacency.bits):
+            digest.update(row[: vertex // 64 + 1].data)
+        return digest.hexdigest()
+
+    def has_digest(self, stored: str) -> bool:
+        """Up to format 3, every graph's digest was that of its lists."""
+        return stored == self.sha256 or stored == self._digest_of_lists()
+
+    def _digest_of_lists(self) -> str:
         digest = hashlib.sha256(self.names.fingerprint())
         digest.update(self.adjacency.ends.data)
         for block in self.adjacency.list_blocks():

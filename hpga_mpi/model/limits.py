@@ -1,5 +1,6 @@
 """Sizes beyond which input is refused before it can exhaust the machine."""
 
+import math
 import os
 
 from hpga_mpi.model import memory
@@ -10,6 +11,7 @@ MAX_EDGES = 4_000_000_000
 # Peak use on rank 0, while it reads and presolves.
 BYTES_PER_VERTEX = 120
 BYTES_PER_EDGE = 60
+BYTES_PER_MATRIX_BYTE = 1.25
 # Each further rank on the node: Python itself, and its search tables.
 BYTES_PER_RANK = 50 * 2**20
 BYTES_PER_VERTEX_AND_RANK = 200
@@ -60,12 +62,22 @@ def most_vertices() -> int:
 def check_size(where: str, *, vertices: int = 0, edges: int = 0) -> None:
     for count, what, limit in ((vertices, "vertices", most_vertices()), (edges, "edges", most_edges())):
         if count > limit:
-            ranks = f", shared by {_ranks_on_node} ranks" if _ranks_on_node > 1 else ""
-            raise InputError(
-                f"{where}: {count:,} {what} are over the limit of {limit:,} for the {memory.node_bytes() // 2**20:,} "
-                f"MB of memory that this job has on this machine{ranks} (see docs/formats.md). "
-                f"Check the input, or use more memory{' or fewer ranks a node' * bool(ranks)}."
-            )
+            raise _over_limit(where, f"{count:,} {what}", limit)
+
+
+def check_matrix(where: str, vertices: int) -> None:
+    """For a graph that is read straight into a bit matrix, which a node holds once."""
+    if vertices > (limit := math.isqrt(int(8 * memory_bytes() / BYTES_PER_MATRIX_BYTE))):
+        raise _over_limit(where, f"{vertices:,} vertices in a bit matrix", limit)
+
+
+def _over_limit(where: str, what: str, limit: int) -> InputError:
+    ranks = f", shared by {_ranks_on_node} ranks" if _ranks_on_node > 1 else ""
+    return InputError(
+        f"{where}: {what} are over the limit of {limit:,} for the {memory.node_bytes() // 2**20:,} "
+        f"MB of memory that this job has on this machine{ranks} (see docs/formats.md). "
+        f"Check the input, or use more memory{' or fewer ranks a node' * bool(ranks)}."
+    )
 
 
 def max_expanded_bytes(compressed_bytes: int) -> int:

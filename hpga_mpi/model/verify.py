@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from hpga_mpi.model.adjacency import Ints, Longs
@@ -20,12 +22,14 @@ def clashing_entries(graph: Graph, colors: Ints) -> Longs:
     return once
 
 
-def clashing_edges(graph: Graph, colors: Ints) -> Ints:
-    if not len(at := clashing_entries(graph, colors)):
-        return np.empty((0, 2), np.int32)
-    return np.column_stack([graph.adjacency.owners_of(at), graph.adjacency.neighbors[at]])
+def clashing_edges(graph: Graph, colors: Ints) -> Iterator[tuple[int, int]]:
+    """The same edges by their ends, the lower first. It needs no lists, and finds only as many as are taken."""
+    for vertex in np.flatnonzero(graph.adjacency.conflicting(colors)).tolist():
+        neighbors = graph.adjacency.neighbors_of(vertex)
+        for other in neighbors[(neighbors > vertex) & (colors[neighbors] == colors[vertex])].tolist():
+            yield vertex, other
 
 
-def describe_clash(graph: Graph, colors: Ints, edge: Ints) -> str:
-    u, v = graph.names.take(edge)
+def describe_clash(graph: Graph, colors: Ints, edge: tuple[int, int]) -> str:
+    u, v = graph.names.take(list(edge))
     return f"{quote(u)} and {quote(v)} are neighbors and both have color {colors[edge[0]]}"

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi._ext import greedy
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import count_colors, keep_largest_classes
 from hpga_mpi.presolve.fixed import Contraction
@@ -82,7 +81,7 @@ class Bounds:
         start = np.where(start >= 0, np.unique(start, return_inverse=True)[1], -1).astype(np.int32)
         if fixed is not None:  # Each anchor takes the color that one of its vertices had.
             start = start[self.contraction.representatives()]
-        legal = greedy.uncolor_conflicts(graph, start) if graph.count_conflicts(start) else start
+        legal = graph.uncolor_conflicts(start) if graph.count_conflicts(start) else start
         return self.offer_coloring(graph.first_fit(graph.by_falling_degree(), keep_largest_classes(legal, len(legal))))
 
     def is_proper(self, colors: Ints) -> bool:

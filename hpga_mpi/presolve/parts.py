@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Adjacency, Ints, MatrixAdjacency
+from hpga_mpi._ext import dense
+from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES, Adjacency, Ints, MatrixAdjacency
 
 MAX_PARTS = 32  # The smallest components beyond this many are searched as one.
 LEAST_ROUNDED_CORE = 3000  # A core needs a copy of the bit matrix, so large ones grow only in steps of an eighth.
+MOST_COPIED = 0.7  # Of a large matrix's vertices. A larger core saves the search too little to repay its copy.
+LEAST_PEELED = 0.03  # A round that takes fewer of the vertices away is the last.
+UNKNOWN_CORE = np.iinfo(np.int32).max
 
 
 class Part:
@@ -24,18 +28,39 @@ class Part:
 
     @classmethod
     def unreduced(cls, graph: Adjacency) -> Part:
-        return cls(graph, np.full(graph.num_vertices, np.iinfo(np.int32).max, np.int32))
+        return cls(graph, np.full(graph.num_vertices, UNKNOWN_CORE, np.int32))
+
+    @property
+    def is_ordered(self) -> bool:
+        return bool(self.cores[0] != UNKNOWN_CORE)
 
     def with_lists(self) -> Part:
         return Part(self.graph.with_lists(), self.cores)
 
     def core(self, num_colors: int) -> Adjacency:
         size = max(1, int(np.count_nonzero(self.cores >= num_colors)))
+        if size > MAX_DENSE_VERTICES and isinstance(self.graph, MatrixAdjacency):
+            return self.graph
         if size > LEAST_ROUNDED_CORE and isinstance(self.graph, MatrixAdjacency):
             size += (self.graph.num_vertices - size) % (self.graph.num_vertices // 8)
         if size != self._latest.num_vertices:
             self._latest = self.graph.prefix(size)
         return self._latest
+
+
+def is_large_matrix(graph: Adjacency) -> bool:
+    return isinstance(graph, MatrixAdjacency) and graph.num_vertices > MAX_DENSE_VERTICES
+
+
+def stays_whole(graph: Adjacency, num_colors: int) -> bool:
+    """Whether it is a large matrix that would hardly shrink if it were cut to its core and into components."""
+    if not (is_large_matrix(graph) and graph.bits is not None):
+        return False
+    components, n = graph.components(), graph.num_vertices
+    before, remains = n, (graph.degrees >= num_colors) & (components == np.bincount(components).argmax())
+    while MOST_COPIED * n < (size := np.count_nonzero(remains)) < before - LEAST_PEELED * n:
+        before, remains = size, dense.count_neighbors(graph.bits, remains) >= num_colors
+    return size > MOST_COPIED * n
 
 
 def split(core: Adjacency) -> list[Ints]:

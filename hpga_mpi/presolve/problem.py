@@ -14,9 +14,11 @@ from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import compact, count_colors
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.model.settings import CommonSettings
+from hpga_mpi.model.work import finish_unless
+from hpga_mpi.presolve import starts
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.first_clique import find_clique
-from hpga_mpi.presolve.parts import Part, split
+from hpga_mpi.presolve.parts import Part, is_large_matrix, split, stays_whole
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.base import Certificate
 from hpga_mpi.proofs.simple import Clique, OddCycle
@@ -28,72 +30,76 @@ class Problem:
     """Runs presolve, then holds the best coloring of each part. It lives on rank 0.
 
     Attributes:
-        estimate: The paper's estimator on the whole input graph.
         start_method: What gave the best coloring so far.
-        start_seconds: The time that each first coloring took.
+        defers_starts: Whether presolve makes only the cheapest first coloring, and leaves the others to the slaves.
     """
 
     def __init__(
         self,
         bounds: Bounds,
         settings: CommonSettings,
-        seed: int,
         should_stop: Callable[[], bool],
-        *,
-        has_coloring: bool,
-        has_previous: bool = False,
+        log: starts.StartLog,
         ruled: RuledBounds | None = None,
     ) -> None:
-        self.bounds, self.ruled, self.settings = bounds, ruled, settings
-        self.part_methods: dict[int, str] = {}  # What found each part's best coloring, if a search did.
+        self.bounds, self.ruled, self.settings, self.log = bounds, ruled, settings, log
+        self.part_methods: dict[int, str] = {}  # What found each part's best coloring, after presolve.
         self.parts: list[Part] = []
         self.part_colors: list[Ints] = []
-        self.start_method = "previous" if has_previous else "none"
-        self.start_seconds: dict[str, float] = {}
+        self.start_method = "none"
         self._members: list[Ints] = []  # Each part's vertices, as `bounds.graph` numbers them.
         self._order = bounds.graph.vertices()
         self._should_stop = should_stop
-        self._goal = settings.colors or 0
-        self._starts = [bounds.contraction.contract(bounds.colors)] if has_coloring else []
-        start = settings.start or settings.choices.start
+        self._seed, self._goal = settings.seed or 0, settings.colors or 0
+        self._starts: list[Ints] = []
+        self._start = settings.start or settings.choices.start
+        will_search = settings.choices.reduces and settings.max_generations != 0
+        self.defers_starts = self._start == "best" and will_search and not (ruled or starts.are_quick(bounds.graph))
 
-        if ruled:
-            from hpga_mpi.presolve import ruled_start  # Plain coloring starts sooner without it.
+    def start_from_known(self, *, is_previous: bool) -> None:
+        """`bounds` holds a coloring from before presolve."""
+        self._starts.append(self.bounds.contraction.contract(self.bounds.colors))
+        self.start_method = "previous" if is_previous else "none"
 
-            # With a coloring to improve, plain coloring has nothing to add. A large graph's repair is far quicker.
-            is_repaired = ruled_start.start_from_previous(ruled, seed) and ruled.rules.counts_changes
-            if is_repaired:
-                self.estimate, self.start_method = 0, ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
-                return
-        estimated = self._timed("estimator", lambda: bounds.original.estimator())
-        self.estimate = count_colors(estimated)
-        if not bounds.contraction.is_identity:
-            estimated = bounds.graph.estimator()
-        if start == "dsatur":
-            self._offer_start("dsatur", self._timed("dsatur", lambda: bounds.graph.dsatur(should_stop)))
-        if start == "none":
-            self._starts.append(bounds.graph.vertices())
-        elif start != "dsatur" or self.start_method == "none":
-            self._offer_start("estimator", estimated)
+    def presolve(self, save: Callable[[], None]) -> None:
+        """`save` is called as soon as there is an answer, unless all the rest is quick."""
+        if not (ruled := self.ruled):
+            self._color_first()
+            if not starts.are_quick(self.bounds.graph):
+                save()
+            self._find_parts()
+            return
+        from hpga_mpi.presolve import ruled_start  # Plain coloring starts sooner without it.
 
-        if settings.choices.reduces:
-            self._reduce(seed, tries_all_starts=start == "best")
-        elif not self._is_over():
-            self._add_part(Part.unreduced(bounds.graph), self._order)
-        if ruled:
-            self.start_method = ruled_start.start(ruled, seed, should_stop, proves=settings.prove)
+        # With a coloring to improve, plain coloring has nothing to add. A large graph's repair is far quicker.
+        if not (ruled_start.start_from_previous(ruled, self._seed) and ruled.rules.counts_changes):
+            self._color_first()
+            if not starts.are_quick(self.bounds.graph) and ruled.consider(self.bounds.colors):
+                save()
+            self._find_parts()
+        self.start_method = ruled_start.start(ruled, self._seed, self._should_stop, proves=self.settings.prove)
+
+    def estimate(self) -> Ints:
+        """Note the estimate, and return the estimator's coloring of `bounds.graph`."""
+        colors = self._timed("estimator", self.bounds.original.estimator)
+        self.log.estimate = count_colors(colors)
+        return colors if self.bounds.contraction.is_identity else self.bounds.graph.estimator()
+
+    def split_up(self, colors: Ints) -> list[Ints]:
+        """A coloring of `bounds.graph`, as one for each part."""
+        return [compact(colors[members]) for members in self._members]
 
     def offer(self, part: int, colors: Ints, method: str = "") -> bool:
         """Keep a part's coloring if it is better, and say so. The whole follows when the worst part falls."""
         if count_colors(colors) >= count_colors(self.part_colors[part]):
             return False
-        if self.parts[part].graph.count_conflicts(colors):
-            raise AssertionError("an illegal coloring was found and refused")
         self.part_colors[part], self.part_methods[part] = colors, method
         if max(map(count_colors, self.part_colors)) < self.bounds.num_colors:
             self.bounds.offer_coloring(self._join())
             if self.ruled:
                 self.ruled.consider(self.bounds.colors)
+        elif self.parts[part].graph.count_conflicts(colors):
+            raise AssertionError("an illegal coloring was found and refused")
         return True
 
     def offer_clique(self, part: int, vertices: Ints) -> None:
@@ -104,10 +110,10 @@ class Problem:
             self.offer_clique(part, np.array(certificate.vertices, np.int32))
         yield from self.bounds.check_in_steps(certificate.renamed(self._members[part]))
 
-    def for_sharing(self) -> tuple[list[Part], Rules | None]:
+    def for_sharing(self, *, needs_lists: bool) -> tuple[list[Part], Rules | None]:
         """What the other ranks search on."""
         rules = replace(self.ruled.rules, graph=self.ruled.rules.graph.with_lists()) if self.ruled else None
-        return [part.with_lists() for part in self.parts], rules
+        return [part.with_lists() if needs_lists or part.graph.affords_lists else part for part in self.parts], rules
 
     def is_settled(self) -> bool:
         """Whether plain coloring has its answer."""
@@ -117,26 +123,42 @@ class Problem:
     def hardest_part(self) -> int:
         return int(np.argmax([count_colors(colors) for colors in self.part_colors]))
 
-    def _reduce(self, seed: int, *, tries_all_starts: bool) -> None:
-        bounds, graph = self.bounds, self.bounds.graph
-        if not graph.num_vertices or self._should_stop():
+    def _color_first(self) -> None:
+        graph = self.bounds.graph
+        if self.defers_starts:
+            self._offer_start("first_fit", self._timed("first_fit", lambda: starts.cheapest(graph)))
             return
-        self._order, cores = graph.smallest_last()
-        if tries_all_starts and not self._should_stop():
+        estimated = self.estimate()
+        if self._start == "dsatur":
+            colors = self._timed("dsatur", lambda: finish_unless(self._should_stop, graph.dsatur_in_steps()))
+            self._offer_start("dsatur", colors)
+        if self._start == "none":
+            self._starts.append(graph.vertices())
+        elif self._start != "dsatur" or self.start_method == "none":
+            self._offer_start("estimator", estimated)
+
+    def _find_parts(self) -> None:
+        bounds, graph = self.bounds, self.bounds.graph
+        tries_starts = self._start == "best" and not self.defers_starts
+        if self.settings.choices.reduces and is_large_matrix(graph) and not self._should_stop():
+            bounds.offer_clique(find_clique(graph, self._order, self._seed, bounds.num_colors))
+        if not self.settings.choices.reduces or (self.defers_starts and stays_whole(graph, self._least_degree())):
+            if not self._is_over():
+                self._add_part(Part.unreduced(graph), self._order)
+        elif graph.num_vertices and not self._should_stop():
+            self._reduce(tries_starts=tries_starts)
+
+    def _reduce(self, *, tries_starts: bool) -> None:
+        bounds, graph = self.bounds, self.bounds.graph
+        if not (ordered := finish_unless(self._should_stop, graph.smallest_last_in_steps())):
+            return
+        self._order, cores = ordered
+        if tries_starts and not self._should_stop():
             self._offer_start("smallest_last", self._timed("smallest_last", lambda: graph.first_fit(self._order)))
-        bounds.offer_clique(find_clique(graph, self._order, seed, bounds.num_colors))
-        if not bounds.contraction.is_identity:
-            order, _ = bounds.original.smallest_last()
-            bounds.offer_original_clique(find_clique(bounds.original, order, seed, bounds.num_colors))
-        if bounds.lower == 2 and not self._is_over():
-            if len(cycle := reduction.odd_cycle(graph)):
-                bounds.offer_certificate(OddCycle(lower_bound=3, vertices=cycle.tolist()))
-            elif tries_all_starts:
-                self._offer_start("bipartite", structure.breadth_first(graph)[1])
+        self._find_bounds()
         if self._is_over():
             return
-
-        inner = self._order[: max(1, np.count_nonzero(cores >= max(bounds.lower, self._goal)))]
+        inner = self._order[: max(1, np.count_nonzero(cores >= self._least_degree()))]
         core = graph.subgraph(inner)
         if self._should_stop():
             return
@@ -145,15 +167,31 @@ class Problem:
             self._add_part(Part(core if len(pieces) == 1 else core.subgraph(piece), cores[piece]), inner[piece])
         if bounds.offer_coloring(self._join()):
             self.start_method = "components"
-        if tries_all_starts:
+        if tries_starts:
             before = bounds.num_colors
             self._timed("dsatur", self._offer_dsatur)
             self.start_method = "dsatur" if bounds.num_colors < before else self.start_method
 
+    def _find_bounds(self) -> None:
+        bounds, graph = self.bounds, self.bounds.graph
+        bounds.offer_clique(find_clique(graph, self._order, self._seed, bounds.num_colors))
+        if not bounds.contraction.is_identity:
+            order, _ = bounds.original.smallest_last()
+            bounds.offer_original_clique(find_clique(bounds.original, order, self._seed, bounds.num_colors))
+        if bounds.lower == 2 and graph.affords_lists and not self._is_over():
+            if len(cycle := reduction.odd_cycle(graph)):
+                bounds.offer_certificate(OddCycle(lower_bound=3, vertices=cycle.tolist()))
+            elif self._start == "best":
+                self._offer_start("bipartite", structure.breadth_first(graph)[1])
+
+    def _least_degree(self) -> int:
+        """Vertices with fewer neighbors can be colored last."""
+        return max(self.bounds.lower, self._goal)
+
     def _offer_dsatur(self) -> None:
         for index, part in enumerate(self.parts):
-            if (colors := part.graph.dsatur(self._should_stop)) is not None:
-                self.offer(index, colors)
+            if (colors := finish_unless(self._should_stop, part.graph.dsatur_in_steps())) is not None:
+                self.offer(index, colors, "dsatur")
 
     def _add_part(self, part: Part, members: Ints) -> None:
         self.parts.append(part)
@@ -179,5 +217,5 @@ class Problem:
     def _timed(self, name: str, task: Callable[[], T]) -> T:
         began = time.perf_counter()
         outcome = task()
-        self.start_seconds[name] = time.perf_counter() - began
+        self.log.seconds[name] = time.perf_counter() - began
         return outcome

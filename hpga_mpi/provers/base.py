@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,6 @@ from hpga_mpi.model.recolor import compact
 from hpga_mpi.proofs.base import Certificate
 
 SHORT_PATIENCE = 10_000_000  # A prover with less than this starts with a smaller share too.
-T = TypeVar("T")
-Steps = Generator[int, None, T]  # Yields the work of each step.
 
 
 class Question(NamedTuple):

@@ -11,9 +11,9 @@ import numpy as np
 from hpga_mpi._ext.heaviest import ExactSearch, heavy_independent_sets
 from hpga_mpi.model.adjacency import Flags, Longs
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.model.work import STEP_WORK, Steps
 from hpga_mpi.proofs.fractional import MOST_CHECK_WORK, Case, Fractional, merged, separated
-from hpga_mpi.provers.base import Finding, Prover, Question, Remainder, Steps
+from hpga_mpi.provers.base import Finding, Prover, Question, Remainder
 from hpga_mpi.provers.covering import Cover, cover
 
 MOST_COVERED_VERTICES = 520  # One linear program cannot be interrupted, and takes longer than a step from here on.

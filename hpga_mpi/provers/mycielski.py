@@ -17,8 +17,9 @@ import numpy as np
 from hpga_mpi._ext import reduction
 from hpga_mpi.model.adjacency import Adjacency
 from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.model.work import Steps
 from hpga_mpi.proofs.mycielski import Mycielski, tower_size
-from hpga_mpi.provers.base import Finding, Prover, Question, Steps
+from hpga_mpi.provers.base import Finding, Prover, Question
 
 HIGHEST_TOWER, MOST_LAYERS, MOST_SEARCHED_EDGES = 14, 12, 500_000
 MOST_TRACKS = 2 ** (HIGHEST_TOWER - 1)  # No tower's apex has more neighbors.

@@ -10,9 +10,10 @@ from hpga_mpi._ext import reduction
 from hpga_mpi._ext.clique import CliqueSearch
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.model.work import Steps
 from hpga_mpi.proofs.sat import MOST_PROOF_BYTES, MOST_VARIABLES, Formula, Sat
 from hpga_mpi.proofs.simple import Clique
-from hpga_mpi.provers.base import Finding, Prover, Question, Remainder, Steps, TooLarge
+from hpga_mpi.provers.base import Finding, Prover, Question, Remainder, TooLarge
 from hpga_mpi.provers.solver import Solver, Undecided, most_clauses
 
 WHOLE_CLAUSES = 500_000  # Up to here the core is the whole graph at once.

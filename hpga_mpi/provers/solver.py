@@ -8,8 +8,8 @@ from typing import Any
 
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.model.work import Steps
 from hpga_mpi.proofs.sat import MOST_CLAUSES, MOST_PROOF_BYTES
-from hpga_mpi.provers.base import Steps
 
 LARGEST_FORMULA = 4_000_000  # A larger one would keep the solver too long from the clock and the signals.
 BYTES_PER_CLAUSE = 200

@@ -10,9 +10,10 @@ import numpy as np
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.pairs import FAR
 from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.work import Steps
 from hpga_mpi.presolve.network import tied_groups
 from hpga_mpi.proofs.ordered import Ordered, OrderFormula, StayFormula, Stays, Subproblem, stay_subproblem
-from hpga_mpi.provers.base import Colored, Finding, Steps
+from hpga_mpi.provers.base import Colored, Finding
 from hpga_mpi.provers.solver import Solver, Undecided, most_clauses
 
 QUICK_WORK = 100_000_000  # For a bound well below the best coloring, or a suspected contradiction.

@@ -36,7 +36,7 @@ class Changes(Objective):
         """Those beyond the colors must move, and so must an end of each of some clashes that share none."""
         is_beyond = self._previous >= self.num_colors
         matched: set[int] = set()
-        for u, v in clashing_edges(self.graph, np.where(is_beyond, np.int32(-1), self._previous)).tolist():
+        for u, v in clashing_edges(self.graph, np.where(is_beyond, np.int32(-1), self._previous)):
             if u not in matched and v not in matched:
                 matched |= {u, v}
         return float(np.count_nonzero(is_beyond) + len(matched) // 2)

@@ -29,9 +29,9 @@ class Fixed(Rule):
         if len(records) and not draft.permits_clashes:
             draft.fixed = self._colors
             # For a check, a clash is the coloring's fault to report, and no reason to refuse.
-            if not request.only_checks and len(clashes := clashing_edges(graph, self._colors)):
-                row = np.flatnonzero(np.isin(vertices, clashes[0]))[-1]
-                raise records.error(row, f"{describe_clash(graph, self._colors, clashes[0])}. Mend the fixed colors.")
+            if not request.only_checks and (clash := next(clashing_edges(graph, self._colors), None)):
+                row = np.flatnonzero(np.isin(vertices, clash))[-1]
+                raise records.error(row, f"{describe_clash(graph, self._colors, clash)}. Mend the fixed colors.")
         for row, (vertex, color) in enumerate(
             () if request.is_plain else zip(vertices.tolist(), colors.tolist(), strict=True)
         ):

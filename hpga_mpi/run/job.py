@@ -13,10 +13,13 @@ import msgspec
 
 from hpga_mpi.activities import ACTIVITIES
 from hpga_mpi.cluster.role import Activities
+from hpga_mpi.methods import METHODS
 from hpga_mpi.model.builds import forced_form
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
+from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.presolve.parts import Part
 from hpga_mpi.presolve.problem import Problem
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.rules.book import Rulebook
@@ -103,21 +106,24 @@ class Job:
             progress.say(f"not used: {'; '.join(graph.unused)}")
         progress.say(f"ranks {layout.ranks}, islands {len(layout.islands)}, seed {seed}")
         problem = Problem(
-            bounds,
-            settings,
-            seed,
-            lambda: is_interrupted() or journal.reason_to_stop() is not None,
-            has_coloring=has_start or has_previous or bool(past.colorings),
-            has_previous=has_previous,
-            ruled=ruled,
+            bounds, settings, lambda: is_interrupted() or journal.reason_to_stop() is not None, journal.starts, ruled
         )
+        if has_start or has_previous or past.colorings:
+            problem.start_from_known(is_previous=has_previous)
+        journal.last_words, journal.warn, journal.on_best = self.last_words, self.warn, self.on_best
+        cleanup.push(journal.save_on_failure)
+        problem.presolve(lambda: journal.note_bounds(None, problem.start_method))
         if past.record and past.record.history:
             problem.part_methods = dict.fromkeys(range(len(problem.parts)), past.record.history[-1].method)
-        journal.last_words, journal.warn = self.last_words, self.warn
-        journal.on_best = self.on_best
-        journal.estimate, journal.start_seconds = problem.estimate, problem.start_seconds
         journal.note_bounds(None, problem.start_method)
+        if not all(part.graph.affords_lists for part in problem.parts) and not settings.method:
+            aside = ", ".join(name for name, method in METHODS.items() if method.needs_lists)
+            progress.say(f"the graph stays a bit matrix, so these step aside: {aside}, and the provers but for cliques")
         return problem, journal
+
+    def for_sharing(self, problem: Problem) -> tuple[list[Part], Rules | None]:
+        method = self.settings.method or self.settings.choices.method
+        return problem.for_sharing(needs_lists=bool(method and METHODS[method].needs_lists))
 
     def _check_flags(self) -> None:
         forced_form()

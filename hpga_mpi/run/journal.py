@@ -6,6 +6,7 @@ import math
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import msgspec
 
@@ -14,6 +15,7 @@ from hpga_mpi.cluster.messages import Account, Saved
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
+from hpga_mpi.presolve.starts import StartLog
 from hpga_mpi.proofs.rules import RuleCertificate
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run import verdict
@@ -59,8 +61,7 @@ class Journal:
         self._clock = clock
         self.stop_reason: str | None = None
         self.last_words: Callable[[Ending], None] | None = None
-        self.estimate = 0
-        self.start_seconds: dict[str, float] = {}
+        self.starts = StartLog()
         record, checkpoint = past.record, past.checkpoint
         self.launches = record.launches + 1 if record else 1
         self.history: list[records.Improvement] = record.history if record else []
@@ -118,19 +119,21 @@ class Journal:
 
     def _write(self) -> None:
         """The coloring and the proof first, so that result.json never claims more than they hold."""
-        began, best, self._is_record_unwritten = self._clock(), self.best, False
+        began, best = self._clock(), self.best
         if not self.store:
+            self._is_record_unwritten = False
             return
         if self._is_coloring_unwritten:
-            self._is_coloring_unwritten = False
             self._timetable = None if best.colors is None else verdict.describe_timetable(self._book, best.colors)
             self.store.write_coloring({} if best.colors is None else verdict.coloring_files(self._book, best.colors))
+            self._is_coloring_unwritten = False
         fixed = None if isinstance(best.certificate, RuleCertificate) else self.bounds.fixed
         proof = Proof(best.certificate, fixed, self._ruled.value_certificate if self._ruled else None)
         if not self._written_proof or any(new is not old for new, old in zip(proof, self._written_proof, strict=True)):
-            self._written_proof = proof
             self.store.write_proof(self.graph, proof)
+            self._written_proof = proof
         self.store.write_record(self.record())
+        self._is_record_unwritten = False
         # However large the files, most of the time goes to the search.
         self._next_write = began + WRITING_PAUSE * (self._clock() - began)
 
@@ -195,6 +198,12 @@ class Journal:
                 now + self.settings.checkpoint_interval, now + WRITING_PAUSE * (self._clock() - now)
             )
 
+    def save_on_failure(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        """An exit callback. A coloring that still waits for its turn to be written must not go down with the run."""
+        if error and self._is_record_unwritten:
+            with suppress(Exception):
+                self._write()
+
     def finish(self) -> Ending:
         # A coloring that arrives while the islands stop may yet meet a bound.
         self.stop_reason = reason_from_bounds(self.best, self.settings) or self.stop_reason
@@ -215,7 +224,7 @@ class Journal:
             lower_bound=bounds.lower,
             clique=graph.names.for_json(self.bounds.clique),
             optimal=bounds.lower == bounds.num_colors and not (ruled and (ruled.colors is None or ruled.has_clashes)),
-            estimate=self.estimate,
+            estimate=self.starts.estimate,
             stop_reason=self.stop_reason,
             seconds=round(self.seconds(), 4),
             seconds_to_best=self.history[-1].seconds if self.history else 0.0,
@@ -228,7 +237,7 @@ class Journal:
                 for key, value in config.items()
             },
             version=VERSION,
-            start_seconds=self.start_seconds,
+            start_seconds=self.starts.seconds,
             launches=self.launches,
             provers=self.proving_seconds,
             proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),

@@ -26,7 +26,7 @@ from hpga_mpi.model.errors import InputError, MachineError
 from hpga_mpi.model.processes import module_path
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.rank_main import ANSWER, BEST, HANDOVER_SECONDS, LIFELINE, LISTENER, ORDER, POLL_SECONDS
+from hpga_mpi.run.rank_main import ANSWER, BEST, HANDOVER_SECONDS, LIFELINE, LISTENER, POLL_SECONDS, write_order
 from hpga_mpi.store.locks import Lock
 
 GRACE_SECONDS = 60.0  # To save and stop.
@@ -61,8 +61,7 @@ def solve_on_own_ranks(job: Job, began: float, is_interrupted: Callable[[], bool
     with tempfile.TemporaryDirectory(prefix="hpga-mpi-") as name:
         folder = Path(name)
         try:
-            with open(folder / ORDER, "wb") as file:
-                pickle.dump(order, file, pickle.HIGHEST_PROTOCOL)
+            write_order(folder, order)
         except OSError as error:
             raise MachineError(f"cannot write to {folder}: {error.strerror}. Free space, or set TMPDIR.") from None
         # Unlike with `-m`, a script's own folder stands first among the modules, and not the user's.

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
 
-ORDER, ANSWER, LIFELINE = "order.pickle", "answer.pickle", "lifeline"
+ORDER, LOANS, ANSWER, LIFELINE = "order.pickle", "loans.pickle", "answer.pickle", "lifeline"
 LISTENER, BEST = "listener", "best.pickle"  # The caller takes each best away, and the listener to call the run off.
 POLL_SECONDS = 0.05
 HANDOVER_SECONDS = 0.002
@@ -62,8 +62,7 @@ def main(folder_name: str, start_time: str) -> int:
         return not (folder / LISTENER).exists()
 
     def make_job() -> Job:
-        job: Job = pickle.loads((folder / ORDER).read_bytes())
-        (folder / ORDER).unlink()
+        job = _read_order(folder)
         job.warn, job.on_best = warnings.append, hand_over if (folder / LISTENER).exists() else None
         return job
 
@@ -83,6 +82,34 @@ def main(folder_name: str, start_time: str) -> int:
         _publish(folder / ANSWER, (warnings, answer))
     world.close()
     return 0
+
+
+def write_order(folder: Path, job: Job) -> None:
+    """A large matrix is only lent, so the caller must keep the job until the ranks have ended."""
+    from hpga_mpi.model import shared_pages
+
+    loans: list[shared_pages.Loan] = []
+
+    def must_copy(buffer: pickle.PickleBuffer) -> bool:
+        if loan := shared_pages.lend(buffer.raw()):
+            loans.append(loan)
+        return not loan
+
+    with open(folder / ORDER, "wb") as file:
+        pickle.dump(job, file, 5, buffer_callback=must_copy)
+    (folder / LOANS).write_bytes(pickle.dumps(loans))
+
+
+def _read_order(folder: Path) -> Job:
+    from hpga_mpi.model import shared_pages
+
+    arrays = list(map(shared_pages.borrow, pickle.loads((folder / LOANS).read_bytes())))
+    if any(array is None for array in arrays):
+        raise MachineError("the ranks cannot map their caller's graph. Raise `ulimit -v`, or start them with mpirun.")
+    with open(folder / ORDER, "rb") as file:
+        job: Job = pickle.load(file, buffers=arrays)
+    (folder / ORDER).unlink()
+    return job
 
 
 def _publish(path: Path, content: object) -> None:

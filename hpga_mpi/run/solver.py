@@ -12,11 +12,13 @@ from hpga_mpi.activities.board import Board
 from hpga_mpi.cluster.layout import plan
 from hpga_mpi.cluster.loop import Rank
 from hpga_mpi.cluster.setup import Setup
-from hpga_mpi.cluster.world import World
-from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.cluster.world import RankFailure, World
+from hpga_mpi.model.errors import OUT_OF_MEMORY, InputError, MachineError
 from hpga_mpi.strategy.stopping import reason_from_bounds
 
 if TYPE_CHECKING:
+    from hpga_mpi.model.rules import Rules
+    from hpga_mpi.presolve.parts import Part
     from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
     from hpga_mpi.run.journal import Journal
@@ -29,22 +31,22 @@ def solve(world: World, make_job: Callable[[], Job], began: float, is_interrupte
 
     What goes wrong before the search is raised on every rank. After that it ends the whole job.
     """
-    with ExitStack() as cleanup:
-        try:
+    try:
+        with ExitStack() as cleanup:
             refusal, ending = _run(world, make_job, began, is_interrupted, cleanup)
-        except Exception as error:
-            world.abort(describe_failure(error), FAILURE_STATUS)
-            raise
+    except Exception as error:
+        world.abort(describe_failure(error), FAILURE_STATUS)
+        raise
     if refusal:
         raise refusal
     return ending
 
 
 def describe_failure(error: BaseException) -> str:
-    if isinstance(error, InputError | MachineError):
+    if isinstance(error, InputError | MachineError | RankFailure):
         return str(error)
     if isinstance(error, MemoryError):
-        return "out of memory. Use fewer ranks on each node, or a node with more."
+        return OUT_OF_MEMORY
     return f"this is a fault in hpga-mpi; please report it.\n{''.join(traceback.format_exception(error))}"
 
 
@@ -53,6 +55,7 @@ def _run(
 ) -> tuple[Exception | None, Ending | None]:
     hosts = world.count_hosts()
     problem = journal = refusal = brief = None
+    shared: tuple[list[Part], Rules | None] = [], None
     if world.rank == 0:
         from hpga_mpi.run.journal import describe_layout  # The other ranks start sooner without it.
 
@@ -60,18 +63,19 @@ def _run(
             job = make_job()
             layout = plan(world.size, job.settings.islands, job.settings.slaves_per_island)
             problem, journal = job.prepare(describe_layout(world.size, hosts, layout), began, is_interrupted, cleanup)
-        except (InputError, MachineError) as error:
-            refusal = error
-        else:
             journal.stop_reason = _reason_not_to_search(journal, is_interrupted)
             if not journal.stop_reason:
+                shared = job.for_sharing(problem)
                 brief = journal.settings, job.activities_for(problem), layout, journal.launches, journal.seconds_left()
+        except (InputError, MachineError) as error:
+            refusal = error
     refusal, brief = world.broadcast((refusal, brief))
     if brief:
         settings, activities, layout, launches, seconds_left = brief
         world.connect(layout)
         told_at = time.monotonic()
-        parts, rules = world.share(problem.for_sharing() if problem else ([], None), job.warn if problem else print)
+        parts, rules = world.share(shared, job.warn if problem else print)
+        del shared
         seconds_left = seconds_left and max(1e-3, seconds_left - (time.monotonic() - told_at))
         setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left, rules=rules)
         rank = Rank(world, setup, activities)

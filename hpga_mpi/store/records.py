@@ -8,7 +8,7 @@ from msgspec import Struct, field
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.labels import StoredLabel
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 class Matrix(Struct):

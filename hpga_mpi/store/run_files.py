@@ -81,7 +81,7 @@ class Store:
             if past.record is None or past.record.graph.sha256 != vouched.graph.sha256:
                 past.record = vouched
             past.record = max(past.record, vouched, key=lambda record: record.seconds)
-        if past.record and (stored := past.record.graph).sha256 != graph.sha256:
+        if past.record and not graph.has_digest((stored := past.record.graph).sha256):
             raise InputError(
                 f"{self.path} holds a run on a different graph ({stored.name}: {stored.vertices} vertices, "
                 f"{stored.edges} edges). Choose another --output, or replace it with --overwrite."

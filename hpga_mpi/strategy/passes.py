@@ -9,7 +9,11 @@ PASS_GROWTH = 12  # From one pass to the next, when a time limit fixes the last.
 OPEN_PASS_GROWTH = 3  # The same with no limit.
 LEAST_REST, REST_PER_DECADE = 600, 100  # The vertices that the memetic search gets in a second, and for ten times more.
 REST_WORTH = 100  # More time for the rest saves as many colors as more time for this many sets.
-LEAST_SET = 9  # Smaller sets must fit together too exactly to be taken one by one.
+FIRST_TURN_SECONDS = 0.2  # The other methods go first, for this long.
+LEAST_TURN_SECONDS, TURN_SHARE = 0.6, 0.04  # Their turn before each later pass, and its share of that pass.
+CLOSE = 1.02  # A pass that ends within this of the best coloring is followed by a longer one, which gains about that.
+HOPELESS = 1.08  # One that ends this far above is the last.
+WAIT_AFTER_LOSS = 10  # In between, the other methods first get this many times its length.
 
 
 def pass_seconds(number: int, seconds_left: float | None, last_seconds: float) -> float:
@@ -20,6 +24,16 @@ def pass_seconds(number: int, seconds_left: float | None, last_seconds: float) -
     shortest = max(shortest, OPEN_PASS_GROWTH * last_seconds)
     later_passes = max(0, math.floor(math.log(max(1.0, seconds_left / shortest), PASS_GROWTH)))
     return seconds_left / float(PASS_GROWTH) ** later_passes
+
+
+def turn_seconds(next_pass_seconds: float) -> float:
+    """However far extraction leads, another method may yet find a hidden coloring."""
+    return max(LEAST_TURN_SECONDS, TURN_SHARE * next_pass_seconds)
+
+
+def wait(ratio_to_best: float, last_seconds: float) -> float:
+    """How much longer the other methods go on, after a pass that needed so many times the best coloring's colors."""
+    return 0.0 if ratio_to_best <= CLOSE else WAIT_AFTER_LOSS * last_seconds if ratio_to_best <= HOPELESS else math.inf
 
 
 def rest_size(core_seconds: float, density: float) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from hpga_mpi.methods import METHODS
-from hpga_mpi.methods.base import Traits
+from hpga_mpi.methods.base import FAVORITE_PRIOR, Traits
 from hpga_mpi.model.adjacency import suits_matrix
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.strategy.arms import TRIAL_WORK, Arm
@@ -58,6 +58,10 @@ class Portfolio:
         previous, self._target = self._target, target
         if target.part != previous.part:
             self._meet(target)
+        elif target.best < previous.best and target.is_greedy:
+            self._scouting_colors = math.ceil(SCOUTING * target.best)
+        elif target.best < previous.best and winner is None and not self._goal:
+            self._mark_down_favorite()
         if target[:2] != previous[:2]:
             was_easy = winner is not None and self._work_since_win < SHORTEST_SLICE * len(self._lines)
             self._stride = max(1, min(2 * self._stride, (target.best - target.lower) // 8)) if was_easy else 1
@@ -104,11 +108,18 @@ class Portfolio:
         if self._is_loose is None:
             self._is_loose = is_loose(target)
         self._scouting_colors = math.ceil(SCOUTING * target.best)
-        traits = Traits(target.num_vertices, bool(self._is_loose), not suits_matrix(*target[3:]))
+        traits = Traits(target.num_vertices, bool(self._is_loose), not suits_matrix(*target[3:5]), target.has_lists)
         for arm in self._arms:
-            arm.prior = METHODS[arm.method].prior(traits, arm.form)
+            method = METHODS[arm.method]
+            arm.prior = method.prior(traits, arm.form) if target.has_lists or not method.needs_lists else 0.0
         if not any(arm.prior for arm in self._arms):  # They were asked for by name.
             self._arms[0].prior = 1.0
+
+    def _mark_down_favorite(self) -> None:
+        """Another activity has beaten it. Until its first round ends, nothing else would make it give way."""
+        for arm in self._arms:
+            if arm.works_in_rounds and arm.prior >= FAVORITE_PRIOR:
+                arm.prior = 1.0
 
     def _shares(self) -> list[float]:
         """Each arm's share of all work, then each kind of probe's."""
@@ -121,7 +132,7 @@ class Portfolio:
         if self._arms[weights.index(max(weights))].works_in_rounds:
             leader = leader._replace(score=math.inf)
         # On a large graph, a probe from scratch takes too long to show anything.
-        scale = has_room * min(1.0, LARGE_EDGES / max(1, self._target.num_edges))
+        scale = has_room * self._target.has_lists * min(1.0, LARGE_EDGES / max(1, self._target.num_edges))
         probing = [probes.share * scale * probes.is_promising(leader) for probes in self._probes]
         scale = (1 - sum(probing)) / sum(weights)
         return [*(weight * scale for weight in weights), *probing]

@@ -15,6 +15,8 @@ class Target(NamedTuple):
     lower: int
     num_vertices: int = 0
     num_edges: int = 0
+    has_lists: bool = True
+    is_greedy: bool = True  # Whether the best coloring is still one of the first colorings.
 
 
 class Outcome(NamedTuple):

@@ -7,6 +7,7 @@ import pytest
 from support import read_result
 
 from hpga_mpi import color
+from hpga_mpi.experiments.generators import Recipe, generate
 from hpga_mpi.store.codec import decode_checkpoint
 from hpga_mpi.strategy import passes
 
@@ -53,3 +54,15 @@ def test_the_passes_grow_and_the_last_ends_with_the_time(limit):
     while (left := limit - sum(lengths)) > 1e-6:
         lengths.append(passes.pass_seconds(len(lengths), left, max(lengths, default=0)))
     assert lengths == sorted(lengths) and lengths[0] < 5 and lengths[-1] > 0.8 * limit
+
+
+def test_small_sets_are_extracted_too_if_that_wins():
+    upper = np.triu(np.random.default_rng(1).random((3000, 3000)) < 0.8, 1)
+    result = color(upper, seed=1, stop_at=450, time_limit=None, max_generations=5000)
+    assert result.success and result.history[-1]["method"] == "extraction"
+
+
+def test_a_hidden_coloring_is_still_sought_while_extraction_leads():
+    edges = generate(Recipe(kind="flat", vertices=1300, colors=90, density=0.5, seed=1)).graph.edges()
+    result = color(edges, seed=1, stop_at=90, time_limit=None, max_generations=2000)
+    assert result.success

@@ -7,7 +7,7 @@ import shutil
 import sys
 
 import pytest
-from support import EXAMPLE, ROOT, SHARED, check_run, run
+from support import EXAMPLE, ROOT, SHARED, check_run, is_legal_in_binary, read_result, run, write_random_binary
 
 SANDBOX = SHARED / "tools/slurm-sandbox"
 MISSING = [program for program in ("slurmctld", "slurmd", "munged", "ip") if not shutil.which(program)]
@@ -55,6 +55,14 @@ def test_srun_across_two_nodes(cluster, tmp_path, protocol):
     cluster(f'srun --mpi={protocol} -N2 --ntasks-per-node=4 "${{solver[@]}}" --output out --stop-at 30')
     layout = check_run(tmp_path / "out", EXAMPLE)["layout"]
     assert (layout["ranks"], layout["hosts"]) == (8, 2)
+
+
+def test_a_matrix_that_rank_0_lends_reaches_the_other_node(cluster, tmp_path):
+    graph = write_random_binary(tmp_path / "large.col.b", 8400)
+    solver = f"{shlex.quote(sys.executable)} -m hpga_mpi large.col.b --output out --max-generations 1"
+    cluster(f"srun --mpi=pmi2 -N2 --ntasks-per-node=2 {solver} --method weighting")
+    result = read_result(tmp_path / "out")
+    assert result["stop_reason"] and result["layout"]["hosts"] == 2 and is_legal_in_binary(graph, tmp_path / "out")
 
 
 def test_tasks_that_are_each_alone_are_refused_unless_deliberate(cluster, tmp_path):

@@ -56,12 +56,12 @@ def reference_dsatur(n, edges):
 
 @given(graphs())
 def test_dsatur(graph):
-    assert dict(enumerate(greedy.dsatur(adjacency(*graph)))) == reference_dsatur(*graph)
+    assert dict(enumerate(adjacency(*graph).dsatur())) == reference_dsatur(*graph)
 
 
 def test_dsatur_with_more_colors_than_a_vertex_has_bits():
     edges = [(u, v) for u in range(70) for v in range(u)] + [(u, 70 + (u + i) % 9) for u in range(70) for i in (0, 1)]
-    assert dict(enumerate(greedy.dsatur(adjacency(79, edges)))) == reference_dsatur(79, edges)
+    assert dict(enumerate(adjacency(79, edges).dsatur())) == reference_dsatur(79, edges)
 
 
 @given(graphs())

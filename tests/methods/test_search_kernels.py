@@ -162,3 +162,29 @@ def test_vertices_that_share_a_row_of_tabu_marks_are_still_colored(name):
     kernel = loaded(next(iter(BUILDS)), name, n, edges, 5, 1)
     kernel.run(500_000, FOREVER)
     assert kernel.best_score == recount(name, edges, kernel.best) == 0
+
+
+@settings(max_examples=25)
+@given(graphs(min_vertices=30, max_vertices=200), seeds)
+def test_weighting_drops_classes_alike_in_all_builds(graph, seed):
+    (n, edges), paths = graph, set()
+    for build in BUILDS:
+        kernel = loaded(build, "ClassWeighting", n, edges, 20, seed)
+        while kernel.num_colors > 1:
+            kernel.run(300, FOREVER)
+            kernel.drop_class()
+            assert kernel.score == recount("ClassWeighting", edges, kernel.current)
+            assert kernel.current.max() < kernel.num_colors
+        kernel.run(5000, FOREVER)  # Long enough for the weights to be halved.
+        assert kernel.score == recount("ClassWeighting", edges, kernel.current)
+        paths.add((kernel.current.tobytes(), kernel.work))
+    assert len(paths) == 1
+
+
+@pytest.mark.parametrize("build", BUILDS)
+def test_weighting_fills_classes_from_nothing_and_evicts_nobody_while_one_is_free(build):
+    edges = [(u, v) for u, v in random_edges(900, 0.02) if v < 150]
+    kernel = BUILDS[build].ClassWeighting(adjacency(900, edges), 70, 1)
+    kernel.load(np.full(900, -1, np.int32))
+    kernel.run(FOREVER, FOREVER)
+    assert kernel.iterations == 900 and recount("ClassWeighting", edges, kernel.current) == 0

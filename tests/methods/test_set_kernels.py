@@ -61,3 +61,12 @@ def test_the_pool_prefers_high_degrees_and_drops_broken_sets():
         taken.append(vertices.tolist())
     assert taken[0] == [0, 1] and sorted(taken) == [[0, 1], [2, 3], [4, 5]]
     assert [vertices.tolist() for vertices in remainder.sets()] == taken
+
+
+def test_a_clique_outgrows_the_bytes_that_count_its_neighbors():
+    rng = np.random.default_rng(1)
+    matrix = rng.random((3000, 3000)) < rng.random(3000)[:, None] ** 4
+    matrix[:400, :400] = True
+    search = BUILDS[0].DenseCliqueSearch(adjacency(3000, np.argwhere(np.tril(matrix, -1))), 1)
+    search.run(10**9, 400)
+    assert len(search.best) >= 400

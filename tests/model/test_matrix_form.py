@@ -10,6 +10,7 @@ from hpga_mpi._ext import dense, structure
 from hpga_mpi.model.adjacency import Adjacency, MatrixAdjacency
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.verify import clashing_edges
 
 
 def both_forms(n, edges):
@@ -38,6 +39,11 @@ def test_the_forms_agree(graph, k, seed):
         lambda graph: np.sort(graph.smallest_last()[1]),
     ):
         assert np.array_equal(ask(lists), ask(matrix))
+    for form in (lists, matrix):
+        kept = form.uncolor_conflicts(colors)
+        assert not conflicts(edges, kept.tolist()) and ((kept == colors) | (kept < 0)).all()
+        clashes = clashing_edges(Graph(Labels.numbered(n), np.empty((0, 2), np.int32), adjacency=form), colors)
+        assert list(clashes) == [(u, v) for u, v in edges if colors[u] == colors[v] >= 0]
     (order, cores), near = matrix.smallest_last(), neighbor_sets(n, edges)
     assert all(len(near[v] & set(order[:at].tolist())) <= cores[at] for at, v in enumerate(order))
 

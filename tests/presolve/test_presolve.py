@@ -13,6 +13,7 @@ from hpga_mpi._ext import clique, greedy, partition
 from hpga_mpi.model.recolor import complete, count_colors, shrink
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.problem import Problem
+from hpga_mpi.presolve.starts import StartLog
 from hpga_mpi.run.settings import Settings
 
 
@@ -75,7 +76,8 @@ def test_bounds_enclose_the_true_optimum_with_fixed_colors(graph, data):
 def test_low_degree_vertices_are_set_aside_and_components_searched_apart():
     edges = [(u + shift, v + shift) for shift in (0, 60) for u, v in random_edges(60, 0.5, shift)]
     edges += [(v, v + 1) for v in range(119, 300)]
-    problem = Problem(Bounds(adjacency(301, edges), None), Settings(), 1, bool, has_coloring=False)
+    problem = Problem(Bounds(adjacency(301, edges), None), Settings(), bool, StartLog())
+    problem.presolve(print)
     assert [part.graph.num_vertices for part in problem.parts] == [60, 60]
     result = color(edges, seed=1, max_generations=40)
     alone = [color(random_edges(60, 0.5, shift), seed=1, max_generations=40).num_colors for shift in (0, 60)]

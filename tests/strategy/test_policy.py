@@ -81,3 +81,18 @@ def test_the_first_round_aims_at_its_likely_end_and_later_teams_lower():
     assert [task.num_colors for task in tasks[::5]] == [149, 149, 148, 148, 149, 149]
     assert portfolio.retarget(Target(0, 160, 10), None)[0].num_colors == 149
     assert portfolio.review(0, tasks[0], Outcome(None, SHORTEST_SLICE, rounds=1)).num_colors == 159
+
+
+def test_a_favorite_that_another_activity_has_beaten_gives_way():
+    def share_of_memetic(*, is_greedy):
+        portfolio = Portfolio(Settings(), 2, {})
+        portfolio.retarget(Target(0, 160, 10, 1500, 500_000), None)
+        tasks = simulate(portfolio, lambda task: None, Target(0, 120, 10, 1500, 500_000, is_greedy=is_greedy))
+        return sum(task.method == "memetic" for task in tasks) / len(tasks)
+
+    assert share_of_memetic(is_greedy=False) < 0.2 and share_of_memetic(is_greedy=True) > 0.7
+
+
+def test_without_lists_only_weighting_is_tried():
+    tasks = simulate(Portfolio(Settings(), 2, {}), lambda task: 5, Target(0, 500, 300, 30_000, 10**8, has_lists=False))
+    assert {(task.method, task.form, task.probe) for task in tasks} == {("weighting", 0, "")}

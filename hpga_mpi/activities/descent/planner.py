@@ -28,7 +28,8 @@ class TaskPlanner(Planner):
         if isinstance(message, Status):
             self._review(message)
             return
-        self._winner = task = message.task
+        task = message.task
+        self._winner = None if self.post.setup.settings.colors else task  # Short of the goal, nobody has won.
         self.board.offer(task.part, message.colors.array()[0], message.island, task.method)
         self._winner = None
 

@@ -6,20 +6,22 @@ import time
 
 import numpy as np
 
-from hpga_mpi._ext import greedy
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, SavedPopulation
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import Effort, State, Table
 from hpga_mpi.methods import METHODS
 from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.harvest import harvest
 from hpga_mpi.methods.individuals import COLORS, NOBODY
 from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES, Ints
 from hpga_mpi.model.recolor import complete, count_colors, shrink
+from hpga_mpi.model.work import STEP_WORK
 from hpga_mpi.strategy.tasks import Outcome, Task
 
 SAVED_BYTES = 2**27  # The populations of all slaves together, so that rank 0 can hold and write them.
 SHRINK_WORK = 4_000_000  # For iterated greedy on a coloring that was found. A probe's gets ten times this.
 PASSES_PER_COMPLETION = 50  # A probe's work between two tries at completing its coloring.
+HARVESTS_APART = 40  # With `--colors`, the work between two tries at more colors, against that of one try.
 
 # A slave keeps one search for each of these, so that an island can come back to it.
 Line = tuple[str, int, str]
@@ -74,14 +76,17 @@ class Searcher(Agent):
             self._rating = rating if self._rating is None else min(rating, self._rating)
         self._unreported_work += work
         self._work_since_completion += work
+        if ends_generation and search.solution is None:
+            if task.probe:
+                self._try_completing(task, search)
+            elif self._reuses_colorings and search.goal < self._goal and search.has_tables:
+                self._try_harvesting(search)
         if search.byproduct is not None:
             self._offer(task, search.byproduct, shrinks=search.leaves_slack)
             search.byproduct = None
         if search.solution is not None:
             self._offer(task, search.solution, shrinks=search.leaves_slack)
             self._assignment, ends_generation = None, False
-        elif ends_generation and task.probe:
-            self._try_completing(task, search)
         return work or step_work, ends_generation
 
     def take_outcome(self, search: Search) -> Outcome:
@@ -96,7 +101,12 @@ class Searcher(Agent):
             return old
         method = METHODS[task.method]
         core = self.post.setup.parts[task.part].core(task.num_colors)
-        search = method(core, task.num_colors, task.form, self._settings, self.post.rng)
+        is_continued = old and old_task and old.graph is core and not task.probe and self._reuses_colorings
+        if old and is_continued and old.follow(task.num_colors, self._incumbent):
+            self._searches[line_of(task)] = task, old
+            return old
+        kind = method.kind_for(core, task.num_colors, task.form)
+        search = kind(core, task.num_colors, task.form, self._settings, self.post.rng)
         individuals, restored = NOBODY, self._restored.pop(line_of(task), None)
         if (shelved := self._shelved.pop(line_of(task), None)) and (shelved.task == task or method.inherits):
             restored = shelved
@@ -128,16 +138,23 @@ class Searcher(Agent):
 
     def _shelve(self) -> None:
         """Keep only the best individual of the other searches, whose tables would outweigh a large graph."""
-        while self._searches:
-            line, (task, search) = self._searches.popitem()
+        for line in [line for line, (_, search) in self._searches.items() if search.has_tables]:
+            task, search = self._searches.pop(line)
             if len(individuals := search.population()[:1]) and search.solution is None:
                 self._shelved[line] = SavedPopulation(task, individuals.copy(), search.memory)
+
+    def _try_harvesting(self, search: Search) -> None:
+        """With `--colors`, a search may never get there. With a few more colors, its state is soon legal."""
+        work = max(STEP_WORK, search.graph.pass_work)
+        if self._work_since_completion > HARVESTS_APART * work:
+            self._work_since_completion = 0
+            harvest(search, search.emigrants()[0, COLORS:], work, self._goal)
 
     def _try_completing(self, task: Task, search: Search) -> None:
         """A probe that fails may still have found most of a much better coloring."""
         if self._work_since_completion > PASSES_PER_COMPLETION * self.post.setup.parts[task.part].graph.pass_work:
             self._work_since_completion = 0
-            self._offer(task, greedy.uncolor_conflicts(search.graph, search.emigrants()[0, COLORS:]))
+            self._offer(task, search.graph.uncolor_conflicts(search.emigrants()[0, COLORS:]))
 
     def _offer(self, task: Task, core_colors: Ints, *, shrinks: bool = True) -> None:
         graph = self.post.setup.parts[task.part].graph
