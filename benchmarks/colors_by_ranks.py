@@ -1,30 +1,45 @@
-"""The colors that a number of ranks reach in a time, simulated on the virtual clock. Reading is included."""
+"""What a number of ranks reach in a time, simulated on the virtual clock. Reading is included.
+
+All other options are those of a run. The last line starts with the objective's value, or else with the colors.
+"""
 
 from __future__ import annotations
 
 import argparse
 import os
+import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from virtual_cluster import VirtualCluster
 
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.cli.solve import make_job
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.store.records import Improvement
+
+
+def describe(entry: Improvement) -> str:
+    return f"{entry.num_colors} colors" if entry.value is None else f"{entry.value:.10g} with {entry.num_colors} colors"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graph")
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--ranks", type=int, default=56)
-    parser.add_argument("--time-limit", type=float, default=12)
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
-    settings = Settings(graph=options.graph, seed=options.seed, time_limit=options.time_limit)
-    history = VirtualCluster(settings, options.ranks).run().history
-    in_time = [entry for entry in history if entry.seconds <= options.time_limit] or history[:1]
+    options, others = parser.parse_known_args()
+    try:
+        job = make_job(["--time-limit", "12", "--seed", "1", *others])
+        job.makes_folder = False
+        record = VirtualCluster(job, options.ranks).run().record
+    except InputError as error:
+        sys.exit(str(error))
+    limit = job.settings.time_limit or record.seconds
+    in_time = [entry for entry in record.history if entry.seconds <= limit] or record.history[:1]
     for entry in in_time:
-        print(f"{entry.seconds:8.2f} s  {entry.num_colors} colors  {entry.method}")
-    print(f"{in_time[-1].num_colors} colors on {options.ranks} simulated ranks in {options.time_limit:g} s")
+        print(f"{entry.seconds:8.2f} s  {describe(entry)}  {entry.method}")
+    for name, role in sorted(record.roles.items()):
+        print(f"{name}: {role.work:.2f} s at work, {role.messages:.2f} s in messages, {role.idle:.2f} s idle")
+    outcome = describe(in_time[-1]) if in_time else "none: no coloring keeps the rules"
+    print(f"{outcome} on {options.ranks} simulated ranks in {min(limit, record.seconds):.3g} s")
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ from hpga_mpi.cluster.coordinator import Coordinator
 from hpga_mpi.cluster.layout import plan
 from hpga_mpi.cluster.messages import COORDINATOR, Address, Codec
 from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.run.environment import describe_layout
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.journal import describe_layout
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.strategy.pace import slice_work
 from hpga_mpi.strategy.tasks import IslandProgress, Outcome

@@ -13,12 +13,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from common import solve
 from virtual_cluster import VirtualCluster
 
+from hpga_mpi.run.job import Job
 from hpga_mpi.run.settings import Settings
 
 
 def simulated(graph: Path, colors: int, ranks: int, seed: int, limit: float) -> float:
-    journal = VirtualCluster(Settings(graph=str(graph), stop_at=colors, seed=seed, time_limit=limit), ranks).run()
-    return next((entry.seconds for entry in journal.history if entry.num_colors <= colors), math.inf)
+    job = Job(Settings(graph=str(graph), stop_at=colors, seed=seed, time_limit=limit), print)
+    history = VirtualCluster(job, ranks).run().record.history
+    return next((entry.seconds for entry in history if entry.num_colors <= colors), math.inf)
 
 
 def real(graph: Path, colors: int, ranks: int, seed: int, limit: float) -> float:

@@ -15,13 +15,15 @@ from contextlib import ExitStack
 from itertools import count
 
 from hpga_mpi.activities.board import Board
-from hpga_mpi.cluster.layout import plan
+from hpga_mpi.cluster.layout import plan_for
 from hpga_mpi.cluster.loop import Rank
+from hpga_mpi.cluster.messages import Account
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.world import Backoff, World
+from hpga_mpi.run.ending import Ending
+from hpga_mpi.run.environment import describe_layout
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.journal import Journal, describe_layout
-from hpga_mpi.run.settings import Settings
+from hpga_mpi.run.solver import reason_not_to_search
 
 LATENCY_SECONDS = 10e-6
 BYTES_PER_SECOND = 5e9
@@ -34,7 +36,6 @@ class VirtualWorld(World):
         self.rank, self.size, self._cluster = rank, cluster.size, cluster
         self.inbox: list[tuple[float, int, bytes]] = []
         self.backoff = Backoff(self.crowding)
-        self.busy_seconds = 0.0
         self._last_arrival: dict[int, float] = {}
 
     def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
@@ -55,12 +56,13 @@ class VirtualWorld(World):
 class VirtualCluster:
     """The clock starts before the graph is read. Starting Python and MPI is not simulated."""
 
-    def __init__(self, settings: Settings, size: int) -> None:
+    def __init__(self, job: Job, size: int) -> None:
         self.size, self.serial = size, count()
         self._set_clock(0.0)
-        layout = plan(size, settings.islands, settings.slaves_per_island)
-        job = Job(settings, print, clock=self.now)
-        problem, self.journal = job.prepare(describe_layout(size, 1, layout), 0.0, bool, ExitStack())
+        layout = plan_for(size, job.settings)
+        job.clock, self._cleanup = self.now, ExitStack()
+        problem, self.journal = job.prepare(describe_layout(size, 1, layout), 0.0, bool, self._cleanup)
+        self.journal.stop_reason = reason_not_to_search(self.journal, bool)
         buffers: list[pickle.PickleBuffer] = []
         frame = pickle.dumps(job.for_sharing(problem), 5, buffer_callback=buffers.append)
         shared_bytes = sum(buffer.raw().nbytes for buffer in buffers)
@@ -83,21 +85,23 @@ class VirtualCluster:
     def charge(self, seconds: float) -> None:
         self._offset += seconds
 
-    def run(self) -> Journal:
+    def run(self) -> Ending:
         gc.freeze()  # A real rank's collector would not look through the others' objects.
-        turns = [(self.start, rank) for rank in range(self.size)]
+        turns = [(self.start, rank) for rank in range(self.size) if self._ranks[rank].roles]
         while not self.journal.stop_reason:
             began, rank = turns[0]
             world = self.worlds[rank]
             self._set_clock(began)
             if self._ranks[rank].turn(bool):
                 world.backoff.reset()
-                world.busy_seconds += self.now() - began
             else:
                 self.charge(world.backoff.next_seconds() + OVERSLEEP_SECONDS)
             heapq.heapreplace(turns, (self.now(), rank))
         gc.unfreeze()
-        return self.journal
+        for role in (role for rank in self._ranks for role in rank.roles.values()):
+            self.journal.note_account(role.take_account(Account, None))
+        with self._cleanup:
+            return self.journal.finish()
 
     def _set_clock(self, seconds: float) -> None:
         self._offset = seconds - time.thread_time()

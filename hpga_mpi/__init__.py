@@ -10,14 +10,21 @@ from hpga_mpi.model.version import VERSION
 if TYPE_CHECKING:
     from hpga_mpi.api import color
     from hpga_mpi.formats.reading import read_graph
+    from hpga_mpi.methods.own import Method
     from hpga_mpi.model.graph import Graph
     from hpga_mpi.model.result import Result
 
 __version__ = VERSION
-__all__ = ["Graph", "InputError", "Result", "__version__", "color", "read_graph"]
+__all__ = ["Graph", "InputError", "Method", "Result", "__version__", "color", "read_graph"]
 
 # Loaded on first use, so that the command can catch signals and set up NumPy before importing it.
-_HOMES = {"color": "api", "read_graph": "formats.reading", "Graph": "model.graph", "Result": "model.result"}
+_HOMES = {
+    "Method": "methods.own",
+    "color": "api",
+    "read_graph": "formats.reading",
+    "Graph": "model.graph",
+    "Result": "model.result",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -196,6 +196,8 @@ def _result_of(ending: Ending) -> Result:
         failure=record.failure,
         reading=msgspec.to_builtins(record.reading),
         missed_target=record.missed_target,
+        methods=msgspec.to_builtins(record.methods),
+        layout=msgspec.to_builtins(record.layout),
         _heading=labels.heading,
         _palette=ending.book.palette,
     )

@@ -24,6 +24,8 @@ class OtherKeywords(TypedDict, total=False):
     missing: str | None
     sheet: str | Iterable[str] | None
     touch: Literal["border", "point"] | None
+    tolerance: float | None
+    radius: float | None
     variant: Literal["edges", "distance-2", "columns", "rows"] | None
     keep_repeats: bool
     capacity: int | None
@@ -35,9 +37,11 @@ class OtherKeywords(TypedDict, total=False):
     max_generations: int | None
     preset: str
     method: str | None
+    parameters: Mapping[str, float | str]
     start: Literal["best", "estimator", "dsatur", "none"] | None
     islands: int | None
     slaves_per_island: int | None
+    max_slaves_per_island: int | None
     prove: bool
     checkpoint_interval: Duration
     annealing: Mapping[str, Any]

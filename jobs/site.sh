@@ -8,8 +8,14 @@
 # The site's MPI.
 # module load openmpi
 
-# srun's --mpi option: pmi2 for MPICH and Intel MPI, pmix for Open MPI. `srun --mpi=list` shows what there is.
-: "${HPGA_MPI_PMI:=pmi2}"
-
 # The Python that has hpga-mpi installed.
 : "${HPGA_MPI_PYTHON:=$HPGA_MPI_JOBS/../.venv/bin/python}"
+
+# srun's --mpi option: pmix for Open MPI, and pmi2 for MPICH and Intel MPI. Unless you set it, it follows the mpirun
+# beside that Python, or else the one that the module brings. `srun --mpi=list` shows what there is.
+if [[ -z ${HPGA_MPI_PMI:-} ]]; then
+  case $(PATH="$(dirname "$HPGA_MPI_PYTHON"):$PATH" mpirun --version 2>&1) in
+    *"Open MPI"* | *OpenRTE*) HPGA_MPI_PMI=pmix ;;
+    *) HPGA_MPI_PMI=pmi2 ;;
+  esac
+fi

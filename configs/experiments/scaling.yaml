@@ -22,7 +22,7 @@ studies:
     graphs:
       - suite: scaling.csv
     variants:
-      paper: {preset: paper, islands: 2, slaves_per_island: 4, stop_at: $target}
+      paper: {preset: paper, islands: 2, slaves_per_island: 4, max_slaves_per_island: 4, stop_at: $target}
 
   - name: Weak scaling
     description: Each rank brings its own subpopulation, and the time is fixed.

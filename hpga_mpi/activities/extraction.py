@@ -80,9 +80,8 @@ class ExtractionPlanner(Planner):
         super().__init__(post, board)
         settings = post.setup.settings
         self._is_forced, self._is_by_clock = settings.method == METHOD, post.setup.plans_by_clock
-        self._next_time = (
-            0.0 if self._is_forced else passes.FIRST_TURN_SECONDS
-        )  # Of the next pass, or the end of this one.
+        # The start of the next pass, or the end of this one.
+        self._next_time = 0.0 if self._is_forced else passes.FIRST_TURN_SECONDS
         self._remainder: Remainder | None = None  # During a pass.
         self._saved: State | None = None
         self._pool = Pool()

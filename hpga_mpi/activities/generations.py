@@ -10,7 +10,7 @@ from hpga_mpi.activities.descent.messages import Assignment
 from hpga_mpi.activities.descent.searcher import Searcher
 from hpga_mpi.cluster.activity import Activity, Agent, Post
 from hpga_mpi.cluster.messages import Table
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import method_named
 from hpga_mpi.methods.individuals import SCORE, stack, tabulate
 from hpga_mpi.methods.modification import modified_colorings, work_per_coloring
 from hpga_mpi.model.adjacency import Ints
@@ -107,7 +107,7 @@ class EliteGatherer(Agent):
     def _order_modified(self, task: Task) -> None:
         setup, self._modified = self.post.setup, []
         core = setup.parts[task.part].core(task.num_colors)
-        self._modified_missing = METHODS[task.method].modified_per_generation(core, setup.settings)
+        self._modified_missing = method_named(task.method).modified_per_generation(core, setup.settings)
 
     def _modify(self, task: Task) -> int:
         """Algorithm 1, a piece at a time, so that no generation waits for it."""
@@ -138,7 +138,9 @@ class Evolver(Agent):
 
     def step(self) -> int:
         assignment = self._searcher.assignment_for("generations")
-        if not assignment or (self._awaited == assignment.number and METHODS[assignment.task.method].waits_for_elite):
+        if not assignment or (
+            self._awaited == assignment.number and method_named(assignment.task.method).waits_for_elite
+        ):
             return 0
         search = self._searcher.search_for(assignment.task)
         work, ends_generation = self._searcher.advance(assignment.task, search)

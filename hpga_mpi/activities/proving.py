@@ -19,7 +19,7 @@ from hpga_mpi.proofs.base import CHECK_STEP_WORK, FalseProof
 from hpga_mpi.proofs.checking import AnyCertificate
 from hpga_mpi.provers import PROVERS
 from hpga_mpi.provers.base import Colored, Finding, Prover, Question, TooLarge
-from hpga_mpi.strategy.proving import ProofShares
+from hpga_mpi.strategy.proving import SHARE_BESIDE_ONE_METHOD, ProofShares
 from hpga_mpi.strategy.scheduler import DOMINANT_SHARE
 from hpga_mpi.strategy.tasks import Target
 
@@ -56,7 +56,7 @@ class Answer(Struct, tag=True):
 class ProofPlanner(Planner):
     def __init__(self, post: Post, board: Board) -> None:
         super().__init__(post, board)
-        self._shares = ProofShares()
+        self._shares = ProofShares(SHARE_BESIDE_ONE_METHOD) if post.setup.settings.method else ProofShares()
         slaves = post.setup.slaves_from_last
         self._homes = {name: slaves[at % len(slaves)] for at, name in enumerate(PROVERS)}
         self._target, self._question, self._work_seen = Target(-1, 0, 0), 0, 0

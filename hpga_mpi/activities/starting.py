@@ -48,7 +48,7 @@ class StartPlanner(Planner):
         super().__init__(post, board)
         self._has_estimated = False
         tasks = product(range(len(board.problem.parts)), STARTS)
-        self._homes = {task: slave for task, slave in zip(tasks, cycle(post.setup.slaves_from_last), strict=False)}
+        self._homes = dict(zip(tasks, cycle(post.setup.slaves_from_last), strict=False))
         self._is_overtaken = False
         for (part, name), slave in self._homes.items():
             post.send(slave, Start(name, part))

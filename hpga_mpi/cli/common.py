@@ -37,11 +37,13 @@ def add_reading_options(parser: Parser) -> None:
     add("--format", metavar="NAME", help=f"how the file is laid out: {', '.join(get_args(Format))}")
     add("--header", action=argparse.BooleanOptionalAction, help="whether a table starts with a header")
     add("--delimiter", metavar="NAME", help="what parts a table's cells: comma, semicolon, tab, pipe or space")
-    add("--columns", metavar="A,B", help="a table's columns to read, by name or by number from 1")
+    add("--columns", metavar="A,B", help="a table's columns to read, by name, or by number from 1, as in 2,4 or 2-7")
     add("--weight", metavar="COLUMN", help="the edges' weights; a row with 0 is no edge")
     add("--missing", metavar="TEXT", help="a cell that holds this text is empty, such as NA")
     add("--sheet", metavar="NAME", action="append", help="the sheet of a workbook; repeat it to read several as one")
     add("--touch", metavar="HOW", help="a map's regions differ if they share a border (default), or even a point")
+    add("--tolerance", metavar="D", help="a map's borders that run within D of each other count as touching")
+    add("--radius", metavar="R", help="each row is a point, and those within R must differ (meters for lat and lon)")
 
 
 def add_rule_options(parser: Parser) -> None:

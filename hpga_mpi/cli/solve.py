@@ -73,7 +73,7 @@ def make_parser() -> Parser:
     add("--islands", metavar="N", help="the groups of ranks that search apart (default: by the number of ranks)")
     add("--seed", metavar="N", help="for the random choices (default: drawn, and saved)")
     add("--preset", metavar="NAME", help="auto (default), or paper for the published algorithm alone")
-    add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}")
+    add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}, or your own MODULE:CLASS")
     add_reading_options(parser)
     add_rule_options(parser)
     return parser

@@ -6,10 +6,12 @@ from itertools import islice
 
 from hpga_mpi.cluster import launcher
 from hpga_mpi.model.limits import usable_cores
+from hpga_mpi.model.phrases import count, duration
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.store.records import RunRecord
 
 MOST_SENTENCES = 10
+LEAST_SHOWN = 0.02  # Of the time, for a method to be named.
 REASONS = {
     "optimal": "the coloring is optimal",
     "target": "the target was reached",
@@ -62,6 +64,25 @@ def _list_what_counts(ending: Ending) -> list[str]:
     return [f"{'':9}{line}" for line in lines]
 
 
+def _describe_search(record: RunRecord) -> list[str]:
+    """What the islands did, and how near they came to more."""
+    seconds = {name: method.seconds for name, method in record.methods.items()}
+    seconds["provers"] = sum(record.provers.values())
+    if not (record.methods and (total := sum(seconds.values()))):
+        return []
+    names = sorted((name for name in seconds if seconds[name] >= LEAST_SHOWN * total), key=lambda name: -seconds[name])
+    shares = ", ".join(f"{name} {100 * seconds[name] / total:.0f} %" for name in names)
+    iterations = sum(method.iterations for method in record.methods.values())
+    lines = [f"Search   {count(len(record.layout.islands), 'island')} made {iterations:,} iterations: {shares}"]
+    if record.history and record.stop_reason not in ("optimal", "target", "infeasible"):
+        miss = record.closest_miss
+        near = f"{miss.method} was {miss.score} conflicts or gaps from {miss.num_colors} colors; " if miss else ""
+        lines.append(
+            f"Closest  {near}the last gain came {duration(record.seconds - record.seconds_to_best)} before the end"
+        )
+    return lines
+
+
 def _explain_stop(record: RunRecord) -> str:
     if record.failure and record.stop_reason == "infeasible":
         return "the rules cannot be kept"
@@ -82,6 +103,7 @@ def summarize(ending: Ending) -> str:
         outcome,
         *_list_what_counts(ending),
         *details,
+        *_describe_search(record),
         f"Stopped  after {record.seconds:.2f} s: {_explain_stop(record)}",
         f"Saved    {record.config['output']}",
     ]

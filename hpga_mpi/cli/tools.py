@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from hpga_mpi.cli import verify
-from hpga_mpi.cli.common import Parser, given_options, parse_assignment, show
+from hpga_mpi.cli.common import Parser, given_options, parse_assignment, show, warn
 from hpga_mpi.experiments import generators
 from hpga_mpi.model.errors import MachineError
 from hpga_mpi.model.schema import Given, build, merge
@@ -43,6 +43,7 @@ def run(arguments: list[str]) -> int:
     command.add_argument(
         "--shard", metavar="I/N", default="0/1", help="run share I of N, counted from 0, or `array` in a job array"
     )
+    command.add_argument("--dry-run", action="store_true", help="list the runs still to do and their most core-hours")
     command.add_argument("--retry-failed", action="store_true", help="run the failed runs again")
     command.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help="such as config.time_limit=5")
     command.add_argument("--quiet", action="store_true", help="show no progress")
@@ -77,16 +78,15 @@ def bench(options: Namespace) -> int:
         overrides = merge(overrides, parse_assignment(assignment))
     overrides = merge(overrides, given_options(options, ("graph_dir", "seeds", "ranks", "launcher")))
     plan = experiment.load(options.experiment, overrides)
-    rows = bench.run(
-        plan,
-        options.output.absolute(),
-        shards.parse_shard(options.shard, options.output.absolute()),
-        retry=options.retry_failed,
-        quiet=options.quiet,
-    )
+    shard = shards.parse_shard(options.shard, output := options.output.absolute())
+    runs = bench.Bench(plan, output, shard, retry=options.retry_failed, warn=warn)
+    if options.dry_run:
+        show(runs.describe_remaining())
+        return 0
+    rows = runs.run(quiet=options.quiet)
     failed = sum(row.status != "ok" for row in rows)
     show(f"{len(rows)} runs, {failed} failed, in {options.output / 'runs.csv'}. Plot them with `hpga-mpi report`.")
-    return 0
+    return int(failed > 0)
 
 
 def report(options: Namespace) -> int:

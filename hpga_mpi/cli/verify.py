@@ -119,16 +119,12 @@ def run(options: Namespace) -> int:
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
-    if not given and subject.digests and not _is_the_same_problem(book, *subject.digests):
+    if not given and subject.digests and not book.has_digests(*subject.digests):
         faults.append("The run had ANOTHER graph or other rules: its files have changed, or Python gave it more.")
         lines.append(faults[-1])
     unused = [f"not used: {'; '.join(graph.unused)}"] * bool(graph.unused)
     show("\n".join([graph.describe(), graph.describe_reading(), *unused, *lines]))
     return int(bool(faults))
-
-
-def _is_the_same_problem(book: Rulebook, graph_digest: str, rules_digest: str | None) -> bool:
-    return book.graph.has_digest(graph_digest) and rules_digest == (book.compiled.sha256 if book.compiled else None)
 
 
 def _check_coloring(path: Path, book: Rulebook, demands: Demands) -> tuple[Ints, list[str]]:

@@ -47,6 +47,8 @@ class Supervisor(Protocol):
 
 
 class Coordinator(Role):
+    name = "coordinator"
+
     def __init__(
         self, setup: Setup, activities: Activities, send: Send, supervisor: Supervisor, recorder: Recorder
     ) -> None:
@@ -90,8 +92,7 @@ class Coordinator(Role):
         return is_busy
 
     def _account(self) -> None:
-        self._recorder.note_account(Account(COORDINATOR, dict(self.efforts), self.save()))
-        self.efforts.clear()
+        self._recorder.note_account(self.take_account(Account, self.save()))
 
     def _stop_if_told(self) -> None:
         if (reason := self._supervisor.stop_reason) and not self.is_stopping:

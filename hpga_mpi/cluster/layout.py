@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from hpga_mpi.model.settings import CommonSettings
+
 PAPER_ISLANDS = 5
 PAPER_ISLAND_RANKS = 11
 # Below these sizes a rank that only directs would idle too large a share of the cores.
@@ -16,8 +18,13 @@ class Island(NamedTuple):
     slaves: list[int]  # World ranks, which repeat where slaves share one.
 
 
-def plan(ranks: int, islands: int | None = None, slaves_per_island: int | None = None) -> list[Island]:
-    """The coordinator is on rank 0. Each island takes a run of ranks, its master on the first."""
+def plan(
+    ranks: int, islands: int | None = None, least_slaves: int | None = None, most_slaves: int | None = None
+) -> list[Island]:
+    """The coordinator is on rank 0. Each island takes a run of ranks, its master on the first.
+
+    Ranks beyond `most_slaves` have no role.
+    """
     first = int(ranks >= RANKS_FOR_OWN_COORDINATOR)
     workers = ranks - first
     if islands is None:
@@ -28,7 +35,12 @@ def plan(ranks: int, islands: int | None = None, slaves_per_island: int | None =
             members = [first + index % workers]
         else:
             members = list(range(first + index * workers // islands, first + (index + 1) * workers // islands))
-        hosts = members[1:] if len(members) >= RANKS_FOR_OWN_MASTER else members
-        slaves = [hosts[at % len(hosts)] for at in range(max(slaves_per_island or 0, len(hosts)))]
+        has_own_master = len(members) >= RANKS_FOR_OWN_MASTER or len(members) > (most_slaves or len(members))
+        hosts = members[has_own_master:][:most_slaves]
+        slaves = [hosts[at % len(hosts)] for at in range(max(least_slaves or 0, len(hosts)))]
         layout.append(Island(members[0], slaves))
     return layout
+
+
+def plan_for(ranks: int, settings: CommonSettings) -> list[Island]:
+    return plan(ranks, settings.islands, settings.slaves_per_island, settings.max_slaves_per_island)

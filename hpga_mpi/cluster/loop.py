@@ -14,6 +14,8 @@ from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.slave import Slave
 from hpga_mpi.cluster.world import Backoff, World
 
+EMPTY_STEP_SECONDS = 2e-4  # A longer step was work, such as saving a file, even if it counted none.
+
 
 class Rank:
     def __init__(self, world: World, setup: Setup, activities: Activities) -> None:
@@ -21,6 +23,7 @@ class Rank:
         self._codec = Codec({name: activity.messages for name, activity in activities.items()})
         self._mailbox: deque[tuple[Address, str, Any]] = deque()
         self._must_tell = self._has_told = False
+        self._lap_began = setup.clock()
         self.roles: dict[Address, Role] = {}
         for index, island in enumerate(setup.layout):
             for slave, rank in enumerate([island.master, *island.slaves], -1):
@@ -47,9 +50,11 @@ class Rank:
     def turn(self, is_interrupted: Callable[[], bool]) -> bool:
         """Give each role one step. False if there was nothing to do."""
         is_busy, has_time_passed = False, True
+        last_role = next(reversed(self.roles.values()))  # A slave, if there is one. The rank's idle time is its loss.
+        last_role.times.idle += self._lap()
         for role in self.roles.values():
             if has_time_passed:  # Looking costs as much as a hundred tabu iterations.
-                self._mailbox.extend(map(self._codec.decode, self._world.receive()))
+                self._collect_mail()
                 self._must_tell = self._must_tell or is_interrupted()
             is_busy |= self._deliver()
             if self._must_tell and not self._has_told and not role.is_done:
@@ -57,7 +62,21 @@ class Rank:
                 self._has_told = True
             has_time_passed = role.step()
             is_busy |= has_time_passed
+            if (seconds := self._lap()) > EMPTY_STEP_SECONDS or has_time_passed:
+                role.times.work += seconds
+            else:
+                last_role.times.idle += seconds
         return is_busy or bool(self._mailbox)
+
+    def _lap(self) -> float:
+        """The seconds since the last call."""
+        began, self._lap_began = self._lap_began, self._setup.clock()
+        return self._lap_began - began
+
+    def _collect_mail(self) -> None:
+        for data in self._world.receive():
+            self._mailbox.append(letter := self._codec.decode(data))
+            self.roles[letter[0]].times.messages += self._lap()
 
     def _sender(self, origin: Address) -> Send:
         def send(address: Address, activity: str, message: Any) -> None:
@@ -68,8 +87,11 @@ class Rank:
             if address != COORDINATOR:
                 island = self._setup.layout[address.island]
                 rank = island.master if address.slave < 0 else island.slaves[address.slave]
-            data = self._codec.encode((address, activity, message))
+            began, data = self._setup.clock(), self._codec.encode((address, activity, message))
             self._world.send(rank, data, within_island=origin.island == address.island)
+            self._lap_began += (seconds := self._setup.clock() - began)
+            if origin in self.roles:  # It may still be in the making.
+                self.roles[origin].times.messages += seconds
 
         return send
 
@@ -77,5 +99,6 @@ class Rank:
         has_mail = bool(self._mailbox)
         while self._mailbox:
             address, activity, message = self._mailbox.popleft()
-            self.roles[address].receive(activity, message)
+            (role := self.roles[address]).receive(activity, message)
+            role.times.work += self._lap()
         return has_mail

@@ -20,6 +20,8 @@ from hpga_mpi.cluster.setup import Setup
 
 
 class Master(IslandRole):
+    name = "master"
+
     def __init__(self, address: Address, setup: Setup, activities: Activities, send: Send) -> None:
         super().__init__(address, setup, activities, send, COORDINATOR)
         self._slaves = [Address(address.island, at) for at in range(len(setup.layout[address.island].slaves))]
@@ -31,7 +33,7 @@ class Master(IslandRole):
 
     def obey(self, message: Control) -> None:
         if isinstance(message, Account):
-            self._take_account(message)
+            self._add_account(message)
         elif isinstance(message, Restore):
             self.restore([each for each in message.saved if each.origin.slave < 0])
             origins = dict.fromkeys(each.origin for each in message.saved if each.origin.slave >= 0)
@@ -48,9 +50,11 @@ class Master(IslandRole):
     def save(self) -> list[Saved]:
         return [*super().save(), *(each for slave in sorted(self._saved) for each in self._saved[slave])]
 
-    def _take_account(self, account: Account) -> None:
+    def _add_account(self, account: Account) -> None:
         for method, effort in account.efforts.items():
             self.efforts[method].add(effort)
+        for name, times in account.times.items():
+            self._times_below[name].add(times)
         if account.saved is not None:
             self._saved[account.sender] = account.saved
         self._farewells += isinstance(account, Farewell)

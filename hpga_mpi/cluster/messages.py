@@ -62,11 +62,25 @@ class Effort(Struct):
         self.seconds += more.seconds
 
 
+class Times(Struct):
+    """A role's seconds."""
+
+    work: float = 0.0
+    messages: float = 0.0  # Encoding, sending, receiving and decoding.
+    idle: float = 0.0
+
+    def add(self, more: "Times") -> None:
+        self.work += more.work
+        self.messages += more.messages
+        self.idle += more.idle
+
+
 class Account(Struct, tag=True):
     """Up, now and then: the efforts since the last one, and at longer intervals the states."""
 
     sender: Address
     efforts: dict[str, Effort]
+    times: dict[str, Times]  # By kind of role.
     saved: list[Saved] | None
 
 

@@ -14,6 +14,7 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from mpi4py import MPI
+from mpi4py.util import pkl5
 from numpy.typing import NDArray
 
 from hpga_mpi.cluster.crowding import Crowding
@@ -32,6 +33,8 @@ FAILURE_GRACE_SECONDS = 3.0
 class MpiWorld(World):
     def __init__(self, comm: MPI.Intracomm) -> None:
         self.rank, self.size = comm.rank, comm.size
+        vendor, version = MPI.get_vendor()
+        self.library = f"{vendor} {'.'.join(map(str, version))}"
         # A copy keeps our messages apart from those of a program that calls us.
         self._comm, request = comm.Idup()
         self._wait(request, watches_failures=False)
@@ -43,6 +46,7 @@ class MpiWorld(World):
         self._window: MPI.Win | None = None
         self._sending: deque[MPI.Request] = deque()
         self._arriving: dict[tuple[int, int], deque[tuple[MPI.Request, bytearray]]] = {}
+        self._unfinished: dict[tuple[int, int], bytearray] = {}
         self._status = MPI.Status()
         self._in_flight = 0  # Sent less received, which sums to 0 over the ranks when none is on its way.
 
@@ -56,13 +60,13 @@ class MpiWorld(World):
 
     def broadcast(self, value: T) -> T:
         self._wait(self._comm.Ibarrier())
-        received: T = self._comm.bcast(value)
+        received: T = pkl5.Intracomm(self._comm).bcast(value)  # The plain one takes 2 GiB at most.
         return received
 
-    def count_hosts(self) -> int:
-        leaders, hosts = np.array([self._node.rank == 0], np.int64), np.zeros(1, np.int64)
-        self._wait(self._comm.Iallreduce(leaders, hosts))
-        return int(hosts[0])
+    def host_names(self) -> list[str]:
+        self._wait(self._comm.Ibarrier())
+        names = self._comm.gather(MPI.Get_processor_name() if self._node.rank == 0 else None)
+        return [name for name in names or () if name is not None]
 
     def connect(self, layout: list[Island]) -> None:
         masters = [island.master for island in layout if self.rank == island.master or self.rank in island.slaves]
@@ -124,7 +128,9 @@ class MpiWorld(World):
 
     def send(self, rank: int, data: bytes, *, within_island: bool) -> None:
         comm, target = (self._island, rank - self._island_start) if within_island else (self._comm, rank)
-        self._sending.append(comm.Isend(data, target, MESSAGE_TAG))
+        # A part of the largest size says that another follows, which may be empty.
+        for start in range(0, len(data) + 1, LARGEST_TRANSFER):
+            self._sending.append(comm.Isend(data[start : start + LARGEST_TRANSFER], target, MESSAGE_TAG))
         self._in_flight += 1
 
     def receive(self) -> Iterator[bytearray]:
@@ -139,8 +145,15 @@ class MpiWorld(World):
         # A queue for each sender, so that a stalled one's large message holds up nobody else's.
         for sender, queue in list(self._arriving.items()):
             while queue and queue[0][0].Test():
-                self._in_flight -= 1
-                yield queue.popleft()[1]
+                data = part = queue.popleft()[1]
+                if sender in self._unfinished:
+                    data = self._unfinished.pop(sender)
+                    data += part
+                if len(part) == LARGEST_TRANSFER:
+                    self._unfinished[sender] = data
+                else:
+                    self._in_flight -= 1
+                    yield data
             if not queue:
                 del self._arriving[sender]
 

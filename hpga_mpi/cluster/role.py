@@ -5,10 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from hpga_mpi.cluster.activity import Activity, Agent, Post
-from hpga_mpi.cluster.messages import ROLES, Account, Address, Control, Effort, Saved, Send
+from hpga_mpi.cluster.messages import ROLES, Account, Address, Control, Effort, Saved, Send, Times
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.strategy.scheduler import Scheduler
 
@@ -20,11 +20,15 @@ ACCOUNTS_PER_SECOND = 200  # The most that all masters together send.
 class Role(ABC):
     """No call blocks, so that roles can share a rank."""
 
+    name: ClassVar[str]
+
     def __init__(self, address: Address, setup: Setup, activities: Activities, send: Send) -> None:
         self.address, self.setup = address, setup
         self.is_done = self.is_stopping = False
         self.agents: dict[str, Agent] = {}
         self.efforts: defaultdict[str, Effort] = defaultdict(Effort)
+        self.times = Times()
+        self._times_below: defaultdict[str, Times] = defaultdict(Times)
         self._send = send
         for name, activity in activities.items():
             if agent := self.make_agent(activity, Post(name, address, setup, self.send, self.agents, self.efforts)):
@@ -61,6 +65,14 @@ class Role(ABC):
         agents = self.agents.items() if self.setup.settings.output else ()
         return [Saved(name, self.address, state) for name, agent in agents for state in agent.save()]
 
+    def take_account(self, kind: type[Account], saved: list[Saved] | None) -> Account:
+        """What was spent since the last one."""
+        account = kind(self.address, dict(self.efforts), {**self._times_below, self.name: self.times}, saved)
+        self.efforts.clear()
+        self._times_below.clear()
+        self.times = Times()
+        return account
+
     def restore(self, saved: Iterable[Saved]) -> None:
         for name, agent in self.agents.items():
             if states := [each.state for each in saved if each.activity == name]:
@@ -85,5 +97,4 @@ class IslandRole(Role):
         return super().step()
 
     def account(self, kind: type[Account], saved: list[Saved] | None) -> None:
-        self.send(self.above, ROLES, kind(self.address, dict(self.efforts), saved))
-        self.efforts.clear()
+        self.send(self.above, ROLES, self.take_account(kind, saved))

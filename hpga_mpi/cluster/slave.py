@@ -9,6 +9,8 @@ from hpga_mpi.cluster.setup import Setup
 
 
 class Slave(IslandRole):
+    name = "slave"
+
     def __init__(self, address: Address, setup: Setup, activities: Activities, send: Send) -> None:
         super().__init__(address, setup, activities, send, Address(address.island))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -37,13 +38,15 @@ class Backoff:
 class World:
     rank, size = 0, 1
     crowding = UNCROWDED
+    library = ""  # The name and version of the MPI library.
 
     def broadcast(self, value: T) -> T:
         """Rank 0's value."""
         return value
 
-    def count_hosts(self) -> int:
-        return 1
+    def host_names(self) -> list[str]:
+        """One for each node, on rank 0."""
+        return [os.uname().nodename]
 
     def connect(self, layout: list[Island]) -> None:
         """Form the islands."""

@@ -2,45 +2,111 @@
 
 from __future__ import annotations
 
+import math
 import signal
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from hpga_mpi.experiments import generators, launch, table
-from hpga_mpi.experiments.experiment import Plan
+from hpga_mpi.experiments import generators, identity, launch, table
+from hpga_mpi.experiments.experiment import Plan, Run
 from hpga_mpi.experiments.sources import Subject
+from hpga_mpi.model.phrases import count
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.folder import make_folder, remove, write_atomically
 from hpga_mpi.store.locks import Claim
 from hpga_mpi.store.progress import Progress
 
 
-def run(plan: Plan, output: Path, shard: slice, *, retry: bool, quiet: bool) -> list[table.Row]:
-    """Do the shard's runs that have no row yet, and return the rows of all its runs."""
-    runs, progress = plan.runs[shard], Progress(quiet=quiet)
-    for each in {(each.study.launcher, each.ranks): each for each in runs}.values():
-        launch.launcher_for(each)
-    make_folder(output / "graphs")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding ends the current run too.
-    make_folder(output / table.SHARDS)
-    own_table = output / table.SHARDS / f"{shard.start}-of-{shard.step}.csv"
-    with closing(Claim(output / f".shard-{shard.start}-of-{shard.step}.lock")):
+class Bench:
+    """The shard's runs, and the rows that the folder has for them. Making one changes nothing."""
+
+    def __init__(self, plan: Plan, output: Path, shard: slice, *, retry: bool, warn: Callable[[str], None]) -> None:
+        self._plan, self._output, self._shard = plan, output, shard
+        for each in {(each.study.launcher, each.ranks): each for each in plan.runs}.values():
+            launch.launcher_for(each)
         table.read_manifest(output)
-        done = {row.key: row for row in table.read_runs(output) if row.status == "ok" or not retry}
-        own = {row.key: row for row in table.read_table(own_table)}
-        write_atomically(output / table.MANIFEST, encode_json(_describe(plan)), is_shared=True)
-        for number, each in enumerate(runs, 1):
-            if each.key in done:
-                continue
-            done[each.key] = own[each.key] = row = launch.execute(each, _graph_file(each.subject, output), output)
-            table.write_table(own_table, list(own.values()))
+        stored = {row.key: row for row in table.read_runs(output)}
+        older = identity.OlderRuns()
+        self._keys = [_key_in_folder(each, stored, output, older) for each in plan.runs]
+        self._runs = {self._keys[at]: plan.runs[at] for at in deal(plan.runs, shard)}
+        self._done = {key: stored[key] for key in self._runs.keys() & stored if stored[key].status == "ok" or not retry}
+        places = {row.place or row.key for row in stored.values()}
+        if changed := sum(key not in stored and each.place in places for key, each in self._runs.items()):
+            warn(
+                f"the input files of {count(changed, 'run')} have changed, so these run again. The report omits the old"
+            )
+        if foreign := sum(row.release != identity.release() for row in self._done.values()):
+            warn(
+                f"{count(foreign, 'run')} came from another release. They are not repeated, and the report keeps them "
+                "apart from this release's. For one release throughout, choose another --output"
+            )
+
+    def describe_remaining(self) -> str:
+        runs = [each for key, each in self._runs.items() if key not in self._done]
+        limits = [
+            min(each.settings.time_limit or math.inf, each.settings.total_time_limit or math.inf) for each in runs
+        ]
+        hours = sum(each.ranks * limit for each, limit in zip(runs, limits, strict=True) if limit < math.inf) / 3600
+        lines = [
+            f"{each.describe()}: {'no time limit' if limit == math.inf else f'at most {limit:g} s'}"
+            for each, limit in zip(runs, limits, strict=True)
+        ]
+        unlimited = f", but for {limits.count(math.inf)} with no time limit" * (math.inf in limits)
+        return "\n".join(
+            [*lines, f"{len(runs)} of {len(self._runs)} runs to do: at most {hours:.4g} core-hours{unlimited}."]
+        )
+
+    def run(self, *, quiet: bool) -> list[table.Row]:
+        """Do the runs that have no row yet, and return the rows of all."""
+        output, progress, name = self._output, Progress(quiet=quiet), f"{self._shard.start}-of-{self._shard.step}"
+        make_folder(output / "graphs")
+        make_folder(output / table.SHARDS)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding ends the current run too.
+        own_table = output / table.SHARDS / f"{name}.csv"
+        with closing(Claim(output / f".shard-{name}.lock")):
+            own = {row.key: row for row in table.read_table(own_table)}
+            write_atomically(output / table.MANIFEST, encode_json(self._manifest()), is_shared=True)
+            for number, (key, each) in enumerate(self._runs.items(), 1):
+                if key not in self._done:
+                    self._done[key] = own[key] = row = launch.execute(
+                        each, key, _graph_file(each.subject, output), output
+                    )
+                    table.write_table(own_table, list(own.values()))
+                    table.merge_runs(output)
+                    progress.say(f"[{number}/{len(self._runs)}] {each.describe()}: {_outcome(row)}")
             table.merge_runs(output)
-            name = f"{row.graph}, {row.variant}, ranks {row.ranks}, seed {row.seed}"
-            progress.say(f"[{number}/{len(runs)}] {name}: {_outcome(row)}")
-        table.merge_runs(output)
-        if shard.step == 1:  # With no other shard, runs.csv is safe, and a row that is removed from it runs again.
-            remove([own_table])
-    return [done[each.key] for each in runs]
+            if self._shard.step == 1:  # With no other shard, runs.csv is safe, and a row removed from it runs again.
+                remove([own_table])
+        return [self._done[key] for key in self._runs]
+
+    def _manifest(self) -> table.Manifest:
+        plan, studies = self._plan, dict[str, table.StudyInfo]()
+        for each in plan.runs:
+            study = each.study
+            description = study.description if study.description != plan.description else ""
+            info = studies.setdefault(study.name, table.StudyInfo(study.name, description, study.scaling))
+            info.graphs[each.subject.name] = each.subject.columns
+        return table.Manifest(plan.title, plan.description, list(studies.values()), self._keys)
+
+
+def deal(runs: list[Run], shard: slice) -> list[int]:
+    """The places of a shard's runs. Each variant on each rank count is dealt round, so no node favors one."""
+    hands: dict[tuple[str, str, int], list[int]] = {}
+    for at, each in enumerate(runs):
+        hands.setdefault((each.study.name, each.variant, each.ranks), []).append(at)
+    return sorted([at for places in hands.values() for at in places][shard])
+
+
+def _key_in_folder(run: Run, stored: dict[str, table.Row], output: Path, older: identity.OlderRuns) -> str:
+    """Up to format 3, a run's key was its place in the grid alone."""
+    row, source = stored.get(run.place), run.subject.source
+    if row is None or run.key in stored:
+        return run.key
+    is_same = not isinstance(source, Path) or older.had_these_inputs(
+        output / row.folder, source, run.settings, run.inputs
+    )
+    return run.place if is_same else run.key
 
 
 def _outcome(row: table.Row) -> str:
@@ -57,13 +123,3 @@ def _graph_file(subject: Subject, output: Path) -> Path:
     if not path.exists():
         write_atomically(path, generators.generate(subject.source).dimacs(), is_shared=True)
     return path
-
-
-def _describe(plan: Plan) -> table.Manifest:
-    studies: dict[str, table.StudyInfo] = {}
-    for each in plan.runs:
-        study = each.study
-        description = study.description if study.description != plan.description else ""
-        info = studies.setdefault(study.name, table.StudyInfo(study.name, description, study.scaling))
-        info.graphs[each.subject.name] = each.subject.columns
-    return table.Manifest(plan.title, plan.description, list(studies.values()), [each.key for each in plan.runs])

@@ -1,6 +1,5 @@
 """An experiment file, and the grid of runs that it stands for."""
 
-import hashlib
 import os
 import shlex
 from collections.abc import Iterator, Mapping
@@ -11,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 from msgspec import Struct
 
+from hpga_mpi.experiments import identity
 from hpga_mpi.experiments.sources import Subject, as_list, as_mapping, subjects_of
 from hpga_mpi.formats.yamlfile import load_mapping
 from hpga_mpi.model.errors import InputError
@@ -49,12 +49,21 @@ class Run(NamedTuple):
     ranks: int
     seed: int
     settings: Settings  # Without graph, output and seed.
+    inputs: str  # A digest of the files that it reads.
+
+    @property
+    def place(self) -> str:
+        """Names its place in the grid, also across edits of the file. Defaults stay out, so new keys change nothing."""
+        place = [self.study.name, self.subject.name, self.variant, self.ranks, self.seed, _changed(self.settings)]
+        return identity.short_digest([msgspec.json.encode(place, order="sorted")])
 
     @property
     def key(self) -> str:
-        """Names the run, also across edits of the file. Defaults stay out, so that new keys change nothing."""
-        identity = [self.study.name, self.subject.name, self.variant, self.ranks, self.seed, _changed(self.settings)]
-        return hashlib.sha256(msgspec.json.encode(identity, order="sorted")).hexdigest()[:12]
+        return identity.short_digest([self.place.encode(), self.inputs.encode()])
+
+    def describe(self) -> str:
+        names = filter(None, (self.study.name, self.subject.name, self.variant))
+        return f"{', '.join(names)}, ranks {self.ranks}, seed {self.seed}"
 
 
 class Plan(NamedTuple):
@@ -81,7 +90,7 @@ def load(path: Path, overrides: Mapping[str, Given]) -> Plan:
     runs: list[Run] = []
     for entry in entries:
         runs += _runs_of(build(Study, merge(merge(shared, entry), overrides)), path)
-    if len({run.key for run in runs}) < len(runs):
+    if len({run.place for run in runs}) < len(runs):
         raise InputError(
             f"{path}: some runs appear twice. Check for repeated graph names, seeds, ranks or study names."
         )
@@ -107,9 +116,10 @@ def _runs_of(study: Study, path: Path) -> Iterator[Run]:
         for key in set(values) & set(_SET_BY_BENCH):
             raise InputError(f"{values[key].where}: bench sets `{key}` itself. Remove it.")
         refuse_contradictions(settings := check(Settings, _fill(values, subject, ranks)), values)
-        cases.append((subject, variant, ranks, settings))
-    for seed, (subject, variant, ranks, settings) in product(seeds, cases):
-        yield Run(study, subject, variant, ranks, seed, settings)
+        inputs = identity.inputs_digest(subject.source if isinstance(subject.source, Path) else None, settings)
+        cases.append(Run(study, subject, variant, ranks, 0, settings, inputs))
+    for seed, case in product(seeds, cases):
+        yield case._replace(seed=seed)
 
 
 def _seeds_of(given: Given | None) -> range | list[int]:

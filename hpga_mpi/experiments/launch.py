@@ -14,13 +14,14 @@ import msgspec
 import yaml
 
 from hpga_mpi.cluster.launcher import find_program
+from hpga_mpi.experiments import identity
 from hpga_mpi.experiments.experiment import Run, launch_words
 from hpga_mpi.experiments.table import Row
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.run.settings import flatten
 from hpga_mpi.store.codec import decode_run
 from hpga_mpi.store.folder import make_folder, write_atomically
-from hpga_mpi.store.records import RunRecord
+from hpga_mpi.store.records import RoleRecord, RunRecord
 from hpga_mpi.store.run_files import RESULT
 
 HANG_SECONDS = 120  # Past its time limit, a run counts as hung.
@@ -37,14 +38,14 @@ def launcher_for(run: Run) -> list[str]:
     return [found, *arguments]
 
 
-def folder_name(run: Run) -> str:
+def folder_name(run: Run, key: str) -> str:
     words = re.sub(r"[^\w.+-]+", "_", f"{run.subject.name[:40]}-{run.variant[:30]}", flags=re.ASCII).lstrip(".+-")
-    return f"runs/{words}-n{run.ranks}-s{run.seed}-{run.key}"
+    return f"runs/{words}-n{run.ranks}-s{run.seed}-{key}"
 
 
-def execute(run: Run, graph: Path, output: Path) -> Row:
+def execute(run: Run, key: str, graph: Path, output: Path) -> Row:
     """Raises `KeyboardInterrupt` if a signal cut the run short, since its figures would mislead."""
-    folder = output / folder_name(run)
+    folder = output / folder_name(run, key)
     make_folder(folder)
     settings = msgspec.structs.replace(run.settings, graph=str(graph), output=str(folder), seed=run.seed)
     config = yaml.safe_dump(msgspec.to_builtins(flatten(settings)), sort_keys=False)
@@ -63,8 +64,10 @@ def execute(run: Run, graph: Path, output: Path) -> Row:
         target=None if settings.minimize else settings.colors or settings.stop_at,
         objective=settings.minimize or "",
         wall_seconds=round(time.monotonic() - began, 4),
-        folder=folder_name(run),
-        key=run.key,
+        folder=folder_name(run, key),
+        key=key,
+        place=run.place,
+        release=identity.release(),
     )
     record = decode_run((folder / RESULT).read_bytes()) if (folder / RESULT).exists() else None
     if record and record.stop_reason == "signal" and status is not None:
@@ -121,3 +124,16 @@ def _fill(row: Row, record: RunRecord) -> None:
     row.iterations = sum(effort.iterations for effort in record.methods.values())
     row.vertices, row.edges = record.graph.vertices, record.graph.edges
     row.cores = record.layout.cores * record.layout.hosts
+    row.hosts, row.startup_seconds = (
+        " ".join(record.environment.hosts if record.environment else ()),
+        record.startup_seconds,
+    )
+    roles = [record.roles.get(name, RoleRecord()) for name in ("slave", "master", "coordinator")]
+    row.slave_seconds, row.master_seconds, row.coordinator_seconds = (round(role.work, 4) for role in roles)
+    row.message_seconds = round(sum(role.messages for role in roles), 4)
+    # A rank without a role tells of no time.
+    spare_ranks = row.ranks - len(
+        {0, *(rank for each in record.layout.islands for rank in (each.master, *each.slaves))}
+    )
+    spare_seconds = spare_ranks * (record.seconds - (record.startup_seconds or 0))
+    row.idle_seconds = round(sum(role.idle for role in roles) + spare_seconds, 4)

@@ -54,6 +54,19 @@ class Row(Struct, kw_only=True):
     key: str = ""
     objective: str = ""
     value: float | None = None  # The objective's.
+    place: str = ""  # In the grid. The key also covers the inputs' content, except up to format 3.
+    release: str = ""
+    hosts: str = ""
+    startup_seconds: float | None = None  # Before the search began.
+    slave_seconds: float | None = None  # At work. These five are summed over the ranks.
+    master_seconds: float | None = None
+    coordinator_seconds: float | None = None
+    message_seconds: float | None = None
+    idle_seconds: float | None = None
+
+    @property
+    def is_oversubscribed(self) -> bool:
+        return self.ranks > (self.cores or self.ranks)
 
 
 class StudyInfo(Struct):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from contextlib import suppress
 from itertools import islice
 from numbers import Real
@@ -13,6 +13,7 @@ from msgspec import structs
 from numpy.typing import NDArray
 
 from hpga_mpi.formats import polygons
+from hpga_mpi.formats.idle_options import refuse_idle_options
 from hpga_mpi.formats.tabular import advice, memory, words
 from hpga_mpi.formats.tabular.heading import named_ends, shape_of
 from hpga_mpi.formats.tabular.layouts import LAYOUTS
@@ -20,22 +21,28 @@ from hpga_mpi.formats.weights import account_for_entries, weigh
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.labels import Labels, number_ids
+from hpga_mpi.model.labels import Labels, is_missing, number_ids
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
 
 NAME = "graph"
-_TABLE_LAYOUTS = ("edgelist", "enrollments", "groups", "neighbors", "adjacency", "roster", "ticks", "polygons")
 
 
 def to_graph(source: Any, options: Reading) -> Graph:
+    graph = _to_graph(source, options)
+    refuse_idle_options(graph, options, NAME)
+    return graph
+
+
+def _to_graph(source: Any, options: Reading) -> Graph:
     if options.wants_weights and not options.weight:
         options = structs.replace(options, weight=_only_number(source))
-    is_table = bool(options.columns or options.missing or options.header) or options.format in _TABLE_LAYOUTS[1:]
+    is_table = bool(options.columns or options.missing or options.header) or options.format in LAYOUTS.keys() - {
+        "edgelist"
+    }
+    is_table = is_table or options.radius is not None
     if hasattr(source, "geometry") and hasattr(source, "crs") and options.format in (None, "polygons"):
         return polygons.read_frame(source, options)
-    if options.touch and not hasattr(source, "columns"):
-        raise InputError("graph: touch is for maps, and this is none. Leave it out.")
     if graph := _from_graph(source, options):
         is_regrouped = options.format in ("enrollments", "groups") and options.format != graph.format
         if options.columns or options.missing or is_regrouped:
@@ -43,7 +50,7 @@ def to_graph(source: Any, options: Reading) -> Graph:
         return graph
     cells = memory.Cells(NAME, is_object=True)
     if hasattr(source, "to_frame") and hasattr(source, "items") and hasattr(source, "dtype"):  # A pandas series.
-        is_lists = all(isinstance(items, list | set | np.ndarray) for items in source) and source.index.is_unique
+        is_lists = all(map(memory.is_list, source)) and source.index.is_unique
         source = (
             dict(source.items())
             if is_lists and not source.index.equals(type(source)(range(len(source))).index)
@@ -75,6 +82,8 @@ def to_graph(source: Any, options: Reading) -> Graph:
             "a frame, a square matrix, or a graph of networkx, igraph or rustworkx."
         )
     rows = [tuple(row) if type(row).__name__.endswith("iterator") else row for row in source]
+    if not options.format and all(isinstance(row, Set) for row in rows) and any(len(row) != 2 for row in rows):
+        return _to_graph(rows, structs.replace(options, format="groups"))  # A set has no first and second item.
     has_header = options.header is None and _starts_with_header(rows)
     if not (is_table or options.weight or has_header):
         return _from_rows(rows, is_stated=bool(options.format))
@@ -125,7 +134,7 @@ def _from_two_by_two(array: NDArray[Any]) -> Graph:
 
 
 def _as_python(graph: Graph) -> Graph:
-    graph.format = "python"
+    graph.format = graph.format if graph.format in ("polygons", "points") else "python"
     return graph
 
 
@@ -139,7 +148,7 @@ def _from_graph(source: Any, options: Reading) -> Graph | None:
         return from_networkx(source, options, NAME)
     if hasattr(source, "get_edgelist") and hasattr(source, "vs"):  # igraph
         names = source.vs["name"] if "name" in source.vs.attributes() else []
-        has_names = len({name for name in names if not memory.is_missing(name)}) == source.vcount() > 0
+        has_names = len({name for name in names if not is_missing(name)}) == source.vcount() > 0
         values = source.es[options.weight] if options.weight in source.es.attributes() else [None] * source.ecount()
         labels = Labels(names) if has_names else Labels.numbered(source.vcount(), first=0)
         return weigh(labels, np.array(source.get_edgelist(), np.int32).reshape(-1, 2), values, options, NAME)
@@ -262,9 +271,8 @@ def _from_edges(
         try:
             # A third item is a weight, a key or attributes, as networkx gives them.
             u, v, *rest = islice(edge, 5)
-            if isinstance(edge, str | bytes | Mapping) or len(rest) > 1 + (
-                len(rest) == 2 and isinstance(rest[1], Mapping)
-            ):
+            most_further = 0 if isinstance(edge, Set) else 1 + (len(rest) == 2 and isinstance(rest[1], Mapping))
+            if isinstance(edge, str | bytes | Mapping) or len(rest) > most_further:
                 raise ValueError
             ends += [vertices.setdefault(u, len(vertices)), vertices.setdefault(v, len(vertices))]
         except (TypeError, ValueError):
@@ -274,7 +282,7 @@ def _from_edges(
         if weight:
             values.append(rest[-1].get(weight) if isinstance(rest[-1], Mapping) else rest[-1])
     labels, pairs = list(vertices), np.array(ends, np.int32).reshape(-1, 2)
-    for vertex in (at for at, label in enumerate(labels) if memory.is_missing(label)):
+    for vertex in (at for at, label in enumerate(labels) if is_missing(label)):
         found = np.flatnonzero((pairs == vertex).any(axis=1))
         place = f"edge {found[0]}" if len(found) else "a node"
         raise InputError(f"{name}: {place} has {labels[vertex]!r} where a label should be. Drop the missing values.")

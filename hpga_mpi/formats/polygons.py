@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,13 +17,13 @@ import numpy as np
 
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.labels import Labels, is_missing
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
 
 SUFFIXES = (".shp", ".gpkg")
-Fields = Mapping[str, Sequence[Any]]  # By name, a value for each region.
-_POLYGON_TYPES = (3, 6, 7)  # As shapely numbers polygons, several of them, and collections.
+CURVED = r"MULTISURFACE|CURVEPOLYGON|MULTICURVE|COMPOUNDCURVE|CIRCULARSTRING"
+Fields = Mapping[str, Sequence[Any]]  # By name, a value for each feature.
 
 
 def _library(name: str, where: str) -> Any:
@@ -32,12 +36,22 @@ def _library(name: str, where: str) -> Any:
         ) from None
 
 
-def from_wkt(texts: list[str], where: Callable[[int], str]) -> Any:
-    shapely = _library("shapely", where(0))
+def from_wkt(texts: list[str], where: Callable[[int], str]) -> tuple[Any, str | None]:
+    """The regions, and the coordinate system that an `SRID=` names."""
+    shapely, systems = _library("shapely", where(0)), set[str]()
+    for at, text in enumerate(texts):
+        if curved := re.search(CURVED, text, re.IGNORECASE):
+            raise InputError(
+                f"{where(at)}: {curved[0].upper()} is a curved type, which cannot be read. "
+                "Export the map as polygons, as with `ogr2ogr -nlt CONVERT_TO_LINEAR`."
+            )
+        systems.update(re.findall(r"(?i)^SRID=0*([1-9]\d*);", text))
+        if len(systems) > 1:
+            raise InputError(f"{where(at)}: its SRID differs from the rows above. Export all in one system.")
     regions = shapely.from_wkt([text.rpartition(";")[2] or None for text in texts], on_invalid="ignore")
     for at in (at for at, text in enumerate(texts) if text and regions[at] is None):
         raise InputError(f"{where(at)}: {quote(texts[at])} is no polygon, or is cut short. Export it again.")
-    return regions
+    return regions, f"EPSG:{systems.pop()}" if systems else None
 
 
 def read_geojson(path: Path, data: dict[str, Any], options: Reading) -> Graph:
@@ -55,29 +69,65 @@ def read_geojson(path: Path, data: dict[str, Any], options: Reading) -> Graph:
             ) from None
     rows = [found if isinstance(found := feature.get("properties"), dict) else {} for feature in features]
     fields = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
-    return _with_fields(regions, fields, options, str(path), data.get("crs"))
+    if any(ids := [None if each.get("id") is None else str(each["id"]) for each in features]):
+        fields["feature id" if "id" in fields else "id"] = ids
+    system = None
+    with suppress(LookupError, TypeError):  # Before RFC 7946, a file could name one.
+        system = str(data["crs"]["properties"]["name"])
+    return _with_fields(regions, fields, options, str(path), system)
 
 
 def read_file(path: Path, options: Reading) -> Graph:
     """A shapefile or a GeoPackage. `--sheet` names a layer."""
     pyogrio, shapely = (_library(name, str(path)) for name in ("pyogrio", "shapely"))
     try:
-        layers = [name for name, kind in pyogrio.list_layers(path.absolute()) if kind]
-        wanted = [name for name in layers if options.sheet in (None, name)]
-        if len(wanted) != 1:
-            raise InputError(
-                f"{path}: choose one layer with --sheet. It has {', '.join(map(quote, layers)) or 'none'}."
-            )
-        about, _, shapes, columns = pyogrio.raw.read(path.absolute(), layer=wanted[0])
+        with _under_a_plain_name(path) as plain:
+            layers = [name for name, kind in pyogrio.list_layers(plain) if kind]
+            wanted = [name for name in layers if options.sheet in (None, name)]
+            if len(wanted) != 1:
+                raise InputError(
+                    f"{path}: choose one layer with --sheet. It has {', '.join(map(quote, layers)) or 'none'}."
+                )
+            about, _, shapes, columns = pyogrio.raw.read(plain, layer=wanted[0])
         regions = shapely.from_wkb(shapes)
-    except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
+    except (RuntimeError, UnicodeError, OSError, shapely.errors.ShapelyError) as error:
         raise InputError(
             f"{path}: the map cannot be read ({error}). Keep its files together, or export it again."
         ) from None
     fields = {name: column.tolist() for name, column in zip(about["fields"], columns, strict=True)}
-    graph = _with_fields(regions, fields, options, str(path), _named_crs(about["crs"]))
+    is_unstated = path.suffix.lower() == ".shp" and not any(path.with_suffix(end).exists() for end in (".cpg", ".CPG"))
+    recoded = _as_utf8(fields) if is_unstated else fields
+    graph = _with_fields(regions, recoded, options, str(path), about["crs"])
     graph.unused += [f"the layer {quote(name)}" for name in layers if name not in wanted]
+    if is_unstated and not all(label.isascii() for label in map(str, graph.labels)):
+        encoding = "Latin-1, or as the .dbf says" if recoded is fields else "UTF-8"
+        graph.warnings.append(f"{path}: there is no .cpg file to name the encoding, so labels are read as {encoding}")
     return graph
+
+
+@contextmanager
+def _under_a_plain_name(path: Path) -> Iterator[Path]:
+    """The library takes some marks in a path for parts of an address."""
+    if not re.search(r"[!;?#]", str(path := path.absolute())):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        stem = re.sub(r"[!;?#]", "_", path.stem)
+        for file in (each for each in path.parent.iterdir() if each.stem == path.stem):
+            Path(folder, stem + file.suffix).symlink_to(file)
+        yield Path(folder, stem + path.suffix)
+
+
+def _as_utf8(fields: Fields) -> Fields:
+    """Text that was read as Latin-1 is UTF-8 if all of it decodes as that."""
+
+    def recode(value: Any) -> Any:
+        return value.encode("latin-1").decode() if isinstance(value, str) else value
+
+    try:
+        return {recode(name): list(map(recode, values)) for name, values in fields.items()}
+    except UnicodeError:
+        return fields
 
 
 def read_frame(frame: Any, options: Reading) -> Graph:
@@ -85,13 +135,7 @@ def read_frame(frame: Any, options: Reading) -> Graph:
     names = list(frame.index)
     if options.columns:
         names = list(frame[_find_field([str(name) for name in getattr(frame, "columns", [])], options, "graph")])
-    graph = to_graph(np.asarray(frame.geometry), names, options.touch, "graph")
-    graph.crs = _named_crs(frame.crs and frame.crs.to_string())
-    return graph
-
-
-def _named_crs(name: str | None) -> Any:
-    return {"type": "name", "properties": {"name": name}} if name and name != "EPSG:4326" else None
+    return to_graph(np.asarray(frame.geometry), names, options, "graph", frame.crs and frame.crs.to_wkt())
 
 
 def _find_field(names: list[str], options: Reading, where: str) -> str:
@@ -104,43 +148,84 @@ def _find_field(names: list[str], options: Reading, where: str) -> str:
     return found
 
 
-def _with_fields(regions: Any, fields: Fields, options: Reading, where: str, crs: Any) -> Graph:
-    texts = [name for name, values in fields.items() if all(value and isinstance(value, str) for value in values)]
-    unique = (name for name in texts if len(set(fields[name])) == len(regions))
+def _with_fields(regions: Any, fields: Fields, options: Reading, where: str, system: str | None) -> Graph:
+    texts = {name: cells for name, cells in fields.items() if all(cell and isinstance(cell, str) for cell in cells)}
+    unique = (name for name, cells in texts.items() if len(set(cells)) == len(regions))
     label = _find_field(list(fields), options, where) if options.columns else next(unique, None)
-    names = None if label is None else ["" if value is None else str(value) for value in fields[label]]
-    graph = to_graph(regions, names, options.touch, where)
-    graph.layout, graph.crs = graph.layout + (f", named by {quote(label)}" if label else ""), crs
+    names = None if label is None else [None if is_missing(value) else str(value) for value in fields[label]]
+    graph = to_graph(regions, names, options, where, system)
+    graph.layout += f", named by {quote(label)}" if label else ""
     graph.unused += [f"column {quote(name)}" for name in fields if name != label]
+    graph.warnings += [] if options.columns else doubt_about_parts(texts, where)
     return graph
 
 
-def to_graph(regions: Any, names: list[Any] | None, touch: str | None, where: str) -> Graph:
+def doubt_about_parts(texts: Fields, where: str) -> list[str]:
+    """A column that tells most features apart, but not all, may name regions that come in parts."""
+    for name, cells in texts.items():
+        if len(cells) / 2 < len(counts := Counter(cells)) < len(cells):
+            (repeated, times), *_ = counts.most_common(1)
+            return [
+                f"{where}: {times} features have the {quote(name)} {quote(repeated)}, and are colored apart. "
+                f"If they are parts of one region, add --columns {quote(name)}."
+            ]
+    return []
+
+
+def to_graph(regions: Any, names: list[Any] | None, options: Reading, where: str, system: str | None) -> Graph:
     shapely = _library("shapely", where)
-    if names is not None and (len(set(names)) < len(names) or "" in names):
-        raise InputError(f"{where}: the regions' labels repeat or are empty. Name another column with --columns.")
-    is_area = np.isin(shapely.get_type_id(regions), _POLYGON_TYPES) & ~shapely.is_empty(regions)
-    if not is_area.any() or not np.isfinite(shapely.get_coordinates(regions)).all():
+    from hpga_mpi.formats import borders
+
+    for at in (at for at, name in enumerate(names or ()) if is_missing(name) or name == ""):
+        raise InputError(f"{where}, feature {at + 1}: it has no label. Give it one, or name a column with --columns.")
+    if names is not None and len(set(names)) < len(names) and not options.columns:
+        raise InputError(f"{where}: the labels repeat. Name their column with --columns, which joins a region's parts.")
+    is_finite = np.isfinite(shapely.get_coordinates(regions)).all()
+    areas, mended = borders.as_areas(regions if is_finite else regions[:0])
+    if shapely.is_missing(areas).all():
         raise InputError(f"{where}: it holds no polygons, or they are malformed. Export the map's regions.")
-    areas: Any = np.where(is_area, regions, None)
-    is_invalid = is_area & ~shapely.is_valid(areas)
-    areas[is_invalid] = shapely.make_valid(areas[is_invalid])
-    pairs = shapely.STRtree(areas).query(areas, predicate="intersects").T
-    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
-    meetings = shapely.relate(*areas[pairs.T]) if touch != "point" else []
-    is_point = np.array([meeting[0] != "2" and meeting[4] != "1" for meeting in meetings] or [False] * len(pairs), bool)
-    graph = Graph(Labels.numbered(len(regions)) if names is None else Labels(names), pairs[~is_point].astype(np.int32))
-    graph.format, graph.layout = "polygons", f"a map, whose regions differ where they share a {touch or 'border'}"
-    graph.shapes = [text or "null" for text in shapely.to_geojson(regions).tolist()]
-    if is_point.any():
-        graph.unused.append(f"{count(int(is_point.sum()), 'pair')} of regions that meet only in points (see --touch)")
-    if is_invalid.any():
-        graph.notes.append(f"{count(int(is_invalid.sum()), 'invalid polygon')} mended")
-    if not is_area.all():
-        graph.warnings.append(f"{where}: {count(int((~is_area).sum()), 'row')} with no polygon got no neighbors")
-    if len(regions) > 2 and 2 * np.count_nonzero(graph.adjacency.degrees) < len(regions):
-        graph.warnings.append(f"{where}: most regions touch no other. If there are gaps between them, snap them first.")
+    notes = [f"{count(mended, 'invalid polygon')} mended"] * bool(mended)
+    if names is not None and len(set(names)) < len(names):
+        notes.append(f"{len(names)} features joined into {count(len(set(names)), 'region')}")
+        parts: dict[Any, list[Any]] = {}
+        for name, area in zip(names, areas, strict=True):
+            parts.setdefault(name, []).append(area)
+        names, regions = list(parts), np.array(list(map(shapely.union_all, parts.values())))
+        areas, _ = borders.as_areas(regions)
+    pairs, is_border = borders.meetings(areas, options.tolerance or 0.0)
+    is_edge = is_border | (options.touch == "point")
+    graph = Graph(Labels.numbered(len(regions)) if names is None else Labels(names), pairs[is_edge].astype(np.int32))
+    graph.format, graph.notes = "polygons", notes
+    graph.layout = f"a map, whose regions differ where they share a {options.touch or 'border'}"
+    graph.shapes = [text or "null" for text in shapely.to_geojson(_for_geojson(regions, system, graph, where)).tolist()]
+    if not is_edge.all():
+        graph.unused.append(f"{count(int((~is_edge).sum()), 'pair')} of regions that meet only in points (see --touch)")
+    if without := int(shapely.is_missing(areas).sum()):
+        graph.warnings.append(f"{where}: {count(without, 'row')} with no polygon got no neighbors")
+    if options.tolerance is None:
+        near, is_near_border = borders.meetings(areas, hair := borders.hair_of(areas))
+        if missed := int((is_near_border | (options.touch == "point")).sum()) - graph.num_edges:
+            graph.warnings.append(
+                f"{where}: the borders of {count(missed, 'pair')} of regions miss each other by a hair, so these may "
+                f"share a color. To count them as touching, add --tolerance {hair:g}."
+            )
+        elif len(regions) > 2 and 2 * len(np.unique(near)) < len(regions):
+            graph.warnings.append(f"{where}: most regions touch no other. If there are gaps, add --tolerance D.")
     return graph
+
+
+def _for_geojson(regions: Any, system: str | None, graph: Graph, where: str) -> Any:
+    """As RFC 7946 wants them: in longitude and latitude, and with outer rings against the clock."""
+    shapely = _library("shapely", where)
+    if system and not re.search(r"(?i)(EPSG:+4326|CRS84)$", system):
+        pyproj = _library("pyproj", where)
+        with suppress(pyproj.exceptions.ProjError):
+            transformer = pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True)
+            converted = shapely.transform(regions, transformer.transform, interleaved=False)
+            regions = converted if np.isfinite(shapely.get_coordinates(converted)).all() else regions
+    if (np.abs(shapely.get_coordinates(regions)) > (360, 90)).any():
+        graph.notes.append("its coordinate system is unknown, so coloring.geojson keeps its coordinates")
+    return shapely.orient_polygons(regions)
 
 
 def format_geojson(graph: Graph, colors: list[int], more: Callable[[int], dict[str, str]]) -> bytes:
@@ -151,5 +236,4 @@ def format_geojson(graph: Graph, colors: list[int], more: Callable[[int], dict[s
         f'{{"type":"Feature","properties":{properties},"geometry":{shape}}}'
         for properties, shape in zip(facts, graph.shapes, strict=True)
     )
-    crs = f'"crs":{json.dumps(graph.crs)},' if graph.crs else ""
-    return ('{"type":"FeatureCollection",' + crs + '"features":[\n' + ",\n".join(features) + "\n]}\n").encode()
+    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode()

@@ -8,8 +8,11 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from msgspec import structs
+
 from hpga_mpi.formats import dimacs, foreign, metis, mtx, networkx_text, pajek, polygons, signatures, xml_graph
-from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes
+from hpga_mpi.formats.idle_options import refuse_idle_options
+from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes, split_sheet
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import find_lookalikes
@@ -80,13 +83,15 @@ def read_graph(
     missing: str | None = None,
     sheet: str | Iterable[str] | None = None,
     touch: str | None = None,
+    tolerance: float | None = None,
+    radius: float | None = None,
 ) -> Graph:
     r"""Read a graph file, which may be compressed with gzip, bzip2 or xz.
 
     Args:
         path: The file.
         format: `dimacs`, `mtx`, `metis`, `graphml`, `gexf`, `gml`, `json`, `pajek`, `graph6`, `itc2007`, or a layout:
-            `edgelist`, `adjacency`, `neighbors`, `groups`, `enrollments`, `roster`, `ticks` or `polygons`.
+            `edgelist`, `adjacency`, `neighbors`, `groups`, `enrollments`, `roster`, `ticks`, `points` or `polygons`.
         header: Whether a table's first row names its columns.
         delimiter: `comma`, `semicolon`, `tab`, `pipe` or `space`.
         columns: A table's columns to read, by name or by number from 1. These four are detected unless given.
@@ -94,6 +99,8 @@ def read_graph(
         missing: A cell that holds this text is empty.
         sheet: The sheet of a workbook, if several hold data. Several are read as one table.
         touch: `point` if regions of a map that share only a point must differ too.
+        tolerance: A map's borders that run within this distance of each other count as touching.
+        radius: Each row is a point with its coordinates, and those within this distance must differ.
 
     Raises:
         InputError: The file is missing or malformed, or can be read in several ways.
@@ -108,13 +115,14 @@ def read_graph(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_graph needs a path, not {type(path).__name__}")
-    given = {"format": format, "header": header, "delimiter": delimiter, "columns": columns}
-    return read(
-        Path(path), build(Reading, given | {"weight": weight, "missing": missing, "sheet": sheet, "touch": touch})
-    )
+    given: dict[str, object] = {"format": format, "header": header, "delimiter": delimiter, "columns": columns}
+    given |= {"weight": weight, "missing": missing, "sheet": sheet}
+    return read(Path(path), build(Reading, given | {"touch": touch, "tolerance": tolerance, "radius": radius}))
 
 
 def read(path: Path, options: Reading) -> Graph:
+    path, sheet = split_sheet(path)
+    options = structs.replace(options, sheet=sheet) if sheet and not options.sheet else options
     is_streamed = options.format in (None, "dimacs") and dimacs.is_binary_file(path)
     data = b"" if is_streamed else read_bytes(path)
     if path.suffix.lower() in polygons.SUFFIXES:
@@ -139,8 +147,7 @@ def read(path: Path, options: Reading) -> Graph:
         graph.warnings[:0] = file.warnings
     if isinstance(labels := graph.names.values, list):
         graph.warnings += lookalike_warnings(labels, str(path))
-    if options.touch and not graph.shapes:
-        raise InputError(f"{path}, line 1: --touch is for maps, but this is read as {graph.format}. Leave it out.")
+    refuse_idle_options(graph, options, f"{path}, line 1")
     graph.name = graph_name(path)
     return graph
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hpga_mpi.formats import signatures
 from hpga_mpi.formats.tables import choose_delimiter, read_rows, restore
-from hpga_mpi.formats.textfile import TextFile, read_bytes
+from hpga_mpi.formats.textfile import TextFile, read_bytes, split_sheet
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 
@@ -28,15 +29,17 @@ class Rows(NamedTuple):
         return f"{self.name}, {self.unit} {line}" if self.unit else self.name
 
 
-def rows_of(source: Any, key: str, *, splits_keys: bool = False) -> Rows:
-    """`splits_keys` says that a mapping's keys and values are tuples of cells."""
+def rows_of(source: Any, key: str, *, splits_keys: bool = False, is_by_color: bool = False) -> Rows:
+    """`splits_keys` says that a mapping's keys and values are tuples of cells. `is_by_color` is for a palette."""
     if isinstance(source, str | Path):
         return _from_path(str(source), key)
     from hpga_mpi.formats.tabular.memory import Cells
 
     cells = Cells(key, is_object=True)
+    if is_by_color and hasattr(source, "items") and not hasattr(source, "columns"):
+        source = _as_palette(dict(source.items()), key)
     if hasattr(source, "columns") and hasattr(source, "shape"):
-        table = cells.from_frame(source)
+        table = cells.from_frame(source, leads_with_index=True)
     elif hasattr(source, "items"):
         rows = [_entry(label, value, splits_keys) for label, value in source.items()]
         texts = [list(map(cells.cell, row)) for row in rows]
@@ -47,6 +50,17 @@ def rows_of(source: Any, key: str, *, splits_keys: bool = False) -> Rows:
         raise InputError(f"{key} must be a path, a mapping, a list of rows or a frame, but is {quote(source)}.")
     found = list(table.rows())
     return Rows(key, [row.line for row in found], [row.fields for row in found], "row", table.header, cells.value)
+
+
+def _as_palette(mapping: dict[Any, Any], key: str) -> list[Any]:
+    """From each color's number to its name, or from each name to its capacity."""
+    if mapping.keys() == set(range(len(mapping))):
+        return [["name"], *([mapping[color]] for color in range(len(mapping)))]
+    if all(isinstance(value, Real) for value in mapping.values()):
+        return [["name", "capacity"], *map(list, mapping.items())]
+    raise InputError(
+        f"{key}: a mapping leads from the colors 0, 1, ... to names, or from names to capacities. Mend it."
+    )
 
 
 def _is_row(row: Any) -> bool:
@@ -61,8 +75,7 @@ def _entry(label: Any, value: Any, splits_keys: bool) -> list[Any]:
 
 def _from_path(name: str, key: str) -> Rows:
     """`book.xlsx#Sheet` names a sheet. Otherwise it is the one that is called like the option, or the only one."""
-    book, _, sheet = name.rpartition("#")
-    path, wanted = (Path(book), sheet) if book and not Path(name).exists() else (Path(name), None)
+    path, wanted = split_sheet(name)
     data = read_bytes(path)
     if signatures.is_workbook(data):
         from hpga_mpi.formats import workbook

@@ -23,6 +23,7 @@ from hpga_mpi.model.phrases import count, quote
 
 _KEY = Field("key", "vertex", is_optional=True)
 _EMPTY, _WRONG = -1, -2
+LONGEST_RANGE = 100_000  # Of colors in one cell.
 
 
 class TableReader:
@@ -167,6 +168,23 @@ class TableReader:
         return all(self._value(field, item) >= 0 for item in self._items(field, cell))
 
     def _items(self, field: Field, cell: str) -> list[str]:
+        items = self._split(field, cell)
+        return (
+            [each for item in items for each in self._expand(field, item)] if field.repeats and "-" in cell else items
+        )
+
+    def _expand(self, field: Field, item: str) -> list[str]:
+        """A range of colors, such as `0-23`."""
+        ends = None if item.casefold() in self._names else re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", item)
+        if (
+            ends
+            and self._takes_numbers
+            and int(ends[1]) <= int(ends[2]) < min(field.limit, int(ends[1]) + LONGEST_RANGE)
+        ):
+            return list(map(str, range(int(ends[1]), int(ends[2]) + 1)))
+        return [item]
+
+    def _split(self, field: Field, cell: str) -> list[str]:
         if field.repeats and lists.JOINER in cell:
             return list(filter(None, cell.split(lists.JOINER))) or [cell]
         if (
@@ -175,7 +193,7 @@ class TableReader:
             or (re.fullmatch(r"[\d.]+(,0+)?", cell) and not cell.endswith(",0"))
         ):
             return [cell]
-        if self._names and not all(map(words.is_count, re.split(r"[\s,;|]+", cell))):
+        if self._names and not all(map(words.is_count, re.split(r"[\s,;|-]+", cell))):
             return lists.Splitter(lists.find_mark([cell]).strip() or " ", self._names)(cell.casefold())
         return [item for item in re.split(r"[\s,;|\[\](){}]+", cell) if item] or [cell]
 

@@ -8,6 +8,9 @@ import io
 import json
 import resource
 import sys
+import zipfile
+
+from hpga_mpi.formats import sheet_xml
 
 
 def _text(value: object) -> str:
@@ -25,13 +28,18 @@ def main(memory_cap: int) -> None:
     with contextlib.suppress(ValueError, OSError):  # A lower cap is already in force.
         resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data := sys.stdin.buffer.read()))
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
     sheets = {}
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
             (top, left), cells = sheet.start or (0, 0), sheet.to_python()
-            for (first_row, first_column), (last_row, _) in getattr(sheet, "merged_cell_ranges", None) or ():
+            for (line, column), text in sheet_xml.error_cells(archive, about.name) if archive else ():
+                if 0 <= line - top < len(cells) and 0 <= column - left < len(cells[0]):
+                    cells[line - top][column - left] = text
+            merged = sheet.merged_cell_ranges or (sheet_xml.merged_ranges(archive, about.name) if archive else ())
+            for (first_row, first_column), (last_row, _) in merged:
                 # A merged cell holds its value in all its rows. Across columns it is a title, and stays one cell.
                 covered = cells[first_row - top : last_row - top + 1] if first_row >= top else []
                 for row in covered if covered and 0 <= first_column - left < len(covered[0]) else ():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import importlib
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -23,6 +24,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+
+
+def split_sheet(name: str | Path) -> tuple[Path, str | None]:
+    """`book.xlsx#Sheet` names a sheet, unless a file has that whole name."""
+    book, _, sheet = str(name).rpartition("#")
+    return (Path(book), sheet) if book and not os.path.exists(name) and os.path.isfile(book) else (Path(name), None)
 
 
 def read_bytes(path: Path) -> bytes:

@@ -47,7 +47,8 @@ def load_mapping(path: Path) -> dict[str, Given]:
         elif isinstance(node, yaml.MappingNode):
             value = unfold_mapping(node, depth + 1)
         elif isinstance(node, yaml.ScalarNode) and not node.style and value.lower() in ("", "~", "null"):
-            value = None
+            mark = node.start_mark
+            value = value if mark.buffer and mark.buffer.startswith("!!str", mark.pointer) else None
         return Given(value, f"{path}, line {line}", str(path.parent))
 
     def unfold_mapping(node: yaml.MappingNode, depth: int) -> dict[str, Given]:

@@ -19,3 +19,16 @@ METHODS: dict[str, type[Search]] = {
     "genetic": Genetic,
     "extraction": Extraction,
 }
+
+
+def is_own(name: str | None) -> bool:
+    """Whether it names a user's own method, as MODULE:CLASS."""
+    return name is not None and ":" in name
+
+
+def method_named(name: str) -> type[Search]:
+    if name in METHODS:
+        return METHODS[name]
+    from hpga_mpi.methods import own  # Other runs start sooner without it.
+
+    return own.search_class(name)

@@ -55,7 +55,8 @@ class MatrixWeighting(Search):
 
     def rating(self) -> int | None:
         colors_above_goal = max(0, self._kernel.num_colors - self.goal)
-        return self.score + colors_above_goal * (self.graph.num_vertices // self._kernel.num_colors)
+        class_size: int = self.graph.num_vertices // self._kernel.num_colors
+        return self.score + colors_above_goal * class_size
 
     def emigrants(self) -> Ints:
         return individual(self._kernel.best, self._kernel.best_score)

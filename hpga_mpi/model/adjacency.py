@@ -185,7 +185,7 @@ class MatrixAdjacency(Adjacency):
         return "neighbors" in vars(self) or (is_cheap and self.num_edges <= limits.most_edges())
 
     @cached_property
-    def pass_work(self) -> int:  # type: ignore[override]
+    def pass_work(self) -> int:
         return (self.num_edges if self.affords_lists else self.bits.size) + 8 * self.num_vertices + 2000
 
     def with_lists(self) -> Adjacency:

@@ -20,12 +20,16 @@ def forced_form() -> str:
     return forced
 
 
+def instruction_set() -> str:
+    forced = forced_form()
+    return cpu.instruction_sets()[0] if forced in ("", "wide") else forced
+
+
 def best_build() -> Any:
     """The module of search kernels for this CPU."""
-    forced = forced_form()
-    return _module(cpu.instruction_sets()[0] if forced in ("", "wide") else forced)
+    return _module(instruction_set())
 
 
 @cache
-def _module(instruction_set: str) -> Any:
-    return import_module(f"hpga_mpi._ext.search_{instruction_set}")
+def _module(name: str) -> Any:
+    return import_module(f"hpga_mpi._ext.search_{name}")

@@ -88,7 +88,6 @@ class Graph:
         self.implied: dict[str, Any] = {}  # The rules that its file states, by the keys of their options.
         self.origin: Graph | None = None  # One with the same vertices that it was derived from.
         self.shapes: list[str] = []  # Of a map's regions, as GeoJSON.
-        self.crs: Any = None
         self.listed: Ints | None = None  # The edges as they were given, if some repeat.
         self.edge_keys: list[Any] | None = None  # Those of a multigraph, beside `listed`.
         if (repeats := len(edges) - self.num_loops - self.num_edges) > 0 and not repeats_expected:

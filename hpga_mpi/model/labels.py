@@ -19,6 +19,13 @@ _NUMBER = re.compile(r"0|[1-9][0-9]{0,18}(?<![0-9]{19})")
 _TOTAL = re.compile(r"(grand|row|column|col)?(total|sum|summe|gesamt|totale|suma)s?|\u03c3")
 
 
+def is_missing(value: Any) -> bool:
+    """None, NaN, and pandas's NA and NaT."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(value, float | np.floating | np.datetime64) and bool(value != value)
+
+
 def is_total(label: str) -> bool:
     """Whether it heads a spreadsheet's row or column of sums."""
     return len(label) < 20 and bool(_TOTAL.fullmatch(re.sub(r"[\W_]", "", label.lower())))

@@ -32,6 +32,8 @@ class Result:
         failure: Why no coloring keeps the rules. `coloring` is then empty, and `num_colors` 0.
         reading: Whether the input's layout was `guessed`, and what of it was `unused`.
         missed_target: The `colors` or `stop_at` that was not reached.
+        methods: For each method that searched, its `generations`, `iterations` and `seconds`.
+        layout: The `ranks`, `hosts`, `cores` and `islands` of the run.
     """
 
     coloring: dict[Any, int]
@@ -50,6 +52,8 @@ class Result:
     missed_target: int | None = None
     _heading: tuple[str, ...] = ("vertex",)
     _palette: Palette | None = None
+    methods: dict[str, dict[str, float]] = field(default_factory=dict)
+    layout: dict[str, Any] = field(default_factory=dict)
 
     @property
     def success(self) -> bool:

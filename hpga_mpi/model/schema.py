@@ -21,6 +21,10 @@ Size = Annotated[int, Meta(ge=1, le=10**5, description="a whole number from 1 to
 Natural = Annotated[int, Meta(ge=0, le=2**63 - 1, description="a whole number from 0 to 2^63 - 1")]
 Seconds = Annotated[float, Meta(gt=0, title="duration", description="a time above 0, such as 90, 10m, 2h or 01:30:00")]
 Ranks = Annotated[int, Meta(ge=1, le=10**5, title="ranks", description="a whole number from 1 to 100000, or auto")]
+Distance = Annotated[float, Meta(ge=0, description="a distance from 0 up")]
+Integer = Annotated[int, Meta(description="a whole number")]
+Number = Annotated[float, Meta(description="a number")]
+Parameters = Annotated[dict[str, Any], Meta(title="parameters", description="names, each with a number or a text")]
 Text = Annotated[str, Meta(title="text", description="text")]
 Names = Annotated[str | tuple[str, ...], Meta(title="names", description="a name, or a list of names")]
 Columns = Annotated[
@@ -88,6 +92,8 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
     value = given.value
     if meta.title == "path":
         return value and os.path.abspath(os.path.join(given.folder, os.path.expanduser(os.fspath(value))))
+    if meta.title == "parameters":
+        return {str(key): _scalar(each) for key, each in (value or {}).items()}
     if meta.title == "columns":
         return _split(value)
     if meta.title == "names":
@@ -117,6 +123,14 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
         if not math.isfinite(value):
             raise ValueError
         return int(value) if base is int and value.is_integer() else value
+    return value
+
+
+def _scalar(value: Any) -> str | float:
+    value = value.value if isinstance(value, Given) else value
+    value = value.item() if hasattr(value, "dtype") else value
+    if not isinstance(value, str | int | float):
+        raise ValueError
     return value
 
 

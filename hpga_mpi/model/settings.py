@@ -5,11 +5,24 @@ from typing import Any, Literal, TypeVar
 from msgspec import Struct, structs
 
 from hpga_mpi.model.presets import PRESETS, Preset
-from hpga_mpi.model.schema import Columns, Count, FilePath, Names, Natural, Ranks, Seconds, Size, Text
+from hpga_mpi.model.schema import (
+    Columns,
+    Count,
+    Distance,
+    FilePath,
+    Names,
+    Natural,
+    Parameters,
+    Ranks,
+    Seconds,
+    Size,
+    Text,
+)
 
 Format = Literal[
     "dimacs", "edgelist", "mtx", "metis", "groups", "enrollments", "graphml",
-    "adjacency", "neighbors", "json", "gml", "gexf", "pajek", "graph6", "roster", "ticks", "polygons", "itc2007",
+    "adjacency", "neighbors", "json", "gml", "gexf", "pajek", "graph6", "roster", "ticks", "polygons", "points",
+    "itc2007",
 ]  # fmt: skip
 S = TypeVar("S", bound=Struct)
 
@@ -25,6 +38,8 @@ class Reading(Struct, frozen=True, kw_only=True):
     missing: Text | None = None
     sheet: Names | None = None
     touch: Literal["border", "point"] | None = None
+    tolerance: Distance | None = None
+    radius: Distance | None = None
     wants_weights: bool = False  # A rule needs them, so the only further numbers will do. This is no key.
 
 
@@ -49,10 +64,12 @@ class CommonSettings(Demands, frozen=True, kw_only=True):
     seed: Natural | None = None
     preset: str = "auto"
     method: str | None = None
+    parameters: Parameters = {}  # Of a user's own method.
     start: Literal["best", "estimator", "dsatur", "none"] | None = None
     ranks: Ranks | None = None
     islands: Size | None = None
     slaves_per_island: Size | None = None
+    max_slaves_per_island: Size | None = None
     stop_at: Count | None = None
     prove: bool = True
     checkpoint_interval: Seconds = 60.0

@@ -58,7 +58,7 @@ def stays_whole(graph: Adjacency, num_colors: int) -> bool:
         return False
     components, n = graph.components(), graph.num_vertices
     before, remains = n, (graph.degrees >= num_colors) & (components == np.bincount(components).argmax())
-    while MOST_COPIED * n < (size := np.count_nonzero(remains)) < before - LEAST_PEELED * n:
+    while MOST_COPIED * n < (size := int(np.count_nonzero(remains))) < before - LEAST_PEELED * n:
         before, remains = size, dense.count_neighbors(graph.bits, remains) >= num_colors
     return size > MOST_COPIED * n
 

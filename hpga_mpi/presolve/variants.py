@@ -29,7 +29,7 @@ def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool = False) -> Grap
     else:
         members = np.concatenate([edges, edges[:, ::-1], np.column_stack([vertices, vertices])])
         joined = _join(graph.names, _incidence(len(vertices), len(vertices), members), graph.name, variant)
-        joined.sizes, joined.origin, joined.shapes, joined.crs = graph.sizes, graph, graph.shapes, graph.crs
+        joined.sizes, joined.origin, joined.shapes = graph.sizes, graph, graph.shapes
         joined.implied = graph.implied
     joined.format, joined.layout, joined.warnings = graph.format, graph.layout, graph.warnings
     joined.shown_edges = graph.show_edges()

@@ -8,7 +8,8 @@ from statistics import fmean, median
 import numpy as np
 
 from hpga_mpi.experiments.table import Row, StudyInfo
-from hpga_mpi.report.grouping import by, series_names, time_of
+from hpga_mpi.report import estimates
+from hpga_mpi.report.grouping import by, series_names
 from hpga_mpi.report.page import Plot
 from hpga_mpi.report.plots import MOST_PANELS, add_legend, color_at, log_axis, panels, whole_ticks
 from hpga_mpi.report.run import read_trace
@@ -103,8 +104,12 @@ def convergence(folder: Path, rows: list[Row]) -> Plot | None:
         log_axis(panel, "y", scale="symlog", linthresh=1)
         panel.set_ylim(-0.1, max(2, 1.5 * panel.dataLim.ymax))
     add_legend(figure)
-    note = f"The fewest conflicts so far on island 0: median and range over seeds, for up to {MOST_PANELS} graphs."
-    return Plot("Convergence", figure, note)
+    shown = sum(len(runs) for series in curves.values() for runs in series.values())
+    note = f"The fewest conflicts so far on island 0: median and range over seeds. It shows {shown} of {len(rows)} runs"
+    note += f": those that searched only at their target, as with `colors`, on up to {MOST_PANELS} graphs" * (
+        shown < len(rows)
+    )
+    return Plot("Convergence", figure, f"{note}.")
 
 
 def _lowest_by(generations: np.ndarray, scores: list[tuple[int, int, int]]) -> np.ndarray:
@@ -126,11 +131,13 @@ def phase_transition(study: StudyInfo, rows: list[Row]) -> Plot | None:
     for at, (name, runs) in enumerate(by(swept, family).items()):
         points = dict(sorted(by(runs, lambda row: float(study.graphs[row.graph]["density"])).items()))
         rates = [100 * fmean(bool(run.reached) for run in same) for same in points.values()]
-        times = [median(time_of(run) or run.wall_seconds or 0 for run in same) for same in points.values()]
+        times = [median(map(estimates.time_to_target, same)) for same in points.values()]
         for panel, values in ((success, rates), (seconds, times)):
             panel.plot(list(points), values, "o-", color=color_at(at), markersize=4, label=name)
     success.set_ylim(-4, 104)
     seconds.set_ylabel("median seconds")
-    log_axis(seconds, "y")
+    if any(run.reached for run in swept):
+        seconds.set_ylim(0.8 * min(map(estimates.time_to_target, swept)), 1.2 * max(map(estimates.time_spent, swept)))
+        log_axis(seconds, "y")
     add_legend(figure)
-    return Plot("Across the phase transition", figure, "A run that missed the target counts with its whole time.")
+    return Plot("Across the phase transition", figure, "A median is drawn only where most runs reached the target.")

@@ -1,9 +1,11 @@
-"""How an experiment's rows are grouped and timed, in tables and plots alike."""
+"""How an experiment's rows are grouped and named, in tables and plots alike."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from typing import TypeVar
+
+from msgspec import structs
 
 from hpga_mpi.experiments.table import Row
 
@@ -23,8 +25,17 @@ def series_names(rows: list[Row]) -> Callable[[Row], str]:
     return lambda row: f"{row.variant}, ranks {row.ranks}" if has_ranks else row.variant
 
 
-def time_of(row: Row) -> float | None:
-    """A run that missed its target counts with all its time, so that failing never looks fast."""
-    if not row.target:
-        return row.seconds_to_best
-    return row.seconds_to_target if row.reached else row.seconds
+def describe_ranks(rows: list[Row]) -> str:
+    return f"{rows[0].ranks}{' (oversubscribed)' * any(row.is_oversubscribed for row in rows)}"
+
+
+def keep_releases_apart(rows: list[Row]) -> list[Row]:
+    """Where one variant ran in several releases, each counts as a variant of its own."""
+    variants = by(rows, lambda row: row.variant).items()
+    mixed = {variant for variant, runs in variants if len({run.release for run in runs}) > 1}
+    return [
+        structs.replace(row, variant=f"{row.variant} ({row.release or 'earlier release'})")
+        if row.variant in mixed
+        else row
+        for row in rows
+    ]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from msgspec.structs import astuple
 from numpy.typing import NDArray
 
 from hpga_mpi.formats.tables import read_rows, restore
@@ -38,7 +39,11 @@ def describe(folder: Path) -> Page:
         plots.insert(0, maps.draw(folder / MAP))
     elif trace.edges and 0 < len(colors) == record.graph.vertices:
         plots.append(_drawing(labels, colors, trace.edges))
-    sections = [Section(tables=[_summary(record), *_reading(record), *_changes(folder, record)], plots=plots)]
+    sections = [
+        Section(
+            tables=[_summary(record), *_time_by_role(record), *_reading(record), *_changes(folder, record)], plots=plots
+        )
+    ]
     if record.timetable and colors:
         sections[0].plots = []
         sections += [timetable.describe(record.timetable, labels, colors, record.palette), Section(plots=plots)]
@@ -114,6 +119,16 @@ def _summary(record: RunRecord) -> Table:
     return Table("Summary", list(cells), [list(cells.values())], clique)
 
 
+def _time_by_role(record: RunRecord) -> list[Table]:
+    rows = [(name, *(f"{each:.2f}" for each in astuple(role))) for name, role in sorted(record.roles.items())]
+    if not (rows and (machine := record.environment)):
+        return []
+    note = f"Seconds, summed over the ranks, after {record.startup_seconds or 0:.2f} s of start-up. It ran on "
+    note += f"{', '.join(machine.hosts)}: {machine.cpu} ({machine.instruction_set}), Python {machine.python}"
+    note += f", {machine.mpi}" * bool(machine.mpi)
+    return [Table("Where the time went", ("Role", "At work", "Messages", "Idle"), rows, f"{note}.")]
+
+
 def _history(record: RunRecord) -> Table:
     rows = [
         (
@@ -175,12 +190,12 @@ def _tasks_by_time(record: RunRecord, trace: Trace) -> Plot:
 
 
 def _time_by_method(record: RunRecord) -> Plot:
-    figure, (panel,) = panels(1, "seconds in kernels, summed over ranks", "", height=0.9 + 0.3 * len(record.methods))
-    methods = sorted(record.methods, key=lambda name: record.methods[name].seconds)
-    bars = panel.barh(
-        methods, [record.methods[name].seconds for name in methods], color=list(map(_method_color, methods))
-    )
-    panel.bar_label(bars, [f" {record.methods[name].iterations:,} iterations" for name in methods])
+    spent = [(each.seconds, name, f" {each.iterations:,} iterations") for name, each in record.methods.items()]
+    spent += [(seconds, f"{name} prover", "") for name, seconds in record.provers.items()]
+    seconds, names, labels = zip(*sorted(spent), strict=True)
+    figure, (panel,) = panels(1, "seconds, summed over ranks", "", height=0.9 + 0.3 * len(spent))
+    bars = panel.barh([name[-40:] for name in names], seconds, color=list(map(_method_color, names)))
+    panel.bar_label(bars, labels)
     panel.margins(x=0.3)
     return Plot("Time by method", figure)
 

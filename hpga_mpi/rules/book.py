@@ -69,6 +69,10 @@ class Rulebook:
             book.objective.graph = book.graph
         return book
 
+    def has_digests(self, of_graph: str, of_rules: str | None) -> bool:
+        """Whether a run that stored these had this problem."""
+        return self.graph.has_digest(of_graph) and of_rules == (self.compiled.sha256 if self.compiled else None)
+
     def coloring(self, colors: Ints) -> Coloring:
         return Coloring(self.graph, colors, self.objective.num_colors if self.objective else count_colors(colors))
 

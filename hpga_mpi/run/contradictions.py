@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 
+from hpga_mpi.methods import is_own
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.schema import Given
 from hpga_mpi.model.settings import CommonSettings, Demands
@@ -31,5 +33,9 @@ def _faults(demands: Demands) -> Iterator[tuple[str, str]]:
                 "preset",
                 f"the {demands.preset} preset has no rules or objectives. Leave out --preset {demands.preset}.",
             )
+        if demands.parameters and not is_own(demands.method):
+            yield "parameters", "parameters are for a method of your own. Add --method MODULE:CLASS, or drop them."
+        if (demands.slaves_per_island or 0) > (demands.max_slaves_per_island or math.inf):
+            yield "max_slaves_per_island", "max_slaves_per_island is below slaves_per_island. Raise it."
         if demands.minimize and demands.stop_at:
             yield "stop_at", "--stop-at counts colors, which --minimize does not lower. Leave out one of the two."

@@ -78,7 +78,8 @@ class _Request:
 
     def _rows_of(self, key: str) -> Rows:
         if key not in self._rows:
-            self._rows[key] = rows_of(self._given[key], key, splits_keys=len(all_options()[key].fields) > 2)
+            fields = all_options()[key].fields
+            self._rows[key] = rows_of(self._given[key], key, splits_keys=len(fields) > 2, is_by_color=not fields)
         return self._rows[key]
 
 

@@ -13,7 +13,7 @@ import msgspec
 
 from hpga_mpi.activities import ACTIVITIES
 from hpga_mpi.cluster.role import Activities
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import METHODS, is_own, method_named
 from hpga_mpi.model.builds import forced_form
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
@@ -30,7 +30,7 @@ from hpga_mpi.run.resuming import resume
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.folder import new_folder
 from hpga_mpi.store.progress import Progress
-from hpga_mpi.store.records import LayoutRecord
+from hpga_mpi.store.records import EnvironmentRecord, LayoutRecord
 from hpga_mpi.store.run_files import Past, Store
 
 
@@ -47,6 +47,7 @@ class Job:
     inputs: Rulebook | None = None  # If they have been read already.
     activities: Activities = field(default_factory=ACTIVITIES.copy)
     clock: Callable[[], float] = time.monotonic
+    environment: EnvironmentRecord | None = None
     on_best: Callable[[Ending], bool] | None = None  # Called at each improvement. True stops the run.
     last_words: Callable[[Ending], None] | None = None  # Called on a signal, where the ranks will soon be killed.
 
@@ -111,8 +112,10 @@ class Job:
         if has_start or has_previous or past.colorings:
             problem.start_from_known(is_previous=has_previous)
         journal.last_words, journal.warn, journal.on_best = self.last_words, self.warn, self.on_best
+        journal.environment = self.environment
         cleanup.push(journal.save_on_failure)
         problem.presolve(lambda: journal.note_bounds(None, problem.start_method))
+        journal.accounts.num_parts = len(problem.parts)
         if past.record and past.record.history:
             problem.part_methods = dict.fromkeys(range(len(problem.parts)), past.record.history[-1].method)
         journal.note_bounds(None, problem.start_method)
@@ -123,10 +126,14 @@ class Job:
 
     def for_sharing(self, problem: Problem) -> tuple[list[Part], Rules | None]:
         method = self.settings.method or self.settings.choices.method
-        return problem.for_sharing(needs_lists=bool(method and METHODS[method].needs_lists))
+        return problem.for_sharing(needs_lists=bool(method and method_named(method).needs_lists))
 
     def _check_flags(self) -> None:
         forced_form()
+        if (method := self.settings.method) and is_own(method):
+            from hpga_mpi.methods.own import read_parameters
+
+            read_parameters(method, self.settings.parameters)
         if self.graph is None and not self.settings.graph and needs_graph(with_tables(self.settings, self.tables)):
             raise InputError("no graph is named. Give one with --graph, or with the key `graph`.")
         if self.resume and self.overwrite:

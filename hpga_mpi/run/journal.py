@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
 import msgspec
 
-from hpga_mpi.cluster.layout import Island
 from hpga_mpi.cluster.messages import Account, Saved
+from hpga_mpi.model.phrases import duration
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
@@ -19,6 +18,7 @@ from hpga_mpi.presolve.starts import StartLog
 from hpga_mpi.proofs.rules import RuleCertificate
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run import verdict
+from hpga_mpi.run.accounts import Accounts
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.store import records
@@ -65,8 +65,10 @@ class Journal:
         record, checkpoint = past.record, past.checkpoint
         self.launches = record.launches + 1 if record else 1
         self.history: list[records.Improvement] = record.history if record else []
-        self.efforts: dict[str, records.MethodRecord] = record.methods if record else {}
-        self.proving_seconds = record.provers if record else {}
+        self.accounts = Accounts(record)
+        self.environment: records.EnvironmentRecord | None = None
+        self._earlier_startup = (record and record.startup_seconds) or 0.0
+        self._search_began: float | None = None
         self._earlier_seconds = record.seconds if record else 0.0
         self._inheritance = list(map(to_message, checkpoint.states)) if checkpoint else []
         self._saved: dict[int, list[Saved]] = {}  # By island, and the planners' at -1.
@@ -78,7 +80,6 @@ class Journal:
         self._written_proof: Proof | None = None
         self._proof_note = ""
         self._next_checkpoint = began + settings.checkpoint_interval
-        self._latest: IslandProgress | None = None
 
     def seconds(self) -> float:
         return self._earlier_seconds + self._clock() - self._began
@@ -156,22 +157,17 @@ class Journal:
         self._progress.say(f"{self._standing()}  {note}")
 
     def note_proving(self, prover: str, seconds: float) -> None:
-        self.proving_seconds[prover] = self.proving_seconds.get(prover, 0.0) + seconds
+        self.accounts.add_proving(prover, seconds)
 
     def note_task(self, island: int, task: Task) -> None:
         self.trace.note_task(self.seconds(), island, task)
 
     def note_progress(self, progress: IslandProgress) -> None:
         self.trace.note_progress(self.seconds(), progress)
-        if not progress.task.probe:
-            self._latest = progress
+        self.accounts.note_progress(progress)
 
     def note_account(self, account: Account) -> None:
-        for method, effort in account.efforts.items():
-            total = self.efforts.setdefault(method, records.MethodRecord())
-            total.generations += effort.generations
-            total.iterations += effort.iterations
-            total.seconds += effort.seconds
+        self.accounts.add(account)
         if account.saved is not None:
             self._saved[account.sender.island] = account.saved
 
@@ -187,6 +183,7 @@ class Journal:
 
     def tick(self, save: Callable[[], None]) -> None:
         now = self._clock()
+        self._search_began = self._search_began or now
         self._progress.update(now - self._began, self._describe_search)
         if self._is_record_unwritten and now >= self._next_write:
             self._write()
@@ -230,7 +227,7 @@ class Journal:
             seconds_to_best=self.history[-1].seconds if self.history else 0.0,
             history=self.history,
             layout=self._layout,
-            methods=self.efforts,
+            methods=self.accounts.methods,
             seed=self.settings.seed or 0,
             config={
                 key: _encodable(value) if isinstance(value, str) else msgspec.to_builtins(value)
@@ -239,7 +236,7 @@ class Journal:
             version=VERSION,
             start_seconds=self.starts.seconds,
             launches=self.launches,
-            provers=self.proving_seconds,
+            provers=self.accounts.provers,
             proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),
             objective=verdict.describe_objective(ruled) if ruled else None,
             failure=verdict.describe_failure(ruled) if ruled else None,
@@ -249,6 +246,10 @@ class Journal:
             palette=records.PaletteRecord(list(palette.header), list(map(list, palette.rows)))
             if (palette := self._book.palette)
             else None,
+            environment=self.environment,
+            startup_seconds=round(self._earlier_startup + (self._search_began or self._clock()) - self._began, 4),
+            roles=self.accounts.roles,
+            closest_miss=None if ruled else self.accounts.closest_miss(bounds.num_colors),
         )
 
     def _states(self) -> list[Saved]:
@@ -282,14 +283,10 @@ class Journal:
         return f"{self.seconds():8.2f} s  {standing}"
 
     def _describe_search(self) -> str:
-        iterations, latest = sum(effort.iterations for effort in self.efforts.values()), self._latest
+        latest, iterations = self.accounts.latest, self.accounts.iterations
+        since = f"; last gain {duration(self.seconds() - self.history[-1].seconds)} ago" if self.history else ""
         trying = f"; {latest.task.method} is {latest.score} from {latest.task.num_colors}" if latest else ""
-        return f"{self._standing()}  {iterations / 1e6:.1f}M iterations{'' if self._ruled else trying}"
-
-
-def describe_layout(ranks: int, hosts: int, layout: list[Island]) -> records.LayoutRecord:
-    islands = [records.IslandRecord(island.master, island.slaves) for island in layout]
-    return records.LayoutRecord(ranks, hosts, islands, cores=os.cpu_count() or 1)
+        return f"{self._standing()}  {iterations / 1e6:.1f}M iterations{since}{'' if self._ruled else trying}"
 
 
 def _value_of(entry: records.Improvement) -> float:

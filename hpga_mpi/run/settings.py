@@ -6,12 +6,12 @@ from typing import Any, Literal, TypeVar
 import msgspec
 from msgspec import Struct, field, structs
 
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import METHODS, is_own
 from hpga_mpi.methods.annealing import AnnealingSettings
 from hpga_mpi.methods.genetic import GeneticSettings
 from hpga_mpi.methods.memetic import MemeticSettings
 from hpga_mpi.model.presets import PRESETS
-from hpga_mpi.model.schema import build
+from hpga_mpi.model.schema import FilePath, Given, build, convert
 from hpga_mpi.model.settings import CommonSettings, Demands
 from hpga_mpi.rules import OBJECTIVES, all_options
 
@@ -37,11 +37,22 @@ def definition(kind: type[Demands]) -> type[Struct]:
 
 def check(kind: type[D], values: Mapping[str, Any]) -> D:
     """Make settings from values, which may be text or `Given`."""
-    checked = structs.asdict(build(definition(kind), values))
+    own = _own_method(values.get("method")) if "method" in kind.__struct_fields__ else None
+    checked = structs.asdict(build(definition(kind), {**values, "method": None} if own else values))
+    checked |= {"method": own} if own else {}
     given = {key: checked.pop(key) for key in all_options()}
     return kind(
         **checked, rules={key: value for key, value in given.items() if value is not None and value is not False}
     )
+
+
+def _own_method(value: object) -> str | None:
+    """MODULE:CLASS, with a file's path made whole. Nothing is imported."""
+    given = value if isinstance(value, Given) else Given(value, "")
+    if not (isinstance(given.value, str) and is_own(given.value)):
+        return None
+    module, _, name = given.value.strip().rpartition(":")
+    return f"{convert(given._replace(value=module), FilePath, 'method') if module.endswith('.py') else module}:{name}"
 
 
 def flatten(settings: Struct) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from hpga_mpi.activities.board import Board
-from hpga_mpi.cluster.layout import plan
+from hpga_mpi.cluster.layout import plan_for
 from hpga_mpi.cluster.loop import Rank
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.cluster.world import RankFailure, World
@@ -53,18 +53,21 @@ def describe_failure(error: BaseException) -> str:
 def _run(
     world: World, make_job: Callable[[], Job], began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
 ) -> tuple[Exception | None, Ending | None]:
-    hosts = world.count_hosts()
+    hosts = world.host_names()
     problem = journal = refusal = brief = None
     shared: tuple[list[Part], Rules | None] = [], None
     if world.rank == 0:
-        from hpga_mpi.run.journal import describe_layout  # The other ranks start sooner without it.
+        from hpga_mpi.run.environment import describe_environment, describe_layout  # Only rank 0 needs it.
 
         try:
             job = make_job()
-            layout = plan(world.size, job.settings.islands, job.settings.slaves_per_island)
-            problem, journal = job.prepare(describe_layout(world.size, hosts, layout), began, is_interrupted, cleanup)
-            journal.stop_reason = _reason_not_to_search(journal, is_interrupted)
+            layout, job.environment = plan_for(world.size, job.settings), describe_environment(world, hosts)
+            described = describe_layout(world.size, len(hosts), layout)
+            problem, journal = job.prepare(described, began, is_interrupted, cleanup)
+            journal.stop_reason = reason_not_to_search(journal, is_interrupted)
             if not journal.stop_reason:
+                if (crowding := world.crowding.ranks_per_core) > 1:
+                    job.warn(f"there are {crowding:.3g} ranks for each core, which slows the search. Use one a core")
                 shared = job.for_sharing(problem)
                 brief = journal.settings, job.activities_for(problem), layout, journal.launches, journal.seconds_left()
         except (InputError, MachineError) as error:
@@ -89,7 +92,7 @@ def _run(
     return refusal, ending
 
 
-def _reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) -> str | None:
+def reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) -> str | None:
     if reason := reason_from_bounds(journal.best, journal.settings):
         return reason
     if is_interrupted():

@@ -37,6 +37,29 @@ class MethodRecord(Struct):
     seconds: float = 0.0
 
 
+class RoleRecord(Struct):
+    """Seconds, summed over all who play the role."""
+
+    work: float = 0.0
+    messages: float = 0.0
+    idle: float = 0.0
+
+
+class MissRecord(Struct):
+    num_colors: int
+    score: int  # Conflicts, or uncolored vertices.
+    method: str
+
+
+class EnvironmentRecord(Struct):
+    hosts: list[str]
+    cpu: str
+    instruction_set: str
+    mpi: str  # Empty for one process.
+    python: str
+    numpy: str
+
+
 class GraphRecord(Struct):
     name: str
     vertices: int
@@ -143,6 +166,10 @@ class RunRecord(Struct):
     timetable: TimetableRecord | None = None
     reading: ReadingRecord = field(default_factory=ReadingRecord)
     palette: PaletteRecord | None = None
+    environment: EnvironmentRecord | None = None  # Of the last launch. Up to format 3 there is none.
+    startup_seconds: float | None = None  # Before the search began, summed over the launches.
+    roles: dict[str, RoleRecord] = {}
+    closest_miss: MissRecord | None = None
 
     @property
     def missed_target(self) -> int | None:

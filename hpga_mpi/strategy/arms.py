@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import method_named
 from hpga_mpi.strategy.tasks import Outcome
 
 TRIAL_WORK = 40_000_000  # An arm is on trial at each number of colors until it has had about this much.
@@ -36,7 +36,7 @@ class Arm:
 
     @property
     def works_in_rounds(self) -> bool:
-        return METHODS[self.method].works_in_rounds
+        return method_named(self.method).works_in_rounds
 
     def observe(self, outcome: Outcome) -> None:
         self.work += outcome.work

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import METHODS, method_named
 from hpga_mpi.model.settings import CommonSettings
 from hpga_mpi.strategy.tasks import Lessons, Outcome, Target, Task
 
@@ -31,7 +31,7 @@ class PaperPolicy:
     def retarget(self, target: Target, winner: Task | None) -> list[Task]:
         values = [self._goal] * len(self._held) if self._goal else ipga(self._held, target.best, target.lower)
         self._held = list(values)
-        forms = METHODS[self._method].forms
+        forms = method_named(self._method).forms
         return [Task(target.part, k, self._method, island % forms) for island, k in enumerate(values)]
 
     def review(self, island: int, task: Task, outcome: Outcome) -> Task:

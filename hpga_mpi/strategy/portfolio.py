@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import METHODS, method_named
 from hpga_mpi.methods.base import FAVORITE_PRIOR, Traits
 from hpga_mpi.model.adjacency import suits_matrix
 from hpga_mpi.model.settings import CommonSettings
@@ -35,7 +35,7 @@ class Portfolio:
 
     def __init__(self, settings: CommonSettings, islands: int, lessons: Lessons) -> None:
         names = [settings.method] if settings.method else list(METHODS)
-        self._arms = [Arm(name, form) for name in names for form in range(METHODS[name].forms)]
+        self._arms = [Arm(name, form) for name in names for form in range(method_named(name).forms)]
         for arm in self._arms:
             arm.wins = lessons.get(arm.name, {}).get("wins", 0.0)
             arm.score = lessons.get(arm.name, {}).get("score")
@@ -44,7 +44,7 @@ class Portfolio:
         self._scouting_colors = 0
         self._goal = settings.colors
         self._probes: list[Probes] = []
-        if not self._goal and any(METHODS[name].can_probe for name in names):
+        if not self._goal and any(method_named(name).can_probe for name in names):
             shares = lessons.get("probes", {})
             far = FarProbes(islands, shares.get(FarProbes.name), settings.method)
             self._probes = [NearProbes(islands, shares.get(NearProbes.name)), far]
@@ -110,7 +110,7 @@ class Portfolio:
         self._scouting_colors = math.ceil(SCOUTING * target.best)
         traits = Traits(target.num_vertices, bool(self._is_loose), not suits_matrix(*target[3:5]), target.has_lists)
         for arm in self._arms:
-            method = METHODS[arm.method]
+            method = method_named(arm.method)
             arm.prior = method.prior(traits, arm.form) if target.has_lists or not method.needs_lists else 0.0
         if not any(arm.prior for arm in self._arms):  # They were asked for by name.
             self._arms[0].prior = 1.0
@@ -174,6 +174,6 @@ class Portfolio:
         leaders = [
             Leader(arm.method, arm.form, arm.score if arm.score and arm.work > TRIAL_WORK else float("inf"))
             for arm in self._arms
-            if METHODS[arm.method].can_probe
+            if method_named(arm.method).can_probe
         ]
         return min(leaders, key=lambda leader: leader.score, default=Leader("", 0, math.inf))

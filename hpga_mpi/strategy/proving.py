@@ -8,6 +8,7 @@ from hpga_mpi.provers import PROVERS
 from hpga_mpi.provers.base import SHORT_PATIENCE, Question
 
 PROVER_SHARE = 0.8  # For one prover, against 1 for all the search.
+SHARE_BESIDE_ONE_METHOD = 0.02  # The same where the user named a method, and so wants to see that at work.
 LEAST_GRANT, MOST_GRANT = 3_000_000, 100_000_000  # The work that a prover gets at a time.
 
 
@@ -26,7 +27,8 @@ class ProofShares:
     It shrinks with the work that it has done since it last raised the bound.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, share: float = PROVER_SHARE) -> None:
+        self._share = share
         self._accounts = {name: Account() for name in PROVERS}
         self._question = Question(0, 0, 0, 0)
         self._work_since_coloring = 0
@@ -47,7 +49,7 @@ class ProofShares:
         for account in self._accounts.values():
             if account.patience and not account.is_finished:
                 hope = account.patience / (max(account.patience, SHORT_PATIENCE) + account.work_in_vain)
-                share = PROVER_SHARE * readiness * hope
+                share = self._share * readiness * hope
                 account.credit = min(account.credit + share * search_work, 3 * MOST_GRANT)
 
     def grants(self) -> list[tuple[str, int]]:

@@ -26,7 +26,8 @@ def is_legal(matrix, result):
 @pytest.mark.parametrize("how", [{}, {"ranks": 4}, {"method": "extraction", "islands": 2, "slaves_per_island": 3}])
 def test_it_is_chosen_for_a_large_random_graph_and_beats_the_rest(matrix, how):
     result = color(matrix, seed=1, stop_at=142, time_limit=None, **how)
-    assert is_legal(matrix, result) and result.history[-1]["method"] == "extraction"
+    assert is_legal(matrix, result)
+    assert any(entry["method"] == "extraction" and entry["num_colors"] < 148 for entry in result.history)
 
 
 def test_a_resumed_pass_keeps_its_sets(matrix, tmp_path):

@@ -13,6 +13,7 @@ from hpga_mpi.cluster.messages import Address, Table
 from hpga_mpi.cluster.setup import Setup
 from hpga_mpi.methods.individuals import COLORS, individual
 from hpga_mpi.presolve.parts import Part
+from hpga_mpi.run.job import Job
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.strategy.tasks import Outcome, Task
 from hpga_mpi.strategy.teams import team_of, teammates
@@ -77,7 +78,6 @@ def test_teams_are_small_and_mutual(islands):
 
 
 def test_on_the_virtual_clock_every_slave_has_a_core():
-    cluster = VirtualCluster(Settings(graph=str(EXAMPLE), seed=1, colors=25, method="memetic", time_limit=0.25), 12)
-    journal = cluster.run()
-    assert journal.stop_reason == "time_limit" and all(world.busy_seconds > 0 for world in cluster.worlds)
-    assert sum(world.busy_seconds for world in cluster.worlds) > 6 * (journal.seconds() - cluster.start)
+    settings = Settings(graph=str(EXAMPLE), seed=1, colors=25, method="memetic", time_limit=0.25)
+    record = VirtualCluster(Job(settings, print), 12).run().record
+    assert record.stop_reason == "time_limit" and record.roles["slave"].work > 6 * (0.25 - record.startup_seconds)

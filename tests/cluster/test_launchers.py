@@ -9,6 +9,7 @@ import pytest
 from support import (
     EXAMPLE,
     MPIRUN,
+    ROOT,
     assert_refused,
     check_run,
     command,
@@ -37,7 +38,7 @@ def test_hydra_is_recognized_by_its_port(tmp_path):
 def test_without_shared_windows_each_rank_has_a_copy(tmp_path):
     words = [*OPEN_MPI, "-n", 3, *command(EXAMPLE, "--output", tmp_path, "--stop-at", 30)]
     outcome = run(words, env={"OMPI_MCA_osc": "^sm"})
-    assert outcome.returncode == 0 and outcome.stderr.count("warning") == 1, outcome.stderr
+    assert outcome.returncode == 0 and outcome.stderr.count("each rank holds a copy") == 1, outcome.stderr
     assert "a copy of the graph" in outcome.stderr and check_run(tmp_path, EXAMPLE)["num_colors"] <= 30
 
 
@@ -92,3 +93,15 @@ def test_network_hooks_are_skipped_only_within_one_node(monkeypatch, on_this_nod
     monkeypatch.setattr(os, "environ", environment)
     launcher.skip_network_hooks()
     assert environment.get("UCX_MEM_EVENTS") == expected
+
+
+@pytest.mark.parametrize(
+    ("version", "protocol"), [("mpirun (Open MPI) 4.1.4", "pmix"), ("HYDRA build details", "pmi2")]
+)
+def test_the_job_scripts_take_the_protocol_of_the_sites_mpi(tmp_path, version, protocol):
+    (tmp_path / "mpirun").write_text(f"#!/bin/sh\necho '{version}'\n")
+    (tmp_path / "mpirun").chmod(0o755)
+    site = {"HPGA_MPI_PYTHON": "/nowhere/python", "PATH": f"{tmp_path}:/usr/bin:/bin", "HPGA_MPI_PMI": ""}
+    assert run(["bash", "-ec", 'source "$0"; echo $HPGA_MPI_PMI', ROOT / "jobs/site.sh"], env=site).stdout.split() == [
+        protocol
+    ]

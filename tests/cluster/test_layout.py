@@ -23,3 +23,8 @@ def test_every_rank_has_a_role(ranks, islands, slaves):
 @pytest.mark.parametrize("ranks", [1, 2, 3, 7])
 def test_on_few_ranks_all_search(ranks):
     assert sorted(rank for island in plan(ranks) for rank in island.slaves) == list(range(ranks))
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 4, 12, 23, 56])
+def test_a_fixed_number_of_slaves_does_not_grow_with_the_ranks(ranks):
+    assert [len(island.slaves) for island in plan(ranks, 2, 4, 4)] == [4, 4]

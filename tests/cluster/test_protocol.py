@@ -47,7 +47,8 @@ def test_the_graph_is_stored_once_on_a_node(comm, world):
 
 
 @pytest.mark.mpi(min_size=4)
-def test_large_messages_cross_in_order_without_deadlock(comm, world):
+def test_large_messages_cross_in_order_without_deadlock(comm, world, monkeypatch):
+    monkeypatch.setattr("hpga_mpi.cluster.mpi_world.LARGEST_TRANSFER", 100_000)  # So that they go in parts.
     for size in (5_000_000, 10, 100_000):
         world.send(comm.rank ^ 1, bytes([comm.rank]) * size, within_island=True)
     received = []

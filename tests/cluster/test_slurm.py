@@ -88,9 +88,31 @@ def test_run_array_and_scaling_scripts(cluster, tmp_path):
     assert check_run(tmp_path / "my run", EXAMPLE)["layout"]["hosts"] == 2
     assert sorted((row["seed"], row["ranks"]) for row, _ in rows_of(tmp_path / "my array")) == [("1", "2"), ("2", "2")]
     assert [(row["ranks"], result["layout"]["hosts"]) for row, result in rows_of(tmp_path / "my sweep")] == [
+        ("1", 1),
         ("2", 1),
         ("4", 2),
     ]
+
+
+def test_the_scaling_script_goes_on_after_a_requeue_and_a_second_submission(cluster, tmp_path):
+    cluster("""
+        sweep() { "$submit" --parsable --ntasks-per-node=1 "my jobs/scaling.sbatch" "my grid.yaml" "$@"; }
+        options=(--set config.stop_at=5 --set config.time_limit=1.5)
+        job=$(sweep "${options[@]}" --seeds 1)
+        until [[ -e "results/scaling-my grid/runs.csv" ]]; do sleep 0.1; done
+        cp "results/scaling-my grid/runs.csv" first.csv
+        scontrol requeue "$job"
+        until [[ $(squeue -h -j "$job" -o %T) == PENDING ]]; do sleep 0.2; done
+        sleep 3
+        scontrol update JobId="$job" StartTime=now
+        finish
+        sweep "${options[@]}"
+        finish
+    """)
+    folder = tmp_path / "results/scaling-my grid"
+    assert (folder / "runs.csv").read_text().startswith((tmp_path / "first.csv").read_text())
+    runs = [(row["seed"], row["hosts"].count(" ") + 1, row["status"]) for row, _ in rows_of(folder)]
+    assert runs == [("1", 1, "ok"), ("1", 2, "ok"), ("2", 1, "ok"), ("2", 2, "ok")]
 
 
 def test_the_long_script_saves_requeues_and_resumes(cluster, tmp_path):

@@ -1,15 +1,18 @@
 import csv
+import shutil
 import signal
+from collections import Counter
 
 import pytest
 from support import EXAMPLE, ROOT, SHARED, assert_refused, command, started, wait_until, write_dimacs
 
-from hpga_mpi.experiments import experiment
+from hpga_mpi.experiments import bench, experiment
 from hpga_mpi.model.schema import Given
+from hpga_mpi.report import write_report
 
 
-def rows_of(folder):
-    with open(folder / "runs.csv", encoding="utf-8-sig") as file:
+def rows_of(folder, name="runs.csv"):
+    with open(folder / name, encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
@@ -23,7 +26,7 @@ def test_every_source_of_graphs_and_a_failure_among_them(cli, tmp_path):
         "- name: suite\n  graphs: [{suite: suite.csv}]\n  ranks: [1, 2]\n  variants: {My-Way: {stop_at: $bar}}\n"
     )
     outcome = cli("bench", "e.yaml", "--output", "out")
-    assert outcome.returncode == 0 and "6 runs, 1 failed" in outcome.stdout, outcome.stderr
+    assert outcome.returncode == 1 and "6 runs, 1 failed" in outcome.stdout, outcome.stderr
     rows = rows_of(tmp_path / "out")
     assert [(row["graph"], row["num_colors"]) for row in rows[:4]] == [
         ("'=a; b", "2"),
@@ -37,10 +40,56 @@ def test_every_source_of_graphs_and_a_failure_among_them(cli, tmp_path):
         ("My-Way", "2", "True"),
     ]
 
-    write_dimacs(tmp_path / "my graphs/broken.col", 2, [(0, 1)])
     assert "1 failed" in cli("bench", "e.yaml", "--output", "out").stdout and rows_of(tmp_path / "out") == rows
-    assert "0 failed" in cli("bench", "e.yaml", "--output", "out", "--retry-failed").stdout
-    assert rows_of(tmp_path / "out")[:-1] == [rows[0], *rows[2:]]
+    assert "broken, default" in cli("bench", "e.yaml", "--output", "out", "--retry-failed").stderr
+    assert len(rows_of(tmp_path / "out")) == 6
+
+
+@pytest.mark.parametrize("changed", ["g.col", "fixed.csv"])
+def test_runs_on_a_replaced_file_are_not_averaged_with_the_old(cli, tmp_path, changed):
+    write_dimacs(tmp_path / "g.col", 3, [(0, 1)])
+    (tmp_path / "fixed.csv").write_text("vertex,color\n1,0\n")
+    (tmp_path / "e.yaml").write_text("graphs: [g.col]\nconfig: {fixed: fixed.csv, stop_at: 1}")
+    assert cli("bench", "e.yaml", "--output", "out").returncode == 0  # A missed target is no failure.
+    (tmp_path / changed).write_text(
+        "p edge 3 3\ne 1 2\ne 1 3\ne 2 3\n" if changed == "g.col" else "vertex,color\n1,2\n"
+    )
+    assert "have changed" in cli("bench", "e.yaml", "--output", "out").stderr
+    assert [row["num_colors"] for row in rows_of(tmp_path / "out")] == ["2", "3"]
+    write_report(tmp_path / "out")
+    assert [(row["runs"], row["median_colors"]) for row in rows_of(tmp_path / "out", "summary.csv")] == [("1", "3")]
+
+
+def test_an_older_folders_runs_count_only_for_the_graph_that_they_had(cli, tmp_path):
+    shutil.copytree(ROOT / "tests/data/format3", tmp_path, dirs_exist_ok=True)
+    for row in rows_of(tmp_path / "experiment"):
+        shutil.copytree(tmp_path / "run", tmp_path / "experiment" / row["folder"])
+    words = "bench", "experiment.yaml", "--output", "experiment", "--dry-run"
+    outcome = cli(*words)
+    assert "0 of 2 runs to do" in outcome.stdout and "2 runs came from another release" in outcome.stderr
+    write_dimacs(tmp_path / "queen6.col", 2, [(0, 1)])
+    assert "2 of 2 runs to do" in cli(*words).stdout
+
+
+def test_a_dry_run_lists_the_runs_and_their_cost(cli, tmp_path):
+    (tmp_path / "e.yaml").write_text(
+        f"graphs: [{EXAMPLE}]\nranks: [1, 56]\nseeds: 2\nvariants: {{a: {{time_limit: 30m}}, b: {{time_limit: none}}}}"
+    )
+    *runs, total = cli("bench", "e.yaml", "--output", "out", "--dry-run").stdout.splitlines()
+    assert total == "8 of 8 runs to do: at most 57 core-hours, but for 4 with no time limit."
+    assert runs[1] == "random250, a, ranks 56, seed 1: at most 1800 s" and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("seeds", "shards"), [(4, 4), (2, 4), (5, 3)])
+def test_each_shard_gets_its_share_of_each_variant_and_rank_count(tmp_path, seeds, shards):
+    grid = f"graphs: [{{generate: queen, size: [4, 5]}}]\nranks: [1, 2]\nseeds: {seeds}\nvariants: {{a: {{}}, b: {{}}}}"
+    (tmp_path / "e.yaml").write_text(grid)
+    runs = experiment.load(tmp_path / "e.yaml", {}).runs
+    hands = [bench.deal(runs, slice(shard, None, shards)) for shard in range(shards)]
+    assert sorted(at for hand in hands for at in hand) == list(range(len(runs)))
+    for hand in hands:
+        counts = Counter((runs[at].variant, runs[at].ranks) for at in hand)
+        assert len(counts) == 4 and max(counts.values()) - min(counts.values()) <= 1
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

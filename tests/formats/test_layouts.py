@@ -266,7 +266,7 @@ def test_files_that_people_have(case):
         graph = read_graph(path)
     except InputError as refusal:
         assert case["plain"] != "read" and case["names"] in str(refusal)
-        is_about_reading = case["options"] and not re.search("--sheet|--separation", case["options"])
+        is_about_reading = case["options"] and not re.search("--sheet|--separation|--radius", case["options"])
         assert not is_about_reading or any(map(is_right, readings(path)))
     else:
         is_said = case["names"] in "".join([*graph.guesses, *graph.warnings])

@@ -49,3 +49,54 @@ def test_without_the_extra_the_message_says_how_to_install_it(squares, tmp_path,
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     with pytest.raises(hpga_mpi.InputError, match=r"pip install .hpga-mpi\[maps\]"):
         hpga_mpi.read_graph(tmp_path / "map.gpkg")
+
+
+def test_a_hairline_gap_is_told_and_a_tolerance_closes_it_but_not_the_corners(squares):
+    shrunk = squares.set_geometry(shapely.buffer(squares.geometry.values, -1e-9))
+    with pytest.warns(UserWarning, match="4 pairs of regions miss each other by a hair.*--tolerance 2e-06"):
+        assert hpga_mpi.color(shrunk).num_colors == 1
+    assert hpga_mpi.color(shrunk, tolerance=2e-6).num_colors == 2
+    assert hpga_mpi.color(shrunk, tolerance=2e-6, touch="point").num_colors == 4
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "csv"])
+def test_a_region_in_parts(squares, tmp_path, suffix):
+    parts, path = squares.assign(name=list("abca")), tmp_path / f"map.{suffix}"
+    parts.to_csv(path, index=False) if suffix == "csv" else parts.to_file(path)
+    assert "--columns 'name'" in hpga_mpi.read_graph(path).warnings[0]
+    assert sorted(map("".join, hpga_mpi.read_graph(path, columns="name").edges())) == ["ab", "ac"]
+
+
+@pytest.mark.parametrize("null", [None, float("nan")])
+def test_a_null_label_is_refused(squares, null):
+    with pytest.raises(hpga_mpi.InputError, match="feature 3: it has no label"):
+        hpga_mpi.color(squares.assign(name=[1, 2, null, 4]), columns="name")
+
+
+def test_overlapping_parts_of_a_collection(squares):
+    overlapping = shapely.GeometryCollection([shapely.box(0, 0, 1, 0.7), shapely.box(0, 0.3, 1, 1)])
+    assert hpga_mpi.color(squares.set_geometry([overlapping, *squares.geometry[1:]])).num_colors == 2
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "csv"])
+def test_the_map_is_written_in_degrees_and_against_the_clock(squares, tmp_path, suffix):
+    projected, path = squares.set_geometry(squares.reverse()).to_crs(3857), tmp_path / f"map.{suffix}"
+    if suffix == "csv":
+        path.write_text(
+            "".join(f'{name},"SRID=3857;{shape.wkt}"\n' for name, shape in zip("abcd", projected.geometry, strict=True))
+        )
+    else:
+        projected.to_file(path)
+    hpga_mpi.color(path, output=tmp_path / "out")
+    written = json.loads((tmp_path / "out/coloring.geojson").read_text())
+    last = shapely.geometry.shape(written["features"][-1]["geometry"])
+    assert "crs" not in written and last.exterior.is_ccw and last.bounds == pytest.approx((1, 1, 2, 2))
+
+
+def test_a_shapefile_without_its_encoding_in_a_folder_with_marks(squares, tmp_path):
+    squares.assign(name=["Zürich", "Łódź", "c", "d"]).to_file(tmp_path / "map.shp", encoding="utf-8")
+    (folder := tmp_path / "new! a;b").mkdir()
+    for end in ("shp", "shx", "dbf"):
+        (tmp_path / f"map.{end}").rename(folder / f"map.{end}")
+    graph = hpga_mpi.read_graph(folder / "map.shp")
+    assert graph.labels[:2] == ["Zürich", "Łódź"] and "read as UTF-8" in graph.warnings[0]

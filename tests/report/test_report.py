@@ -1,4 +1,4 @@
-"""The report's pages in a real browser, and its arithmetic."""
+"""The report's pages in a real browser."""
 
 import os
 import shutil
@@ -7,8 +7,6 @@ import pytest
 from support import assert_refused, random_edges
 
 from hpga_mpi import color
-from hpga_mpi.experiments.table import Row
-from hpga_mpi.report import curves, scaling
 
 HOSTILE = "<img src=x onerror=document.title='ran'> $\\frac{$ &amp;"
 
@@ -70,41 +68,19 @@ studies:
   graphs: [{{generate: queen, size: 6}}]
   config: {{max_generations: 0}}
 """)
-    assert cli("bench", "e.yaml", "--output", "out").returncode == 0
+    assert cli("bench", "e.yaml", "--output", "out").returncode == 1
     text, plots = open_alone(browser, cli, tmp_path / "out")
     assert all(phrase in text for phrase in (HOSTILE, "_$x^$ <b>", f"{crowd} (oversubscribed)", "1 of them failed"))
+    assert "It shows 3 of 4 runs" in text
     assert plots == {
         "Time to target",
         "Convergence",
         "Across the phase transition",
-        "Speedup and efficiency",
+        "Speedup",
+        "Efficiency",
+        "Where the time went",
         "First colorings",
     }
-
-
-def row(**cells):
-    return Row(
-        **{"graph": "g", "variant": "v", "ranks": 1, "seed": 1, "status": "ok", "target": 5, "seconds": 10.0, **cells}
-    )
-
-
-def test_time_to_target_counts_the_runs_that_missed_or_failed():
-    rows = [row(reached=True, seconds_to_target=1.0), row(reached=False), row(status="failed"), row(reached=False)]
-    (line,) = curves.time_to_target(rows).figure.axes[0].lines
-    assert max(line.get_ydata()) == 25
-
-
-def test_speedup_and_efficiency():
-    rows = [
-        row(ranks=ranks, cores=4, reached=True, seconds_to_target=seconds)
-        for ranks, seconds in ((2, 6), (4, 4), (8, 3))
-    ]
-    table, _ = scaling.scaling_results(rows, is_weak=False)
-    assert [line[1:] for line in table.rows] == [
-        ("2", "6", "1.00", "100 %"),
-        ("4", "4", "1.50", "75 %"),
-        ("8 (oversubscribed)", "3", "2.00", "50 %"),
-    ]
 
 
 def test_a_folder_without_results_is_refused(cli):

@@ -6,8 +6,8 @@ import msgspec
 from support import EXAMPLE
 
 from hpga_mpi.cluster.layout import plan
+from hpga_mpi.run.environment import describe_layout
 from hpga_mpi.run.job import Job
-from hpga_mpi.run.journal import describe_layout
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.trace import MOST_SCORES, MOST_TASKS

@@ -79,7 +79,7 @@ def test_the_first_round_aims_at_its_likely_end_and_later_teams_lower():
     portfolio = Portfolio(Settings(method="memetic"), 30, {})
     tasks = portfolio.retarget(Target(0, 200, 10), None)
     assert [task.num_colors for task in tasks[::5]] == [149, 149, 148, 148, 149, 149]
-    assert portfolio.retarget(Target(0, 160, 10), None)[0].num_colors == 149
+    assert portfolio.retarget(Target(0, 160, 10, is_greedy=False), None)[0].num_colors == 149
     assert portfolio.review(0, tasks[0], Outcome(None, SHORTEST_SLICE, rounds=1)).num_colors == 159
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, Status
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import COORDINATOR
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import method_named
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.strategy.pace import slice_work
 from hpga_mpi.strategy.tasks import IslandProgress, Outcome
@@ -33,7 +33,7 @@ class IslandTask(Agent):
     def assignment_for(self, activity: str) -> Assignment | None:
         """The island's, if its method works through this activity."""
         assignment = self._assignment
-        return assignment if assignment and METHODS[assignment.task.method].activity == activity else None
+        return assignment if assignment and method_named(assignment.task.method).activity == activity else None
 
     def receive(self, message: Assignment | Halt | Found) -> None:
         if isinstance(message, Assignment):

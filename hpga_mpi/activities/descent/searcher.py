@@ -9,7 +9,7 @@ import numpy as np
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, SavedPopulation
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import Effort, State, Table
-from hpga_mpi.methods import METHODS
+from hpga_mpi.methods import method_named
 from hpga_mpi.methods.base import Search
 from hpga_mpi.methods.harvest import harvest
 from hpga_mpi.methods.individuals import COLORS, NOBODY
@@ -58,7 +58,7 @@ class Searcher(Agent):
             return
         if self._assignment is None or self._assignment.task != message.task:
             self._unreported_work = 0
-        self._assignment, self._activity, self._rating = message, METHODS[message.task.method].activity, None
+        self._assignment, self._activity, self._rating = message, method_named(message.task.method).activity, None
         if message.incumbent is not None:
             self._incumbent = message.incumbent.array()[0]
             self._goal = count_colors(self._incumbent) - 1
@@ -99,7 +99,7 @@ class Searcher(Agent):
         old_task, old = self._searches.get(line_of(task), (None, None))
         if old and old_task == task and old.solution is None:
             return old
-        method = METHODS[task.method]
+        method = method_named(task.method)
         core = self.post.setup.parts[task.part].core(task.num_colors)
         is_continued = old and old_task and old.graph is core and not task.probe and self._reuses_colorings
         if old and is_continued and old.follow(task.num_colors, self._incumbent):

@@ -95,11 +95,11 @@ def guess_for(name: str, graph: Graph, own: Offer, rivals: list[Offer]) -> str:
     return "\n".join([start, f"  If that is right, say so with {own.options}. Otherwise:", *listed(rivals)])
 
 
-def refusal(table: Table, offers: list[Offer], *, is_ambiguous: bool) -> InputError:
+def refusal(table: Table, offers: list[Offer], hints: list[str], *, is_ambiguous: bool) -> InputError:
     verdict = (
         "this is ambiguous: it can be read in several ways." if is_ambiguous else "this fits no layout of a graph."
     )
-    choices = list(listed(offers))
+    choices = [*(f"  {hint}" for hint in hints), *listed(offers)]
     if clues.is_dimacs_body(View(table)) and table.unit == "line":
         choices[:0] = ["  If these are DIMACS's edges without their `p edge` line:", "    --format dimacs"]
     elif offers and all(len(offer.options.split()) == 2 for offer in offers):

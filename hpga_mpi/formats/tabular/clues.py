@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from itertools import chain, pairwise
 
@@ -21,6 +22,18 @@ def share_labels(view: View, first: int, second: int) -> bool:
 
 def is_unique(view: View, column: int) -> bool:
     return len(view.values[column]) == len(view.body)
+
+
+def holds_operators(view: View, column: int) -> bool:
+    cells = view.cells[column]
+    return 2 * sum(cell in words.OPERATORS for cell in cells) > len(cells)
+
+
+def holds_measurements(view: View, column: int) -> bool:
+    """Numbers with fractions, which hardly ever are labels."""
+    cells = view.cells[column]
+    has_fractions = sum(bool(re.fullmatch(r"[+-]?\d*\.\d*[1-9]\d*", cell)) for cell in cells)
+    return 3 * has_fractions > len(cells) and not any(share_labels(view, column, at) for at in (0, 1) if at != column)
 
 
 def is_row_number(view: View, column: int) -> bool:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpga_mpi.formats.tables import Row
-from hpga_mpi.formats.tabular import clues, words
+from hpga_mpi.formats.tabular import clues, points, words
 from hpga_mpi.formats.tabular.advice import column_option, option
+from hpga_mpi.formats.tabular.heading import named_ends
 from hpga_mpi.formats.tabular.table import View, cell_at
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.graph import Graph
@@ -32,6 +33,17 @@ def about_any(view: View, graph: Graph) -> Iterator[str]:
     if (row := _last_total(view)) and not any(map(is_total, " ".join(graph.unused).split())):
         shown = quote(" ".join(row.fields))
         yield f"{view.table.where(row.line)}: {shown} was read as data. If it is a total, remove it."
+
+
+def other_uses(view: View) -> Iterator[str]:
+    """What a table may be meant for that needs more than a layout."""
+    for column in [at for at in range(min(view.width, clues.MOST_COLUMNS)) if clues.holds_operators(view, at)][:1]:
+        yield (
+            f"{view.describe(column)} holds operators, such as {quote(view.cells[column][-1])}. If each row says how "
+            "far apart two colors must be, give the table to --pairs, with the columns source, target, rule and gap."
+        )
+    if (axes := points.coordinates(view)) and view.width > len(axes) and not named_ends(view.header):
+        yield f"If {view.describe(*axes)} are coordinates, add --radius R, and points within R will differ."
 
 
 def _last_total(view: View) -> Row | None:

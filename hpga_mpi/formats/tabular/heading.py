@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from hpga_mpi.formats.tables import Row
 from hpga_mpi.formats.tabular import words
-from hpga_mpi.formats.tabular.table import Table, View, filled_length
+from hpga_mpi.formats.tabular.table import Table, View, cell_at, filled_length
 from hpga_mpi.formats.tabular.words import COLUMN_NAME, SOURCE, TARGET, is_number, plain
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
@@ -20,7 +20,8 @@ MOST_TITLES = 8
 
 def find_views(table: Table, options: Reading) -> list[View]:
     """Where the data starts: one view, or two if the first row is in doubt. Each has the user's columns."""
-    wanted = [*(options.columns or ()), *filter(None, [options.weight])]
+    columns = tuple(each for name in options.columns or () for each in _expand_range(table, name))
+    wanted = [*columns, *filter(None, [options.weight])]
     names = [name for name in wanted if not words.is_count(name) or not int(name)]
     stated = table.header if options.header is None else options.header
     if names and stated is False:
@@ -32,11 +33,19 @@ def find_views(table: Table, options: Reading) -> list[View]:
         replace(
             view,
             is_stated=stated is not None or bool(named),
-            chosen=_positions(view, options.columns or ()),
+            chosen=_positions(view, columns),
             weight=_positions(view, (options.weight,))[0] if options.weight else None,
         )
         for view in views
     ]
+
+
+def _expand_range(table: Table, name: str) -> list[str]:
+    """`2-7` stands for those columns, unless one is called that."""
+    ends = re.fullmatch(r"([1-9][0-9]{0,4})-([1-9][0-9]{0,4})", name)
+    if not ends or int(ends[1]) > int(ends[2]) or any(name in row.fields for row in table.sample[: MOST_TITLES + 1]):
+        return [name]
+    return list(map(str, range(int(ends[1]), int(ends[2]) + 1)))
 
 
 def _find(header: list[str], name: str) -> list[int]:
@@ -154,7 +163,10 @@ def _names_columns(rows: list[Row]) -> bool:
         return True
     used = {word for fields in body[:100] for cell in fields[:30] for word in words.words_in(cell) if word.isalpha()}
     names = [name for name in top[:100] if used.isdisjoint(words.words_in(name))]
-    if sum(map(words.is_header_word, names)) >= 2 and max(map(filled_length, body)) <= len(top):
+    # Above edges that meet, with a remark each, one known word will do: no edge would have a remark of its own too.
+    first, second = ({cell_at(fields, at) for fields in body} for at in (0, 1))
+    is_above_edges = len(top) == len(names) > 2 and bool(first & second - {""}) and all(len(row) > 2 for row in body)
+    if sum(map(words.is_header_word, names)) >= 2 - is_above_edges and max(map(filled_length, body)) <= len(top):
         return True
     return len(names) > 1 and min(map(len, names[:2])) > 3 and words.are_two_ends(*names[:2])
 

@@ -20,6 +20,7 @@ from hpga_mpi.formats.tabular import (
     enrollments,
     groups,
     neighbors,
+    points,
     roster,
     shapes,
     ticks,
@@ -43,6 +44,7 @@ LAYOUTS = {
     name: Layout(module.propose, module.settle, module.read, meaning)
     for name, module, meaning in (
         ("polygons", shapes, "regions that share a border must differ"),
+        ("points", points, "points within a radius must differ"),
         ("adjacency", adjacency, "each entry that is not 0 is an edge"),
         ("ticks", ticks, "each row marks a student's exams"),
         ("enrollments", enrollments, "a student's exams must all differ"),
@@ -52,7 +54,7 @@ LAYOUTS = {
         ("edgelist", edgelist, "each row is one edge"),
     )
 }
-MOST_OFFERS = 8
+MOST_OFFERS = 3
 MOST_TRIED = 24
 
 
@@ -74,11 +76,13 @@ def read(table: Table, options: Reading) -> Graph:
             graph.guesses = [advice.guess_for(table.name, graph, own, rivals)]
     if not (graph.guesses or _declared(table, options) or options.columns):
         graph.warnings += accounting.overlooked(chosen)
+    if not (_declared(table, options) or options.columns):
+        graph.warnings += [f"{table.name}: {hint}" for hint in doubts.other_uses(chosen.view)]
     return graph
 
 
 def _declared(table: Table, options: Reading) -> str | None:
-    return options.format if options.format in LAYOUTS else table.declared
+    return options.format if options.format in LAYOUTS else "points" if options.radius is not None else table.declared
 
 
 def _is_certain(proposal: Proposal) -> bool:
@@ -88,7 +92,7 @@ def _is_certain(proposal: Proposal) -> bool:
 
 def _choose(table: Table, options: Reading) -> tuple[Proposal, list[Proposal]]:
     """The reading to take, and all that were proposed."""
-    table.missing, table.touch = options.missing.strip() if options.missing else None, options.touch
+    table.missing, table.options = options.missing.strip() if options.missing else None, options
     if not table.sample:
         raise table.error(1, "the file holds no edges. Check that it is the right file.")
     declared, views = _declared(table, options), find_views(table, options)
@@ -96,8 +100,8 @@ def _choose(table: Table, options: Reading) -> tuple[Proposal, list[Proposal]]:
         raise table.error(1, f"--weight is for edge lists, but this is read as {declared}. Leave it out.")
     proposals = LAYOUTS[declared].settle(views) if declared else _propose(views)
     if not (best := _only_best(proposals)):
-        offers = _offers(proposals, options)
-        raise advice.refusal(table, offers, is_ambiguous=any(proposal.fit for proposal in proposals))
+        offers, hints = _offers(proposals, options), list(doubts.other_uses(views[-1]))
+        raise advice.refusal(table, offers, hints, is_ambiguous=any(proposal.fit for proposal in proposals))
     is_inferred = not declared and best.columns and best.fit == Fit.FITS and not best.view.chosen
     if is_inferred and adjacency.are_entries(best.view, best.columns):
         line, fault = adjacency.fault(best.view)
@@ -165,10 +169,20 @@ def _offer(proposal: Proposal, proposals: list[Proposal], given: Reading) -> Off
     return Offer(advice.spell(table, options), LAYOUTS[proposal.format].meaning, graph, table.is_whole)
 
 
+def _colors_no_labels(proposal: Proposal) -> bool:
+    """Whether it would make vertices of a column of operators or measurements."""
+    view, columns = proposal.view, proposal.columns or range(proposal.view.width)
+    is_matrix = proposal.format in ("adjacency", "ticks")
+    return not is_matrix and any(
+        clues.holds_operators(view, at) or clues.holds_measurements(view, at) for at in columns
+    )
+
+
 def _offers(proposals: list[Proposal], given: Reading) -> list[Offer]:
     """One for each graph that the table could mean, the likeliest first."""
     offers: dict[object, Offer] = {}
     for proposal in sorted(proposals, key=lambda proposal: -proposal.fit)[:MOST_TRIED]:
-        if len(offers) < MOST_OFFERS and (offer := _offer(proposal, proposals, given)):
+        is_worth_trying = len(offers) < MOST_OFFERS and not _colors_no_labels(proposal)
+        if is_worth_trying and (offer := _offer(proposal, proposals, given)) and offer.graph.num_edges:
             offers.setdefault(_shape(offer.graph), offer)
     return list(offers.values())

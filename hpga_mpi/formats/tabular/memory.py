@@ -6,6 +6,7 @@ import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from hpga_mpi.formats.weights import weigh
 from hpga_mpi.model.adjacency import Longs
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.labels import Labels, is_missing
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
 
@@ -32,11 +33,14 @@ _MEANINGS = {
 }
 
 
-def is_missing(value: Any) -> bool:
-    """None, NaN, and pandas's NA and NaT."""
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return True
-    return isinstance(value, float | np.floating | np.datetime64) and bool(value != value)
+def is_list(value: Any) -> bool:
+    """Also the arrays of NumPy and pandas. A tuple is a label."""
+    return isinstance(value, list | set | frozenset) or getattr(value, "ndim", 0) == 1
+
+
+def _holds_entries(column: Any) -> bool:
+    values = np.asarray(column)
+    return values.dtype.kind in "biuf" or all(isinstance(each, Real | np.bool_) or is_missing(each) for each in values)
 
 
 def text_of(value: Any) -> str:
@@ -75,7 +79,7 @@ class Cells:
         return self._values.get(text, text)
 
     def cell(self, value: Any) -> str:
-        if isinstance(value, list | set | frozenset | np.ndarray):
+        if is_list(value):
             return JOINER + JOINER.join(map(self.label, value))
         return str(value) if isinstance(value, Mapping) else self.label(value)
 
@@ -101,7 +105,8 @@ class Cells:
             return self.table(lambda: (map(row.get, keys) for row in rows), keys)
         return self.table(lambda: rows, getattr(rows[0], "_fields", None) if rows else None)
 
-    def from_frame(self, frame: Any) -> Table:
+    def from_frame(self, frame: Any, *, leads_with_index: bool = False) -> Table:
+        """An index that has a name or labels is a column too: the last, so that the others keep their numbers."""
         names, index = list(frame.columns), list(frame.index) if hasattr(frame, "index") else None
         columns = (
             [frame.iloc[:, at] for at in range(len(names))]
@@ -110,16 +115,17 @@ class Cells:
         )
         is_unnamed = names == list(range(len(names)))
         is_square = index and set(index) == set(names) and (len(names) > 2 or not is_unnamed)
-        if index and is_square and all(np.asarray(column).dtype.kind in "biuf" for column in columns):
+        if index and is_square and all(map(_holds_entries, columns)):
             return self.table(lambda: zip(index, *columns, strict=True), ["", *names])
-        if index and len(names) == 1:
+        if index and (len(names) == 1 or (leads_with_index and frame.index.name not in (None, *names))):
             return self.table(lambda: zip(index, *columns, strict=True), [frame.index.name or "index", *names])
         table = self.table(lambda: zip(*columns, strict=True), names)
-        if index and not all(isinstance(label, int) for label in index[:100]):
+        has_name = bool(index) and frame.index.name not in (None, *names)
+        if index and (has_name or not all(isinstance(label, int) for label in index[:100])):
             table = self.table(lambda: zip(*columns, index, strict=True), [*names, frame.index.name or "index"])
 
         def read_numbers(line: int, chosen: tuple[int, ...]) -> Longs | None:
-            pairs = np.column_stack([np.asarray(columns[at]) for at in chosen])
+            pairs = np.column_stack([np.asarray(columns[at] if at < len(columns) else index) for at in chosen])
             is_plain = pairs.dtype.kind in "iu" and pairs.min() >= 0 and pairs.max() < 2**62
             return pairs.astype(np.int64) if is_plain else None
 

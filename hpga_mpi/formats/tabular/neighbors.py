@@ -40,6 +40,8 @@ def propose(view: View) -> Iterator[Proposal]:
         return
     elif view.table.delimiter == COLON and view.width <= 2:
         yield Proposal("neighbors", view, (0, 1), fit_if(not view.is_guess), _is_evident(view, 0, 1))
+    elif numbered == (1, 2) and view.width == 3 and not view.name(0) and clues.is_row_number(view, 0):
+        return  # R's row names, before an edge list's two columns.
     elif numbered and numbered[0]:
         listed = set().union(*(view.values[at] for at in numbered))
         head = max(range(numbered[0]), key=lambda at: len(view.values[at] & listed))
@@ -48,6 +50,7 @@ def propose(view: View) -> Iterator[Proposal]:
             yield Proposal("neighbors", view, (head, *numbered), fit)
     elif view.width > 2 and view.table.delimiter != ARROW:
         yield from _propose_whole_rows(view)
+        yield from _propose_without_remarks(view)
         # Rows of any length may also start after columns that describe them.
         for head in range(min(view.width - 2, clues.MOST_COLUMNS) if clues.is_ragged(view) else 1):
             if not head or (clues.share_labels(view, head, head + 1) and clues.share_labels(view, head, head + 2)):
@@ -84,6 +87,15 @@ def _propose_whole_rows(view: View) -> Iterator[Proposal]:
         yield Proposal("neighbors", view, (), fit_if(clues.is_unique(view, 0) and clues.extras_are_labels(view)))
     elif view.header and clues.is_unique(view, 0) and (len(view.header) < view.width or not view.name(2)):
         yield Proposal("neighbors", view, (), fit_if(words.is_neighbor(view.name(1)) and words.is_plural(view.name(1))))
+
+
+def _propose_without_remarks(view: View) -> Iterator[Proposal]:
+    """Lists that are mutual once the columns before the vertices, or those after the last neighbor, are left out."""
+    for head in (at for at in range(min(view.width - 2, clues.MOST_COLUMNS)) if clues.is_unique(view, at)):
+        last = max(at for at in range(head, view.width) if at == head or clues.share_labels(view, head, at))
+        is_cut = head or last < view.width - 1
+        if is_cut and last > head + 1 and _is_mutual(view, [fields[head : last + 1] for fields in view.body]):
+            yield Proposal("neighbors", view, tuple(range(head, last + 1)), Fit.LIKELY)
 
 
 def _is_mutual(view: View, rows: list[list[str]]) -> bool:

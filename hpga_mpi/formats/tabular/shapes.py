@@ -11,7 +11,7 @@ from hpga_mpi.formats.tabular import clues
 from hpga_mpi.formats.tabular.table import Fit, Proposal, View, cell_at
 from hpga_mpi.model.graph import Graph
 
-_POLYGON = re.compile(r"(?i)(SRID=\d+;)?(MULTI)?POLYGON\s*Z?M?\s*\(")
+_POLYGON = re.compile(rf"(?i)(SRID=\d+;)?((MULTI)?POLYGON|GEOMETRYCOLLECTION|{polygons.CURVED})\s*Z?M?\s*\(")
 
 
 def propose(view: View) -> Iterator[Proposal]:
@@ -34,10 +34,15 @@ def settle(views: list[View]) -> list[Proposal]:
 
 def read(view: View, columns: tuple[int, ...]) -> Graph:
     table, rows = view.table, list(view.rows())
-    regions = polygons.from_wkt(
+    regions, system = polygons.from_wkt(
         [cell_at(fields, columns[0]) for _, fields in rows], lambda at: table.where(rows[at].line)
     )
     names = [cell_at(fields, columns[1]) for _, fields in rows] if columns[1:] else None
-    graph = polygons.to_graph(regions, names, table.touch, table.name)
+    graph = polygons.to_graph(regions, names, table.options, table.name, system)
     graph.layout += f", named by {view.describe(columns[1])}" if names else ""
+    if not view.chosen:
+        texts = (at for at in range(view.width) if at != columns[0] and not clues.is_numeric(view, at))
+        graph.warnings += polygons.doubt_about_parts(
+            {view.name(at) or str(at + 1): view.cells[at] for at in texts}, table.name
+        )
     return graph

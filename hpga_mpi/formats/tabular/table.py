@@ -13,6 +13,7 @@ from hpga_mpi.formats.tables import Row
 from hpga_mpi.model.adjacency import Longs
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.settings import Reading
 
 SHEET_ROWS = 10**7  # More than any sheet has. A further sheet's rows are numbered from a multiple of it.
 SAMPLE_ROWS = 2000
@@ -41,7 +42,7 @@ class Table:
     missing: str | None = None
     left: int = 0  # The empty columns of a sheet before its first, which count in the columns' numbers.
     sheet_starts: dict[int, str] = field(default_factory=dict)  # The names of further sheets, by their first line.
-    touch: str | None = None
+    options: Reading = field(default_factory=Reading)
 
     def is_wider_than(self, line: int, width: int) -> bool:
         rows = self.rows() if self.may_be_wider(line, width) else ()
@@ -52,9 +53,9 @@ class Table:
         """The first rows, as a table of their own."""
         if self.is_whole:
             return self
-        return Table(
-            self.name, lambda: iter(self.sample), self.unit, self.delimiter, is_object=self.is_object, left=self.left
-        )
+        head = Table(self.name, lambda: iter(self.sample), self.unit, self.delimiter, options=self.options)
+        head.is_object, head.left = self.is_object, self.left
+        return head
 
     def rows(self) -> Iterator[Row]:
         if self.missing is None:

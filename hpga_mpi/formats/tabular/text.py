@@ -15,6 +15,7 @@ from hpga_mpi.formats.tabular import lists
 from hpga_mpi.formats.tabular.table import ARROW, BLOCKS, BRACKETS, COLON, Table
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.adjacency import Longs
+from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import Reading
 
 _SEPARATORS = [
@@ -25,9 +26,14 @@ _SEPARATORS = [
 _TIGHT_SEPARATORS = [(COLON, re.compile(":")), (ARROW, re.compile("-{1,2}"))]
 _TUPLE = r"\((?:[^()]|\([^()]*\))*\)"
 _ITEM = re.compile(rf"""{_TUPLE}|\{{.*\}}|'[^']*'|"[^"]*"|[^\s,;]+""")
+_PAIRS = [
+    re.compile(r"[({]\s*([^(){},]+),\s*([^(){},]+)[)}]"),
+    re.compile(r"(?<![^\s,;\[{])([^\s,;\[{>-]+) ?(?:->|--?|\u2013) ?([^\s,;\]}>.-]+)"),
+]
 
 
 def to_table(file: TextFile, options: Reading, layout: str) -> Table:
+    _drop_full_stops(file)
     delimiter = tables.choose_delimiter(file, options.delimiter, ragged=layout in ("groups", "neighbors", "roster"))
     declared = None if layout == "table" else layout
     table = Table(str(file.path), partial(tables.read_rows, file, delimiter), "line", delimiter, declared)
@@ -35,6 +41,9 @@ def to_table(file: TextFile, options: Reading, layout: str) -> Table:
     table.unfinished_line = -1 if file.has_final_newline else table.most_rows
     if _is_in_blocks(file, is_roster=layout == "roster"):
         table.delimiter, table.read_rows = BLOCKS, partial(_read_blocks, file)
+    elif layout in ("table", "edgelist") and not options.delimiter and (pair := _find_pair_pattern(file)):
+        table.delimiter, table.read_rows, table.most_rows = BRACKETS, partial(_read_pairs, file, pair), len(file.data)
+        table.unfinished_line = -1
     elif not options.delimiter and (notation := _find_notation(tables.first_records(file), delimiter)):
         table.delimiter, split = notation
         table.read_rows = partial(tables.split_records, file, split)
@@ -44,6 +53,43 @@ def to_table(file: TextFile, options: Reading, layout: str) -> Table:
         endings = [f"{mark}{zero}\n".encode() for mark in marks for zero in ("0", "0.0")]
         table.has_zero_at_end = lambda: any(ending in file.data for ending in endings)
     return table
+
+
+def _drop_full_stops(file: TextFile) -> None:
+    """Where they end most lines, and follow labels that stand elsewhere without them."""
+    lines = [line.rstrip() for line in tables.first_records(file)]
+    stopped = [re.split(r"[\s,;:|]+", line[:-1])[-1] for line in lines if line.endswith(".")]
+    if stopped:
+        elsewhere = {word for line in lines for word in re.split(r"[\s,;:|]+", line)}
+        if 2 * sum(bool(word) and word in elsewhere for word in stopped) > len(stopped) > len(lines) / 2:
+            file.data = re.sub(rb"\.[ \t]*\n", b"\n", file.data)
+            file.notes.append("skipped the full stops that end the lines")
+
+
+def _find_pair_pattern(file: TextFile) -> re.Pattern[str] | None:
+    """For lines with many pairs, such as `(1,2), (1,3), (2,3)` or `a-b, a-c, b-c`."""
+    lines = [line.strip() for line in tables.first_records(file) if not line.lstrip().startswith(("#", "%"))]
+    for pair in _PAIRS:
+        found = [pair.findall(line) for line in lines]
+        rests = [pair.sub("", line) for line in lines]
+        if max(map(len, found), default=0) < 3 or any(rest.strip(" \t,;.[]{}") for rest in rests):
+            continue
+        # Parted by spaces alone, such items are the labels of a grid's neighbor lists.
+        is_list = len(lines) == 1 or (pair is _PAIRS[0] and any("," in rest for rest in rests))
+        pairs = [list(each) for line in found for each in line]
+        if _shares_labels(pairs) and (is_list or len(set(map(tuple, pairs))) == len(pairs)):
+            return pair
+    return None
+
+
+def _read_pairs(file: TextFile, pair: re.Pattern[str]) -> Iterator[tables.Row]:
+    for number, line in tables.records(file):
+        if not line.lstrip().startswith(("#", "%")):
+            if rest := pair.sub("", line).strip(" \t\n,;.[]{}"):
+                raise file.error(
+                    number, f"expected only pairs, as on the lines above, but found {quote(rest)}. Mend it."
+                )
+            yield from (tables.Row(number, [_unquote(end.strip()) for end in ends]) for ends in pair.findall(line))
 
 
 def _is_in_blocks(file: TextFile, *, is_roster: bool) -> bool:

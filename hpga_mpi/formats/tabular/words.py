@@ -12,6 +12,8 @@ COLUMN_NAME = re.compile(
     r"|left|right|first|second|clash|clasheswith|conflict|conflictswith|neighbou?r)s?(id|code|no|number|name)?[12ab]?"
 )
 MISSING = frozenset(["NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "none", "NULL", "null", "\\N", "-", "?"])
+MISSING |= {"#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}  # A spreadsheet's errors.
+OPERATORS = frozenset(["=", "==", "!=", "<>", "<", ">", "<=", ">=", "\u2260", "\u2264", "\u2265"])
 FILLERS = frozenset(["the", "of", "and", "to", "is", "are", "in", "for", "that", "this", "with", "has", "not"])
 
 _ENTRY_MARKS = dict.fromkeys(["", "-", ".", "na", "nan", "inf", "false", "no", "n"], 0.0)

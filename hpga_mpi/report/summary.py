@@ -1,0 +1,164 @@
+"""An experiment's figures for each graph, variant and rank count: for the page, as summary.csv and as summary.tex."""
+
+from __future__ import annotations
+
+import math
+import re
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+from hpga_mpi.experiments.table import Row, StudyInfo
+from hpga_mpi.formats.tables import format_rows
+from hpga_mpi.report import estimates
+from hpga_mpi.report.estimates import Estimate, show, show_interval
+from hpga_mpi.report.grouping import by, describe_ranks
+from hpga_mpi.report.page import Table
+from hpga_mpi.store.folder import write_atomically
+
+SIGNIFICANCE = 0.05
+MOST_PAIRED_VARIANTS = 6  # With more, each is compared with the first only.
+_SHOWN_ELSEWHERE = ("kind", "seed", "vertices", "edges")
+_UNKNOWN = Estimate(math.inf)
+_LATEX = {
+    **{mark: rf"\{mark}" for mark in "{}$&#%_"},
+    **{mark: f"{{{mark}}}" for mark in "-[]*`'"},  # These would join into other marks, or belong to the row before.
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+}
+
+
+class Case(NamedTuple):
+    """The runs that differ only in their seed."""
+
+    runs: list[Row]
+    successes: int | None  # None without a target.
+    rate: Estimate
+    seconds: Estimate  # The median time to the target.
+    expected_seconds: float
+    quality: Estimate  # The median of the colors, or of the objective's values.
+
+    @classmethod
+    def of(cls, runs: list[Row]) -> Case:
+        quality = estimates.median_of(list(map(estimates.quality, runs)))
+        if not runs[0].target:
+            return cls(runs, None, _UNKNOWN, _UNKNOWN, math.inf, quality)
+        times = list(map(estimates.time_to_target, runs))
+        successes = sum(map(math.isfinite, times))
+        rate, seconds = estimates.success_rate(successes, len(runs)), estimates.median_of(times)
+        return cls(runs, successes, rate, seconds, estimates.expected_time(runs), quality)
+
+    def cells(self) -> dict[str, str]:
+        """As the page and summary.tex show it."""
+        first, qualities = self.runs[0], list(map(estimates.quality, self.runs))
+        seconds_to_best = [math.inf if run.seconds_to_best is None else run.seconds_to_best for run in self.runs]
+        return {
+            "Graph": first.graph,
+            "Variant": first.variant,
+            "Ranks": describe_ranks(self.runs),
+            "Runs": str(len(self.runs)),
+            "Colors": "" if first.objective else show_interval(self.quality, ".6g"),
+            "Cost": show_interval(self.quality, ".6g") if first.objective else "",
+            "Best": show(min(qualities), ".6g"),
+            "Seconds to the best": "" if first.target else show_interval(estimates.median_of(seconds_to_best)),
+            "Reached target": "" if self.successes is None else f"{self.successes} of {len(self.runs)}",
+            "Median seconds": show_interval(self.seconds) or "too few reached it" * bool(first.target),
+            "Expected seconds": show(self.expected_seconds),
+        }
+
+    def figures(self) -> dict[str, object]:
+        """As summary.csv has it."""
+        first = self.runs[0]
+        figures: dict[str, object] = {key: getattr(first, key) for key in ("study", "graph", "variant", "ranks")}
+        figures |= {"runs": len(self.runs), "failed": sum(run.status != "ok" for run in self.runs)}
+        figures |= {"target": first.target, "successes": self.successes, "objective": first.objective}
+        colors, value = (_UNKNOWN, self.quality) if first.objective else (self.quality, _UNKNOWN)
+        named = {
+            "success_rate": self.rate,
+            "median_seconds": self.seconds,
+            "median_colors": colors,
+            "median_value": value,
+        }
+        for name, estimate in named.items():
+            for suffix, number in zip(("", "_low", "_high"), estimate, strict=True):
+                figures[name + suffix] = show(number, ".10g")
+        return figures | {"expected_seconds": show(self.expected_seconds, ".10g"), "release": first.release}
+
+
+def cases_of(rows: list[Row]) -> list[Case]:
+    graphs = by(rows, lambda row: row.graph).values()
+    return [Case.of(runs) for same in graphs for runs in by(same, lambda row: (row.variant, row.ranks)).values()]
+
+
+def by_graph(study: StudyInfo, cases: list[Case]) -> Table:
+    columns = (name for cells in study.graphs.values() for name in cells if name not in _SHOWN_ELSEWHERE)
+    extras = list(dict.fromkeys(columns))
+    lines = [
+        (*case.cells().values(), *(study.graphs.get(case.runs[0].graph, {}).get(name, "") for name in extras))
+        for case in cases
+    ]
+    note = (
+        "Medians, with a 95 % confidence interval where there are six runs or more. A run that missed its target, or "
+        "failed, counts as slower than all that reached it. The expected seconds are all the time spent, "
+        "for each success."
+    )
+    header = (*cases[0].cells(), *(name.replace("_", " ") for name in extras))
+    return Table("By graph", header, lines, note + " Later columns come with the graphs." * bool(extras))
+
+
+def comparisons(cases: list[Case]) -> Table | None:
+    groups: dict[tuple[str, int], list[list[Row]]] = {}
+    for case in cases:
+        groups.setdefault((case.runs[0].graph, case.runs[0].ranks), []).append(case.runs)
+    tests = []
+    for variants in groups.values():
+        is_crowded = len(variants) > MOST_PAIRED_VARIANTS
+        for first, second in (
+            ((variants[0], each) for each in variants[1:]) if is_crowded else combinations(variants, 2)
+        ):
+            if first[0].objective == second[0].objective and min(len(first), len(second)) > 1:
+                by_time = bool(first[0].target) and first[0].target == second[0].target
+                measure = estimates.time_to_target if by_time else estimates.quality
+                chance, p_value = estimates.rank_test(list(map(measure, first)), list(map(measure, second)))
+                what = "time to target" if by_time else first[0].objective or "colors"
+                tests.append((first[0], second[0].variant, what, chance, p_value))
+    lines = []
+    for (run, other, what, chance, p_value), corrected in zip(
+        tests, estimates.holm([t[4] for t in tests]), strict=True
+    ):
+        better = "neither is shown" if corrected >= SIGNIFICANCE else run.variant if chance > 0.5 else other
+        figures = f"{chance:.2f}", f"{p_value:.2g}", f"{corrected:.2g}"
+        lines.append((run.graph, run.ranks, run.variant, other, what, *figures, better))
+    header = ("Graph", "Ranks", "A", "B", "By", "Chance that A wins", "p", "Corrected p", "Better")
+    note = (
+        f"Two-sided Mann-Whitney tests, with Holm's correction for these {len(lines)} comparisons, at a level of "
+        f"{SIGNIFICANCE}. Misses tie for last. Among more than {MOST_PAIRED_VARIANTS} variants, "
+        "each meets the first only."
+    )
+    return Table("Variants compared", header, lines, note) if lines else None
+
+
+def write_files(folder: Path, studies: dict[str, list[Case]]) -> None:
+    figures = [case.figures() for cases in studies.values() for case in cases]
+    if figures:
+        write_atomically(folder / "summary.csv", format_rows([figures[0].keys(), *(each.values() for each in figures)]))
+        tables = (_as_latex(name, by_graph(StudyInfo(name), cases)) for name, cases in studies.items())
+        write_atomically(folder / "summary.tex", "\n".join(tables).encode(errors="replace"))
+
+
+def _as_latex(study: str, table: Table) -> str:
+    """It needs no package."""
+    header, *rows = (" & ".join(map(escape_latex, row)) + r" \\" for row in (table.header, *table.rows))
+    alignment = "".join("l" if name in ("Graph", "Variant") else "r" for name in table.header)
+    lines = [f"% {escape_latex(text)}" for text in (study, table.note) if text]
+    lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
+
+
+def escape_latex(text: object) -> str:
+    return re.sub(r"[\s\x00-\x1f\x7f]", " ", str(text)).translate(str.maketrans(_LATEX))

@@ -1,0 +1,31 @@
+"""The machines and the software that a run had."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from hpga_mpi.cluster.layout import Island
+from hpga_mpi.cluster.world import World
+from hpga_mpi.model.builds import instruction_set
+from hpga_mpi.store.records import EnvironmentRecord, IslandRecord, LayoutRecord
+
+
+def describe_layout(ranks: int, hosts: int, layout: list[Island]) -> LayoutRecord:
+    islands = [IslandRecord(island.master, island.slaves) for island in layout]
+    return LayoutRecord(ranks, hosts, islands, cores=os.cpu_count() or 1)
+
+
+def describe_environment(world: World, hosts: list[str]) -> EnvironmentRecord:
+    """The processor is that of rank 0's host."""
+    processor = platform.machine()
+    with suppress(OSError), Path("/proc/cpuinfo").open(errors="replace") as file:
+        processor = found[1] if (found := re.search(r"(?m)^model name\s*: (.+)", file.read(2000))) else processor
+    return EnvironmentRecord(
+        hosts, processor, instruction_set(), world.library, platform.python_version(), np.__version__
+    )
