@@ -40,6 +40,7 @@ class Begin(Struct, tag=True):
     number: int
     part: int
     taken: list[bytes]
+    step_work: int
 
 
 class Taken(Struct, tag=True):
@@ -181,7 +182,8 @@ class ExtractionPlanner(Planner):
         self._number, self._pool, self._set_size = self._number + 1, Pool(), 0.0
         self._has_last_call = True
         self._began, self._last_take, self._next_time = now, now, now + seconds
-        self.post.send_down(Begin(self._number, self._part, [vertices.tobytes() for vertices in remainder.sets()]))
+        step_work = passes.step_work(seconds * setup.num_slaves, self.board.target.best, setup.step_work(graph))
+        self.post.send_down(Begin(self._number, self._part, [each.tobytes() for each in remainder.sets()], step_work))
         self.board.detour = Detour()
         self.board.replan()
         if remainder.size <= self._rest_size:
@@ -244,7 +246,7 @@ class SetSearcher(Agent):
         super().__init__(post)
         self._remainder: Remainder | None = None
         self._search: IndependentSets | None = None
-        self._number, self._weighed_size = 0, -1
+        self._number, self._weighed_size, self._step_work = 0, -1, 0
 
     @property
     def share(self) -> float:
@@ -254,7 +256,7 @@ class SetSearcher(Agent):
         if isinstance(message, Begin):
             self._remainder = Remainder(self.post.setup.parts[message.part].graph)
             self._search = best_build().IndependentSets(self._remainder.bits, self.post.rng.bit_generator.random_raw())
-            self._number, self._weighed_size = message.number, -1
+            self._number, self._weighed_size, self._step_work = message.number, -1, message.step_work
             for vertices in message.taken:
                 self._remainder.take(_unpack(vertices))
         elif isinstance(message, Finish):
@@ -270,7 +272,7 @@ class SetSearcher(Agent):
             search.weigh(self._remainder.weights())
             self._weighed_size = self._remainder.size
         found: set[tuple[int, bytes]] = set()
-        last_work = work + self.post.setup.step_work(self.post.setup.parts[0].graph)
+        last_work = work + self._step_work
         while not found or search.work < last_work:
             weight, vertices = search.episode(EPISODE_MOVES)
             found.add((weight, vertices.tobytes()))

@@ -2,8 +2,10 @@
 
 from hpga_mpi.methods.annealing import Annealing
 from hpga_mpi.methods.base import Search
+from hpga_mpi.methods.edge_weighting import EdgeWeighting
 from hpga_mpi.methods.extraction import Extraction
 from hpga_mpi.methods.genetic import Genetic
+from hpga_mpi.methods.impasse import Impasse
 from hpga_mpi.methods.memetic import Memetic
 from hpga_mpi.methods.partial import Partial
 from hpga_mpi.methods.tabu import Tabu
@@ -16,6 +18,8 @@ METHODS: dict[str, type[Search]] = {
     "tabu": Tabu,
     "partial": Partial,
     "weighting": Weighting,
+    "impasse": Impasse,
+    "edge-weighting": EdgeWeighting,
     "genetic": Genetic,
     "extraction": Extraction,
 }

@@ -23,6 +23,7 @@ class Traits(NamedTuple):
     is_loose: bool = False  # Its cliques are far smaller than its colorings, as in a random graph.
     is_sparse: bool = True  # Its lists are smaller than its bit matrix.
     has_lists: bool = True
+    num_edges: int = 0
 
 
 class Search(ABC):
@@ -47,6 +48,7 @@ class Search(ABC):
     forms: ClassVar[int] = 1  # Variants, which the portfolio judges apart.
     waits_for_elite: ClassVar[bool] = False  # Whether a generation needs the master's answer to the last.
     can_probe: ClassVar[bool] = False  # Whether a short run from scratch can get somewhere.
+    opens_late: ClassVar[bool] = False  # Whether it pays only in a long run, and so waits until the others stall.
     inherits: ClassVar[bool] = False  # Whether its memory and population carry over to another number of colors.
     leaves_slack: ClassVar[bool] = True  # Whether iterated greedy is worth trying on its colorings.
     works_in_rounds: ClassVar[bool] = False  # Whether it starts from scratch, and can be judged only at a round's end.

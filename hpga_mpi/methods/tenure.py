@@ -22,6 +22,12 @@ class Tenure:
         """Take note of the lowest score of the spell that just ended."""
 
 
+class EndlessTenure(Tenure):
+    """For a search that a restart would only set back."""
+
+    patience = 10**6
+
+
 class ClimbingTenure(Tenure):
     """Stays on or beside the rung whose spells have reached the lowest scores."""
 

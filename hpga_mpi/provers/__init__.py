@@ -5,10 +5,12 @@ from hpga_mpi.provers.clique import CliqueProver
 from hpga_mpi.provers.fractional import FractionalProver
 from hpga_mpi.provers.mycielski import MycielskiProver
 from hpga_mpi.provers.sat import SatProver
+from hpga_mpi.provers.tiling import TilingProver
 
 PROVERS: dict[str, type[Prover]] = {
     "sat": SatProver,
     "fractional": FractionalProver,
     "mycielski": MycielskiProver,
     "clique": CliqueProver,
+    "tiling": TilingProver,
 }

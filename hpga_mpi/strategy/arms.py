@@ -13,6 +13,8 @@ TRIAL_WEIGHT = 0.15  # What a trial adds to an arm's weight. The arm that comes 
 FAVORITE_WEIGHT = 0.7  # The least that an arm keeps of a prior above 1.
 FLOOR_WEIGHT = 0.01  # So that no arm starves.
 WIN_WEIGHT = 3.0  # Shared among the arms by the colorings that they have won.
+OPENING_WORK = 1_000_000_000  # The work without a gain after which the methods that open late are tried.
+LATE_TRIAL_WORK, LATE_WEIGHT = 5_000_000_000, 1.0  # Their trial's length, and its weight.
 LEAST_FRESHNESS = 0.1  # The part of its weight that an arm keeps, however long its score has stood still.
 
 
@@ -48,7 +50,18 @@ class Arm:
         if score < self.lowest:
             self.lowest, self.work_to_lowest = score, self.work
 
-    def weight(self, best_score: float, all_wins: float) -> float:
+    def weight(self, best_score: float, all_wins: float, work_in_vain: int) -> float:
+        """`work_in_vain` is what all arms have spent since the last better coloring."""
+        weight = self._earned_weight(best_score, all_wins)
+        if not method_named(self.method).opens_late:
+            return weight
+        if not (self.prior and (self.wins or work_in_vain > OPENING_WORK)):
+            return 0.0
+        # Its score says nothing until it has settled, and it wins by lasting, long after that score has stood still.
+        closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)
+        return weight + LATE_WEIGHT * max(closeness**2, LATE_TRIAL_WORK / (LATE_TRIAL_WORK + self.work))
+
+    def _earned_weight(self, best_score: float, all_wins: float) -> float:
         closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)
         patience = ROUND_TRIAL_WORK if self.works_in_rounds else TRIAL_WORK
         freshness = (self.work_to_lowest + patience) / (self.work + patience)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 
+from hpga_mpi.strategy.pace import NOMINAL_WORK_PER_SECOND
+
 FIRST_PASS_SECONDS = 0.4  # The shortest.
 PASS_GROWTH = 12  # From one pass to the next, when a time limit fixes the last.
 OPEN_PASS_GROWTH = 3  # The same with no limit.
 LEAST_REST, REST_PER_DECADE = 600, 100  # The vertices that the memetic search gets in a second, and for ten times more.
 REST_WORTH = 100  # More time for the rest saves as many colors as more time for this many sets.
+STEPS_PER_SET = 2  # Of all slaves together, at least.
 FIRST_TURN_SECONDS = 0.2  # The other methods go first, for this long.
 LEAST_TURN_SECONDS, TURN_SHARE = 0.6, 0.04  # Their turn before each later pass, and its share of that pass.
 CLOSE = 1.02  # A pass that ends within this of the best coloring is followed by a longer one, which gains about that.
@@ -24,6 +27,11 @@ def pass_seconds(number: int, seconds_left: float | None, last_seconds: float) -
     shortest = max(shortest, OPEN_PASS_GROWTH * last_seconds)
     later_passes = max(0, math.floor(math.log(max(1.0, seconds_left / shortest), PASS_GROWTH)))
     return seconds_left / float(PASS_GROWTH) ** later_passes
+
+
+def step_work(core_seconds: float, num_colors: int, usual_work: int) -> int:
+    """A slave's step yields about one set that can be taken, so a short pass over many colors needs short steps."""
+    return min(usual_work, int(core_seconds * NOMINAL_WORK_PER_SECOND / (STEPS_PER_SET * num_colors)))
 
 
 def turn_seconds(next_pass_seconds: float) -> float:

@@ -108,7 +108,8 @@ class Portfolio:
         if self._is_loose is None:
             self._is_loose = is_loose(target)
         self._scouting_colors = math.ceil(SCOUTING * target.best)
-        traits = Traits(target.num_vertices, bool(self._is_loose), not suits_matrix(*target[3:5]), target.has_lists)
+        is_sparse = not suits_matrix(target.num_vertices, target.num_edges)
+        traits = Traits(target.num_vertices, bool(self._is_loose), is_sparse, target.has_lists, target.num_edges)
         for arm in self._arms:
             method = method_named(arm.method)
             arm.prior = method.prior(traits, arm.form) if target.has_lists or not method.needs_lists else 0.0
@@ -126,7 +127,7 @@ class Portfolio:
         best_score = min((arm.score for arm in self._arms if arm.score is not None), default=0.0)
         # Wins fade as the search goes on without one.
         all_wins = sum(arm.wins for arm in self._arms) + self._work_since_win / 4 + TRIAL_WORK
-        weights = [arm.weight(best_score, all_wins) for arm in self._arms]
+        weights = [arm.weight(best_score, all_wins, self._work_since_win) for arm in self._arms]
         has_room = self._target.lower <= self._target.best - 2
         leader = self._leader()
         if self._arms[weights.index(max(weights))].works_in_rounds:
@@ -134,6 +135,7 @@ class Portfolio:
         # On a large graph, a probe from scratch takes too long to show anything.
         scale = has_room * self._target.has_lists * min(1.0, LARGE_EDGES / max(1, self._target.num_edges))
         probing = [probes.share * scale * probes.is_promising(leader) for probes in self._probes]
+        weights = weights if any(weights) else [arm.prior for arm in self._arms]  # One that opens late was named.
         scale = (1 - sum(probing)) / sum(weights)
         return [*(weight * scale for weight in weights), *probing]
 

@@ -13,8 +13,8 @@ from hpga_mpi._ext import cpu, greedy
 from hpga_mpi.methods.kernels import FOREVER, Kernel
 
 BUILDS = {name: import_module(f"hpga_mpi._ext.search_{name}") for name in cpu.instruction_sets()}
-COMPLETE = ["DenseTabu", "WideTabu"]
-PARTIAL = ["DensePartial", "WidePartial", "RandomWeighting", "GreedyWeighting", "ClassWeighting"]
+COMPLETE = ["DenseTabu", "WideTabu", "EdgeWeighting"]
+PARTIAL = ["DensePartial", "WidePartial", "RandomWeighting", "GreedyWeighting", "ClassWeighting", "ImpasseAnnealing"]
 
 
 def loaded(build, name, n, edges, k, seed):
