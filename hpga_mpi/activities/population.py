@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 from msgspec import Struct
 
 from hpga_mpi.activities.descent.island import IslandTask
@@ -19,6 +21,7 @@ from hpga_mpi.strategy.tasks import Outcome, Task
 from hpga_mpi.strategy.teams import patience_of, team_of, teammates
 
 SHARES_PER_GENERATION = 2  # Fewer would leave the team's copies behind, and more would crowd its masters.
+SLAVES_PER_BATCHED_CHILD = 6  # A large island selects among several children at once, so that its master keeps up.
 MILLION = 10**6
 ITERATIONS_PER_ANSWER = 220  # About what a master spends on one. With shorter children, its slaves would queue.
 
@@ -70,6 +73,8 @@ class Selector(Agent):
         self._budgeted_part: int | None = None  # If it has a time of its own.
         self._task: Task | None = None
         self._population: Population | None = None
+        self._batch: list[Child] = []  # They have had their answer, and wait to be selected among.
+        self._batch_size = max(1, len(own.slaves) // SLAVES_PER_BATCHED_CHILD)
         self._waiting: list[Ints] = []
         self._children: list[Child] = []  # Of this generation.
         self._task_since = 0  # The number of the first assignment with this task.
@@ -82,7 +87,9 @@ class Selector(Agent):
         if isinstance(message, Migrants):
             self._take_migrants(message, is_breeding=assignment is not None)
         elif assignment and message.number >= self._task_since:
-            self._select(message)
+            self._batch.append(message)
+            if len(self._batch) >= self._batch_size:
+                self._select()
             self.post.send(self.post.below[message.slave], self._mating(assignment.number, message.serial))
             self._count(message)
 
@@ -106,7 +113,7 @@ class Selector(Agent):
         if assignment.incumbent is not None:
             self._round_rating = self._verdict = None
         if is_new:
-            self._children, self._children_work, self._task_since = [], 0, assignment.number
+            self._batch, self._children, self._children_work, self._task_since = [], [], 0, assignment.number
         if self._island.assignment_for("population"):
             if assignment.seconds and assignment.task.part != self._budgeted_part and self.post.setup.plans_by_clock:
                 self._budget, self._team_work = Budget(assignment.seconds, self.post.setup.clock), 0
@@ -137,18 +144,19 @@ class Selector(Agent):
         order = order._replace(iterations=max(order.iterations, self._least_iterations))
         return Mating(number, Table.of(parents), order, answers)
 
-    def _select(self, child: Child) -> None:
+    def _select(self) -> None:
         assert self._population
-        rating, work, rounds = child.outcome
-        if rounds != self._population.rounds:
+        children, self._batch = [each for each in self._batch if each.outcome.rounds == self._population.rounds], []
+        if not children:
             return
-        if rating is not None and (self._round_rating is None or rating < self._round_rating):
-            self._round_rating = rating
-        individual = child.individual.array()
-        if self._population.admit(individual) and self._teammates:
-            self._waiting.append(individual)
-        else:
-            self._unsent += 1
+        ratings = (self._round_rating, *(child.outcome.rating for child in children))
+        self._round_rating = min((rating for rating in ratings if rating is not None), default=None)
+        individuals = [child.individual.array() for child in children]
+        are_selected = self._population.admit(stack(individuals))
+        selected = list(compress(individuals, are_selected)) if self._teammates else []
+        self._waiting += selected
+        self._unsent += len(children) - len(selected)
+        work = sum(child.outcome.work for child in children)
         self._unsent_work += work
         self._advance(work)
         if (len(self._waiting) + self._unsent) * SHARES_PER_GENERATION >= len(self.post.below):

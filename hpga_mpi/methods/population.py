@@ -121,8 +121,8 @@ class Population:
         self._similarity += 0.2 * (self._brood.similarities.item(rows) - self._similarity)
         return self._brood.colorings.take(rows, axis=0)
 
-    def admit(self, individuals: Ints, *, unsent: int = 0) -> bool:
-        """Take in children, after `unsent` others that lost elsewhere. True if the last is selected."""
+    def admit(self, individuals: Ints, *, unsent: int = 0) -> list[bool]:
+        """Take in children, after `unsent` others that lost elsewhere. Returns which of them are selected."""
         brood = self._brood
         brood.skip(min(unsent, max(0, brood.size - 2)))
         row = brood.admit_all(individuals, COLORS)
@@ -135,7 +135,8 @@ class Population:
         crowding = brood.num_too_similar / self._sizes.parents - 0.09
         stretch = self._stretch + 0.1 * count * crowding / max(self._sizes.children, self._slaves)
         self._stretch = min(max(stretch, 0.0), MOST_STRETCH)
-        return brood.is_selected(row)
+        capacity = self._sizes.children
+        return [age < capacity and brood.is_selected((row - age) % capacity) for age in range(len(individuals))[::-1]]
 
     def adopt(self, individuals: Ints) -> None:
         """Take in a population, the best first, from another number of colors or another core."""
