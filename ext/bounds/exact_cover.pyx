@@ -39,7 +39,9 @@ cdef class ExactCover:
         cdef int64_t before = self.work, depth, at
         while not self.is_done and self.work < before + work:
             depth, at = self.depth, self.cursors[self.depth]
-            while at < self.sizes[depth] and not has_bit(&self.sets[self.remaining[depth, at], 0], self.vertices[depth]):
+            while at < self.sizes[depth] and not has_bit(
+                &self.sets[self.remaining[depth, at], 0], self.vertices[depth]
+            ):
                 at += 1
             self.work += 10 + at - self.cursors[depth]
             self.cursors[depth] = at + 1

@@ -59,7 +59,7 @@ class Arm:
             return 0.0
         # Its score says nothing until it has settled, and it wins by lasting, long after that score has stood still.
         closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)
-        return weight + LATE_WEIGHT * max(closeness**2, LATE_TRIAL_WORK / (LATE_TRIAL_WORK + self.work))
+        return weight + LATE_WEIGHT * max(closeness**2, 1 - self.work / LATE_TRIAL_WORK)
 
     def _earned_weight(self, best_score: float, all_wins: float) -> float:
         closeness = 1.0 if self.score is None else (best_score + 2) / (self.score + 2)

@@ -46,7 +46,19 @@ def small_graph(rng):
     return n, shuffled(n, edges, rng)
 
 
-@pytest.mark.parametrize("name", PROVERS)
+def test_a_queen_graph_is_tiled_by_its_largest_independent_sets():
+    squares = list(itertools.product(range(7), repeat=2))
+    edges = [
+        (7 * a + b, 7 * c + d)
+        for (a, b), (c, d) in itertools.combinations(squares, 2)
+        if a == c or b == d or abs(a - c) == abs(b - d)
+    ]
+    prover = PROVERS["tiling"](adjacency(49, edges), np.arange(49, dtype=np.int32), np.random.default_rng(1), 7)
+    found = next(step for step in prover.attempt(7) if isinstance(step, Colored))
+    assert not conflicts(edges, found.colors) and np.bincount(found.colors).tolist() == [7] * 7
+
+
+@pytest.mark.parametrize("name", sorted(PROVERS.keys() - {"tiling"}))  # That one only finds colorings.
 def test_no_finding_contradicts_brute_force(name):
     proofs = 0
     for seed in range(1000):

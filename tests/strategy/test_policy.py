@@ -6,6 +6,7 @@ import pytest
 
 from hpga_mpi.methods import METHODS
 from hpga_mpi.run.settings import Settings
+from hpga_mpi.strategy.arms import OPENING_WORK
 from hpga_mpi.strategy.pace import SHORTEST_SLICE
 from hpga_mpi.strategy.policy import ipga
 from hpga_mpi.strategy.portfolio import Portfolio
@@ -90,9 +91,15 @@ def test_a_favorite_that_another_activity_has_beaten_gives_way():
         tasks = simulate(portfolio, lambda task: None, Target(0, 120, 10, 1500, 500_000, is_greedy=is_greedy))
         return sum(task.method == "memetic" for task in tasks) / len(tasks)
 
-    assert share_of_memetic(is_greedy=False) < 0.2 and share_of_memetic(is_greedy=True) > 0.7
+    assert share_of_memetic(is_greedy=False) < 0.2 and share_of_memetic(is_greedy=True) > 0.6
 
 
 def test_without_lists_only_weighting_is_tried():
     tasks = simulate(Portfolio(Settings(), 2, {}), lambda task: 5, Target(0, 500, 300, 30_000, 10**8, has_lists=False))
     assert {(task.method, task.form, task.probe) for task in tasks} == {("weighting", 0, "")}
+
+
+def test_late_methods_wait_until_the_others_have_stalled():
+    tasks = simulate(Portfolio(Settings(), 1, {}), lambda task: 5, Target(0, 50, 10))
+    first = next(at for at, task in enumerate(tasks) if METHODS[task.method].opens_late)
+    assert OPENING_WORK <= first * SHORTEST_SLICE < 2 * OPENING_WORK
