@@ -7,7 +7,7 @@ import pickle
 import signal
 import time
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -44,7 +44,7 @@ def color(
     ranks: int | Literal["auto"] | None = None,
     colors: int | None = None,
     stop_at: int | None = None,
-    minimize: str | None = None,
+    minimize: str | Iterable[str] | Mapping[str, float] | None = None,
     fixed: Table | None = None,
     sizes: Table | None = None,
     allowed: Table | None = None,
@@ -69,7 +69,7 @@ def color(
         ranks: Starts that many processes, or with "auto" one for each core.
         colors: Search at this many colors only. With `minimize`, the colors that may be used.
         stop_at: Search as usual, and stop at this many colors or fewer.
-        minimize: `proximity`, `imbalance`, `clashes`, `distinct`, `same-day` or `changes`.
+        minimize: A term such as `same-day` or `changes`, a list of terms, or a mapping from terms to weights.
         fixed: Colors that must be kept, as `{label: color}`. Each table may also be a path, rows or a frame.
         sizes: What each vertex adds to its color's load, as `{label: size}`.
         allowed: The colors that a vertex may take, as `{label: colors}`.
@@ -101,7 +101,7 @@ def color(
     given: dict[str, Any] = {
         "time_limit": time_limit, "seed": seed, "ranks": ranks, "colors": colors, "stop_at": stop_at,
         "minimize": minimize, "fixed": fixed, "sizes": sizes, "allowed": allowed, "pairs": pairs, "palette": palette,
-        "previous": previous.coloring if isinstance(previous, Result) else previous, "output": output, **settings,
+        "previous": _as_table(previous) if isinstance(previous, Result) else previous, "output": output, **settings,
     }  # fmt: skip
 
     def tell(ending: Ending) -> bool:
@@ -160,6 +160,17 @@ def color(
     return result
 
 
+def _as_table(result: Result) -> Any:
+    """With the names of its colors and its rooms, if it has them."""
+    rows = result.to_rows()
+    kept = [
+        name
+        for name in (rows[0] if rows else ())
+        if name in ("vertex", "source", "target", "key", "color", "name", "room")
+    ]
+    return [{name: row[name] for name in kept} for row in rows] if {"name", "room"} & set(kept) else result.coloring
+
+
 def _refuse_misuse(given: Mapping[str, Any], on_best: object, *, has_launcher: bool) -> None:
     if given["ranks"] is not None and has_launcher:
         raise InputError("ranks starts its own ranks, so it cannot be used with comm or under a launcher. Drop it.")
@@ -181,8 +192,10 @@ def _join(comm: MPI.Intracomm | None) -> World:
 
 def _result_of(ending: Ending) -> Result:
     record, labels = ending.record, ending.book.graph.names
+    coloring, seating = ({}, []) if ending.colors is None else ending.book.labeled(ending.colors)
     return Result(
-        coloring={} if ending.colors is None else dict(zip(labels.tolist(), ending.colors.tolist(), strict=True)),
+        coloring=coloring,
+        seating=seating,
         num_colors=record.num_colors,
         lower_bound=record.lower_bound,
         optimal=record.optimal,
@@ -198,8 +211,7 @@ def _result_of(ending: Ending) -> Result:
         missed_target=record.missed_target,
         methods=msgspec.to_builtins(record.methods),
         layout=msgspec.to_builtins(record.layout),
-        _heading=labels.heading,
-        _palette=ending.book.palette,
+        _columns=ending.book.columns,
     )
 
 
@@ -211,6 +223,9 @@ def _share(world: World, result: Result | None) -> Result:
             data = pickle.dumps(result)
         except (pickle.PicklingError, TypeError, AttributeError):
             coloring = {repr(label): color for label, color in result.coloring.items()}
-            data = pickle.dumps(replace(result, coloring=coloring, clique=list(map(repr, result.clique))))
+            seating = [seat._replace(vertex=repr(seat.vertex)) for seat in result.seating]
+            data = pickle.dumps(
+                replace(result, coloring=coloring, seating=seating, clique=list(map(repr, result.clique)))
+            )
     data = world.broadcast(data)
     return result or pickle.loads(data)

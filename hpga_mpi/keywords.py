@@ -32,6 +32,12 @@ class OtherKeywords(TypedDict, total=False):
     equitable: bool
     separation: bool
     forbidden: Table | None
+    vertices: Table | None
+    demands: bool
+    rooms: Table | None
+    max_rooms: int | None
+    costs: Table | None
+    near: int | None
     proximity_costs: str | Iterable[float] | None
     total_time_limit: Duration | None
     max_generations: int | None

@@ -15,7 +15,8 @@ from hpga_mpi.activities import ACTIVITIES
 from hpga_mpi.methods import METHODS
 from hpga_mpi.model.presets import PRESETS
 from hpga_mpi.provers import PROVERS
-from hpga_mpi.rules import OBJECTIVES, RULES, all_options
+from hpga_mpi.rules import RULES, all_options
+from hpga_mpi.rules.terms import TERMS
 from hpga_mpi.store.codec import decode_checkpoint
 
 SOURCES = sorted((ROOT / "hpga_mpi").rglob("*.py"))
@@ -69,7 +70,7 @@ def test_a_toy_rule_is_a_keyword():
 
 
 def test_the_roles_name_no_kind_of_work():
-    names = {*ACTIVITIES, *METHODS, *PROVERS, *PRESETS, *OBJECTIVES, *all_options()}
+    names = {*ACTIVITIES, *METHODS, *PROVERS, *PRESETS, *TERMS, *all_options()}
     for path in (ROOT / "hpga_mpi/cluster").glob("*.py"):
         texts = {node.value for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Constant)}
         assert not texts & names, path

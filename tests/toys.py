@@ -1,4 +1,4 @@
-"""An activity, a rule and an objective from outside the package. Run as a script, it is the command with all three."""
+"""An activity, a rule and a term from outside the package. Run as a script, it is the command with all three."""
 
 import sys
 
@@ -9,10 +9,11 @@ from hpga_mpi.activities import ACTIVITIES
 from hpga_mpi.activities.board import Planner
 from hpga_mpi.cluster.activity import Activity, Agent
 from hpga_mpi.cluster.messages import COORDINATOR, Effort, State, Table
-from hpga_mpi.model.rules import Cost
 from hpga_mpi.model.schema import Count
-from hpga_mpi.rules import OBJECTIVES, RULES
-from hpga_mpi.rules.base import Objective, Option, Rule
+from hpga_mpi.rules import RULES
+from hpga_mpi.rules.base import Option, Rule
+from hpga_mpi.rules.terms import TERMS
+from hpga_mpi.rules.terms.base import Term
 
 
 class Shuffled(Struct, tag=True):
@@ -68,11 +69,11 @@ class OddFirst(Rule):
         return (f"{name} has the even color {color}" for name, color in coloring.named(is_wrong))
 
 
-class Touching(Objective):
+class Touching(Term):
     """The edges whose ends have adjacent colors."""
 
-    def compile(self, name):
-        return Cost(name, self.num_colors, (0.0, 1.0), self.graph.edge_weights)
+    def compile(self, cost, weight):
+        cost.charge_gaps(self.graph.edge_weights, [0, weight])
 
     def value(self, coloring):
         return sum(abs(int(u) - int(v)) == 1 for u, v in coloring.colors[self.graph.adjacency.edges()])
@@ -83,5 +84,5 @@ if __name__ == "__main__":
 
     ACTIVITIES["shuffling"] = Shuffling
     RULES.append(OddFirst)
-    OBJECTIVES["touching"] = Touching
+    TERMS["touching"] = Touching
     sys.exit(main())

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 
 from adjacency cimport Lists, check_values, degree, lists_of
-from loads cimport Limits, is_allowed, limits_of
+from loads cimport Loads, apply_load, empty_loads, excess, is_allowed, loads_of
 from rng cimport below
 
 import numpy as np
@@ -17,28 +17,26 @@ cdef enum:
 cdef class Placer:
     """Puts an uncolored vertex where those that it ejects have the least priority. Each ejection raises theirs."""
 
-    cdef object rules, capacities
+    cdef list owned
     cdef Lists g
-    cdef Limits limits
+    cdef Loads loads
     cdef uint64_t rng
     cdef readonly int32_t missing
-    cdef int32_t full_colors  # Those that hold one vertex more than their share.
-    cdef int32_t[::1] colors, uncolored, members, victims
+    cdef int32_t[::1] colors, uncolored, victims
     cdef int32_t[::1] following, preceding  # A ring for each color, whose head is at n + color.
-    cdef int64_t[::1] loads, priorities, seen_at
+    cdef int64_t[::1] priorities, seen_at
     cdef int64_t[:, ::1] in_the_way  # By color: the priority, size and number of a vertex's neighbors.
     cdef int64_t[::1] rooms  # While it fills: a tree over the colors, whose nodes hold the most room below them.
     cdef int64_t leaves, visit, work
 
     def __init__(self, rules, int32_t k, uint64_t seed):
-        self.rules, self.g, self.capacities, self.rng = rules, lists_of(rules.apart), rules.capacities_for(k), seed
-        self.limits, self.leaves = limits_of(rules, self.capacities), 1 << int(k).bit_length()
+        self.owned, self.g, self.rng = [], lists_of(rules.apart), seed
+        self.loads, self.leaves = loads_of(rules, rules.capacities_for(k), self.owned), 1 << int(k).bit_length()
         self.rooms = np.full(2 * self.leaves, -1, np.int64)
         n = self.g.n
         self.colors, self.uncolored = np.empty((2, n), np.int32)
         self.following, self.preceding = np.empty((2, n + k), np.int32)
-        self.members, self.victims = np.empty(k, np.int32), np.empty(MOST_SEEN, np.int32)
-        self.loads, self.in_the_way = np.empty(k, np.int64), np.zeros((k, 3), np.int64)
+        self.victims, self.in_the_way = np.empty(MOST_SEEN, np.int32), np.zeros((k, 3), np.int64)
         self.priorities, self.seen_at = np.ones(n, np.int64), np.zeros(n, np.int64)
         self.clear()
 
@@ -49,11 +47,10 @@ cdef class Placer:
 
     cdef clear(self):
         self.colors[:] = -1
-        self.members[:] = 0
-        self.loads[:] = 0
-        self.missing = self.full_colors = 0
+        empty_loads(&self.loads)
+        self.missing = 0
         cdef int32_t head
-        for head in range(self.g.n, self.g.n + self.limits.k):
+        for head in range(self.g.n, self.g.n + self.loads.k):
             self.following[head] = self.preceding[head] = head
 
     def fill(self, order, wishes=None):
@@ -62,7 +59,7 @@ cdef class Placer:
         if not np.bincount(order, minlength=self.g.n).all():
             raise ValueError("expected each vertex once")
         cdef const int32_t[::1] vertices = order, wished
-        cdef int32_t i, v, color, k = self.limits.k
+        cdef int32_t i, v, color, k = self.loads.k
         self.clear()
         self.work = 20_000
         if wishes is not None:
@@ -82,7 +79,7 @@ cdef class Placer:
                 continue
             self.mark_colors_near(v)
             color = self.first_fitting(v)
-            if self.limits.fewest > 1 and color < k:
+            if self.loads.fewest > 1 and color < k:
                 color = self.emptier_fitting(v, color)
             if color < k:
                 self.put(v, color)
@@ -95,7 +92,7 @@ cdef class Placer:
 
     cdef inline void note_room(self, int32_t color) noexcept:
         cdef int64_t node = self.leaves + color
-        self.rooms[node] = self.limits.capacities[color] - self.loads[color] if self.has_room(color, 0, 1) else -1
+        self.rooms[node] = self.loads.capacities[color] - self.loads.sums[color] if self.has_room(color, 0, 1) else -1
         while node > 1:
             node //= 2
             self.rooms[node] = max(self.rooms[2 * node], self.rooms[2 * node + 1])
@@ -108,7 +105,7 @@ cdef class Placer:
             while node & 1:
                 node //= 2
             if not node:
-                return self.limits.k
+                return self.loads.k
             node += 1
         while node < self.leaves:
             node = 2 * node + (self.rooms[2 * node] < size)
@@ -117,24 +114,24 @@ cdef class Placer:
     cdef inline int32_t first_fitting(self, int32_t v) noexcept:
         cdef int64_t e
         cdef int32_t color
-        if self.limits.allowed_starts[v] == self.limits.allowed_starts[v + 1]:
-            color = self.first_with_room(0, self.limits.sizes[v])
-            while color < self.limits.k and not self.fits(v, color):
+        if self.loads.allowed_starts[v] == self.loads.allowed_starts[v + 1]:
+            color = self.first_with_room(0, self.loads.sizes[v])
+            while color < self.loads.k and not self.fits(v, color):
                 if self.in_the_way[color, 0] != self.visit:  # Another color has taken the last spare place.
                     self.note_room(color)
-                color = self.first_with_room(color + 1, self.limits.sizes[v])
+                color = self.first_with_room(color + 1, self.loads.sizes[v])
             return color
-        for e in range(self.limits.allowed_starts[v], self.limits.allowed_starts[v + 1]):
-            if self.limits.allowed[e] < self.limits.k and self.fits(v, self.limits.allowed[e]):
-                return self.limits.allowed[e]
-        return self.limits.k
+        for e in range(self.loads.allowed_starts[v], self.loads.allowed_starts[v + 1]):
+            if self.loads.allowed[e] < self.loads.k and self.fits(v, self.loads.allowed[e]):
+                return self.loads.allowed[e]
+        return self.loads.k
 
     cdef inline int32_t emptier_fitting(self, int32_t v, int32_t best) noexcept:
         """Even colors must fill at one pace, or the last vertices have only one to go to."""
-        cdef int32_t k = self.limits.k, color = below(&self.rng, k)
+        cdef int32_t k = self.loads.k, color = below(&self.rng, k)
         for _ in range(min(k, MOST_SEEN)):
             color = color + 1 if color + 1 < k else 0
-            if self.members[color] < self.members[best] and self.fits(v, color):
+            if self.loads.counts[color] < self.loads.counts[best] and self.fits(v, color):
                 best = color
         self.work += min(k, MOST_SEEN)
         return best
@@ -151,16 +148,13 @@ cdef class Placer:
         self.work += 2
         return (
             self.in_the_way[color, 0] != self.visit
-            and self.has_room(color, self.limits.sizes[v], 1)
-            and is_allowed(&self.limits, v, color)
+            and self.has_room(color, self.loads.sizes[v], 1)
+            and is_allowed(&self.loads, v, color)
         )
 
     cdef inline bint has_room(self, int32_t color, int64_t size, int64_t count) noexcept:
-        cdef bint may_be_full = self.members[color] > self.limits.share or self.full_colors < self.limits.spare
-        return (
-            self.loads[color] + size <= self.limits.capacities[color]
-            and self.members[color] + count <= self.limits.share + may_be_full
-        )
+        cdef bint may_be_full = self.loads.counts[color] > self.loads.share or self.loads.full < self.loads.spare
+        return not excess(&self.loads, color, size) and self.loads.counts[color] + count <= self.loads.share + may_be_full
 
     def run(self, int64_t work):
         """Search until no vertex is missing, or the work is spent. Returns the work and the moves."""
@@ -175,17 +169,17 @@ cdef class Placer:
         cdef int32_t v = self.uncolored[at], u, color, chosen = -1, ties = 0, count
         cdef int64_t e, cost, lowest = INT64_MAX
         self.visit += 1
-        self.work += 60 + 4 * degree(&self.g, v) + 4 * self.limits.k
+        self.work += 60 + 4 * degree(&self.g, v) + 4 * self.loads.k
         for e in range(self.g.starts[v], self.g.ends[v]):
             u = self.g.neighbors[e]
             color = self.colors[u]
             if color >= 0:
                 self.seen_at[u] = self.visit
                 self.in_the_way[color, 0] += self.priorities[u]
-                self.in_the_way[color, 1] += self.limits.sizes[u]
+                self.in_the_way[color, 1] += self.loads.sizes[u]
                 self.in_the_way[color, 2] += 1
-        for color in range(self.limits.k):
-            if self.in_the_way[color, 0] <= lowest and is_allowed(&self.limits, v, color):
+        for color in range(self.loads.k):
+            if self.in_the_way[color, 0] <= lowest and is_allowed(&self.loads, v, color):
                 cost = self.cost_of_room(v, color, &count)
                 if cost < lowest:
                     lowest, chosen, ties = cost, color, 1
@@ -202,21 +196,21 @@ cdef class Placer:
                 if self.colors[self.g.neighbors[e]] == chosen:
                     self.eject(self.g.neighbors[e])
             self.put(v, chosen)
-        for color in range(self.limits.k):
+        for color in range(self.loads.k):
             self.in_the_way[color, 0] = self.in_the_way[color, 1] = self.in_the_way[color, 2] = 0
 
     cdef int64_t cost_of_room(self, int32_t v, int32_t color, int32_t* count) noexcept:
         """The priority of v's neighbors in this color, and of the `victims` that must leave with them."""
-        cdef int64_t cost = self.in_the_way[color, 0], size = self.limits.sizes[v] - self.in_the_way[color, 1], excess
+        cdef int64_t cost = self.in_the_way[color, 0], size = self.loads.sizes[v] - self.in_the_way[color, 1], over
         cdef int32_t u, victim, seen
         cdef double price, lowest
         count[0] = 0
         while not self.has_room(color, size, 1 - self.in_the_way[color, 2] - count[0]):
-            excess = self.loads[color] + size - self.limits.capacities[color]
+            over = excess(&self.loads, color, size)
             u, victim, seen, lowest = self.following[self.g.n + color], -1, 0, 1e300
             while u < self.g.n and seen < MOST_SEEN:
-                if self.seen_at[u] != self.visit and (excess <= 0 or self.limits.sizes[u]):
-                    price = self.priorities[u] / <double>(min(excess, self.limits.sizes[u]) if excess > 0 else 1)
+                if self.seen_at[u] != self.visit and (not over or self.loads.sizes[u]):
+                    price = self.priorities[u] / <double>(min(over, self.loads.sizes[u]) if over else 1)
                     if price < lowest:
                         victim, lowest = u, price
                     seen += 1
@@ -228,7 +222,7 @@ cdef class Placer:
             self.victims[count[0]], self.seen_at[victim] = victim, self.visit
             count[0] += 1
             cost += self.priorities[victim]
-            size -= self.limits.sizes[victim]
+            size -= self.loads.sizes[victim]
         for seen in range(count[0]):
             self.seen_at[self.victims[seen]] = 0
         return cost
@@ -236,17 +230,13 @@ cdef class Placer:
     cdef inline void put(self, int32_t v, int32_t color) noexcept:
         cdef int32_t head = self.g.n + color, last = self.preceding[head]
         self.colors[v] = color
-        self.loads[color] += self.limits.sizes[v]
-        self.full_colors += self.members[color] == self.limits.share
-        self.members[color] += 1
+        apply_load(&self.loads, v, color, 1)
         self.following[last], self.preceding[v], self.following[v], self.preceding[head] = v, last, head, v
 
     cdef inline void eject(self, int32_t v) noexcept:
         cdef int32_t color = self.colors[v]
         self.colors[v] = -1
-        self.loads[color] -= self.limits.sizes[v]
-        self.members[color] -= 1
-        self.full_colors -= self.members[color] == self.limits.share
+        apply_load(&self.loads, v, color, -1)
         self.following[self.preceding[v]] = self.following[v]
         self.preceding[self.following[v]] = self.preceding[v]
         self.priorities[v] += 1

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from adjacency cimport Lists, check_values, degree, lists_of
-from loads cimport Limits, is_allowed, limits_of
+from loads cimport Loads, apply_load, is_allowed, loads_of, overload_delta, unevenness_delta
 from rng cimport below, next_random
 
 import numpy as np
@@ -19,22 +19,21 @@ cdef enum:
 cdef class Relaxer:
     """A vertex takes, at random, any color that costs at most a random amount more than its own."""
 
-    cdef object rules, capacities
+    cdef list owned
     cdef Lists g
-    cdef Limits limits
+    cdef Loads loads
     cdef uint64_t rng
-    cdef readonly int64_t clashes, unevenness, overload
-    cdef int32_t penalty, most, turn
+    cdef readonly int64_t clashes
+    cdef int32_t penalty, turn
     cdef double mean_size
     cdef int32_t[:, ::1] costs
-    cdef int32_t[::1] colors, members, entry_costs
-    cdef int64_t[::1] loads
+    cdef int32_t[::1] colors, entry_costs
     cdef float[::1] draws
 
     def __init__(self, rules, int32_t k, coloring, uint64_t seed):
         """A vertex with no color, or with one that it is not allowed, starts where it clashes least."""
-        self.rules, self.g, self.capacities, self.rng = rules, lists_of(rules.apart), rules.capacities_for(k), seed
-        self.limits = limits_of(rules, self.capacities)
+        self.owned, self.g, self.rng = [], lists_of(rules.apart), seed
+        self.loads = loads_of(rules, rules.capacities_for(k), self.owned)
         check_values(coloring, self.g.n, -1, 2**31)
         if not self.g.n or rules.apart.degrees.max() >= FORBIDDEN // CLASH // 2:
             raise ValueError("expected a vertex, and fewer neighbors")
@@ -45,13 +44,11 @@ cdef class Relaxer:
         costs[rules.owners[rules.allowed < k], rules.allowed[rules.allowed < k]] = 0
         if costs.min(axis=1).any():
             raise ValueError("expected an allowed color for each vertex")
-        self.costs, self.colors, self.loads = costs, np.full(self.g.n, -1, np.int32), np.zeros(k, np.int64)
-        self.members, self.entry_costs = np.zeros((2, width), np.int32)
+        self.costs, self.colors, self.entry_costs = costs, np.full(self.g.n, -1, np.int32), np.zeros(width, np.int32)
         self.draws = -np.log((np.arange(DRAWS, dtype=np.float32) + np.float32(0.5)) / np.float32(DRAWS))
-        self.most, self.mean_size = self.limits.share + (self.limits.spare > 0), max(1, rules.sizes.mean())
-        self.unevenness = <int64_t>k * self.limits.fewest
+        self.mean_size = max(1, rules.sizes.mean())
         for v in range(self.g.n):
-            if 0 <= wished[v] < k and is_allowed(&self.limits, v, wished[v]):
+            if 0 <= wished[v] < k and is_allowed(&self.loads, v, wished[v]):
                 self.enter(v, wished[v], 1)
         for v in range(self.g.n):
             if self.colors[v] < 0:
@@ -64,6 +61,14 @@ cdef class Relaxer:
     @property
     def coloring(self):
         return np.array(self.colors)
+
+    @property
+    def unevenness(self):
+        return self.loads.unevenness
+
+    @property
+    def overload(self):
+        return self.loads.overload
 
     @property
     def missing(self):
@@ -80,12 +85,12 @@ cdef class Relaxer:
         cdef int64_t done = 0, moves = 0
         cdef uint64_t dice
         self.penalty = <int32_t>(penalty * CLASH)
-        for color in range(self.limits.k):
-            entry_costs[color] = self.entry_cost(self.members[color])
-        while done < work and (self.clashes or self.unevenness or self.overload):
+        for color in range(self.loads.k):
+            entry_costs[color] = self.entry_cost(self.loads.counts[color])
+        while done < work and (self.clashes or self.loads.unevenness or self.loads.overload):
             self.turn = v = self.turn + 1 if self.turn + 1 < self.g.n else 0
             dice, home, costs = next_random(&self.rng), self.colors[v], &self.costs[v, 0]
-            limit = costs[home] + self.entry_cost(self.members[home] - 1)
+            limit = costs[home] + self.entry_cost(self.loads.counts[home] - 1)
             limit += <int32_t>(temperature * CLASH * self.draws[dice & (DRAWS - 1)])
             count = 0
             for color in range(width):
@@ -107,26 +112,19 @@ cdef class Relaxer:
         return done, moves
 
     cdef inline int32_t entry_cost(self, int32_t members) noexcept:
-        return self.penalty * ((members >= self.most) - (members < self.limits.fewest))
-
-    cdef inline int64_t added_excess(self, int32_t color, int64_t size) noexcept:
-        cdef int64_t excess = self.loads[color] - self.limits.capacities[color]
-        return max(0, excess + size) - max(0, excess)
+        return self.penalty * unevenness_delta(&self.loads, members)
 
     cdef inline int64_t added_overload(self, int32_t v, int32_t color) noexcept:
-        return self.added_excess(color, self.limits.sizes[v]) + self.added_excess(self.colors[v], -self.limits.sizes[v])
+        cdef int64_t size = self.loads.sizes[v]
+        return overload_delta(&self.loads, color, size) + overload_delta(&self.loads, self.colors[v], -size)
 
     cdef inline void enter(self, int32_t v, int32_t color, int32_t sign) noexcept:
         """Or leave, with the sign -1."""
-        cdef int32_t without = self.members[color] - (sign < 0)
         cdef int32_t* column = &self.costs[0, color]
         cdef const int32_t* neighbors = self.g.neighbors
         cdef int64_t e, width = self.costs.shape[1]
         self.clashes += sign * (self.costs[v, color] // CLASH)
-        self.unevenness += sign * ((without >= self.most) - (without < self.limits.fewest))
-        self.overload += self.added_excess(color, sign * self.limits.sizes[v])
-        self.loads[color] += sign * self.limits.sizes[v]
-        self.members[color] += sign
-        self.entry_costs[color], self.colors[v] = self.entry_cost(self.members[color]), color
+        apply_load(&self.loads, v, color, sign)
+        self.entry_costs[color], self.colors[v] = self.entry_cost(self.loads.counts[color]), color
         for e in range(self.g.starts[v], self.g.ends[v]):
             column[neighbors[e] * width] += sign * CLASH

@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 
 from adjacency cimport check_values
-from loads cimport Limits, limits_of
+from loads cimport Loads, apply_load, excess, loads_of
 from rng cimport below
 
 import numpy as np
@@ -30,39 +30,37 @@ cdef enum:
 cdef class Repairer:
     """`missing` counts what is broken, in no particular unit. It is 0 for a coloring that keeps the rules."""
 
-    cdef object rules, network, capacities
-    cdef Limits limits
+    cdef list owned
+    cdef Loads loads
     cdef uint64_t rng
     cdef const int64_t[::1] value_starts, member_starts, option_starts, options, arc_starts, nogood_starts
     cdef const int32_t[::1] values, members, homes
     cdef const int32_t[:, ::1] arcs
     cdef const int64_t[:, ::1] nogoods
-    cdef int32_t[::1] costs, weights, tolls, colors, unit_of, suspects, counts, home_weights
-    cdef int64_t[::1] at, tabu_until, loads, load_weights  # `at` is a position in `values`, or -1.
+    cdef int32_t[::1] costs, weights, tolls, colors, unit_of, suspects, home_weights
+    cdef int64_t[::1] at, tabu_until, load_weights  # `at` is a position in `values`, or -1.
     cdef uint8_t[::1] is_suspect
-    cdef int64_t n, num_units, num_suspects, broken, overfull, uneven, added_weight, now, work, mean_size
+    cdef int64_t n, num_units, num_suspects, broken, added_weight, now, work, mean_size
     cdef int64_t away, most_away
     cdef bint has_loads, has_nogoods, has_tolls, has_homes
 
     def __init__(self, rules, network, int32_t k, uint64_t seed):
         """`network` must be that of the rules at k colors."""
-        self.rules, self.network, self.capacities, self.rng = rules, network, rules.capacities_for(k), seed
-        self.limits = limits_of(rules, self.capacities)
+        self.owned, self.rng = [], seed
+        self.loads = loads_of(rules, rules.capacities_for(k), self.owned)
         self.value_starts, self.values, self.member_starts, self.members, self.option_starts = network[:5]
         self.options, self.arc_starts, self.arcs, self.nogood_starts, self.nogoods = network[5:10]
         self.n, self.num_units = len(rules.sizes), len(network.member_starts) - 1
         check_values(network.values, len(network.values), 0, k)
         self.has_loads, self.has_nogoods = rules.capacity is not None or rules.equitable, len(network.nogoods)
         self.costs, self.weights = np.zeros(len(network.values), np.int32), np.ones(network.num_constraints, np.int32)
-        self.tolls, self.counts = np.zeros((2, k), np.int32)
-        self.loads, self.load_weights = np.zeros(k, np.int64), np.ones(k, np.int64)
+        self.tolls, self.load_weights = np.zeros(k, np.int32), np.ones(k, np.int64)
         self.colors, self.at = np.full(self.n, -1, np.int32), np.full(self.n, -1, np.int64)
         self.suspects, self.is_suspect = np.empty(self.num_units, np.int32), np.zeros(self.num_units, np.uint8)
         self.tabu_until = np.zeros(self.num_units, np.int64)
         unit_of = np.empty(self.n, np.int32)
         unit_of[network.members] = np.arange(self.num_units).repeat(np.diff(network.member_starts))
         self.unit_of, self.mean_size = unit_of, max(1, rules.sizes.sum() // max(1, self.n))
-        self.uneven = <int64_t>k * self.limits.fewest
 
     @property
     def coloring(self):
@@ -73,7 +71,7 @@ cdef class Repairer:
         cdef int64_t v, closed = 0
         for v in range(self.n if self.has_tolls and self.at[0] >= 0 else 0):
             closed += self.n * (self.tolls[self.colors[v]] > 0)  # It has no open color, and no move can mend that.
-        return self.broken + self.overfull + self.uneven + closed + (self.away > self.most_away)
+        return self.broken + self.has_bad_loads() + closed + (self.away > self.most_away)
 
     def limit_changes(self, homes, int64_t most_away):
         """Before the first `fill`: only this many vertices may be away from their homes. -1 is no home."""
@@ -89,7 +87,7 @@ cdef class Repairer:
         With `is_open`, a flag for each color, the others are avoided.
         """
         check_values(order, self.n, 0, self.n)
-        if not np.bincount(order, minlength=self.n).all() or (is_open is not None and len(is_open) != self.limits.k):
+        if not np.bincount(order, minlength=self.n).all() or (is_open is not None and len(is_open) != self.loads.k):
             raise ValueError("expected each vertex once, and a flag for each color")
         cdef const int32_t[::1] vertices = order, wished
         cdef int64_t i, unit, option, member
@@ -125,7 +123,7 @@ cdef class Repairer:
         if self.n and self.at[0] < 0:
             raise ValueError("expected a coloring to start from")
         self.work = 0
-        while (self.broken or self.overfull or self.uneven or self.away > self.most_away) and self.work < work:
+        while (self.broken or self.has_bad_loads() or self.away > self.most_away) and self.work < work:
             self.now += 1
             self.step()
         return max(1, self.work), self.now - first
@@ -154,21 +152,18 @@ cdef class Repairer:
             return self.value_starts[self.members[first]] + option
         return self.options[self.option_starts[unit] + option * size + member - first]
 
-    cdef inline int64_t load_cost(self, int64_t color) noexcept:
-        cdef int64_t excess = max(0, self.loads[color] - self.limits.capacities[color])
-        return self.load_weights[color] * (
-            (excess > 0) + min(excess // self.mean_size, 1 << 20) + self.unevenness(color)
-        )
+    cdef inline bint has_bad_loads(self) noexcept:
+        return self.loads.overload or self.loads.unevenness
 
-    cdef inline int64_t unevenness(self, int64_t color) noexcept:
-        cdef int64_t count = self.counts[color]
-        return max(0, max(count - self.limits.share - (self.limits.spare > 0), self.limits.fewest - count))
+    cdef inline int64_t load_cost(self, int64_t color) noexcept:
+        cdef int64_t over = excess(&self.loads, color, 0), count = self.loads.counts[color]
+        cdef int64_t uneven = max(0, max(count - self.loads.most, self.loads.fewest - count))
+        return self.load_weights[color] * ((over > 0) + min(over // self.mean_size, 1 << 20) + uneven)
 
     cdef inline int64_t add_load(self, int64_t v, int64_t color, int64_t sign) noexcept:
         """Returns what it adds to the cost."""
         cdef int64_t before = self.load_cost(color)
-        self.loads[color] += sign * self.limits.sizes[v]
-        self.counts[color] += sign
+        apply_load(&self.loads, v, color, sign)
         return self.load_cost(color) - before
 
     cdef inline int64_t option_cost(self, int64_t unit, int64_t option) noexcept:
@@ -190,7 +185,7 @@ cdef class Repairer:
             self.work += 4
             if cost < lowest:
                 lowest, chosen = cost, option
-                if not (cost or self.limits.fewest):
+                if not (cost or self.loads.fewest):
                     break
         return chosen
 
@@ -224,11 +219,11 @@ cdef class Repairer:
                 self.num_suspects -= 1
                 self.suspects[place], self.is_suspect[unit] = self.suspects[self.num_suspects], False
         left = count + MOST_SCANNED
-        for _ in range(8 * self.limits.k if self.overfull or self.uneven else 0):
+        for _ in range(8 * self.loads.k if self.has_bad_loads() else 0):
             v = below(&self.rng, self.n)
             self.work += 4
-            if self.loads[self.colors[v]] > self.limits.capacities[self.colors[v]] or (
-                self.uneven and self.counts[self.colors[v]] > self.limits.fewest
+            if excess(&self.loads, self.colors[v], 0) or (
+                self.loads.unevenness and self.loads.counts[self.colors[v]] > self.loads.fewest
             ):
                 candidates[count] = self.unit_of[v]
                 count += 1
@@ -301,11 +296,7 @@ cdef class Repairer:
             self.away += sign
             self.suspect(self.unit_of[v])
         if self.has_loads:
-            self.overfull -= self.loads[color] > self.limits.capacities[color]
-            self.uneven -= self.unevenness(color)
-            self.add_load(v, color, sign)
-            self.overfull += self.loads[color] > self.limits.capacities[color]
-            self.uneven += self.unevenness(color)
+            apply_load(&self.loads, v, color, sign)
 
     cdef inline bint breaks(self, int64_t arc, int64_t color) noexcept:
         cdef int64_t other = self.colors[self.arcs[arc, OTHER]]
@@ -328,10 +319,10 @@ cdef class Repairer:
         cdef int64_t count = end - at, half
         cdef int32_t* costs = &self.costs[0]
         cdef const int32_t* values = &self.values[0]
-        if count == self.limits.k:
-            for value in range(max(0, low), min(high + 1, self.limits.k)):
+        if count == self.loads.k:
+            for value in range(max(0, low), min(high + 1, self.loads.k)):
                 costs[at + value] += weight * min(DEAREST, BREAK_COST + min(value - low, high - value))
-            self.work += 8 + max(0, min(high + 1, self.limits.k) - max(0, low))
+            self.work += 8 + max(0, min(high + 1, self.loads.k) - max(0, low))
             return
         while count > 1:
             half = count // 2
@@ -378,7 +369,7 @@ cdef class Repairer:
                         heaviest = max(heaviest, self.add_weight(self.nogoods[e, 2]))
                     e += 1
                     self.work += 1
-        for color in range(self.limits.k if self.overfull or self.uneven else 0):
+        for color in range(self.loads.k if self.has_bad_loads() else 0):
             self.load_weights[color] += self.load_cost(color) > 0
             heaviest = max(heaviest, self.load_weights[color])
         if heaviest >= HEAVIEST or self.added_weight > MEAN_WEIGHT * (1 + self.arcs.shape[0] // 2 + self.n):
@@ -397,7 +388,7 @@ cdef class Repairer:
             self.weights[i] = (self.weights[i] + 1) // 2
         for i in range(self.n if self.has_homes else 0):
             self.weigh_home(i, (self.home_weights[i] + 1) // 2)
-        for i in range(self.limits.k):
+        for i in range(self.loads.k):
             self.load_weights[i] = (self.load_weights[i] + 1) // 2
         for i in range(self.n):
             self.count_in(i, 1)

@@ -4,10 +4,8 @@ from hpga_mpi.activities.descent import Descent
 from hpga_mpi.activities.extraction import Extracting
 from hpga_mpi.activities.generations import Generations
 from hpga_mpi.activities.improving import Improving
-from hpga_mpi.activities.placing import Placing
 from hpga_mpi.activities.population import SharedPopulation
 from hpga_mpi.activities.proving import Proving
-from hpga_mpi.activities.refuting import Refuting
 from hpga_mpi.activities.starting import Starting
 from hpga_mpi.cluster.activity import Activity
 
@@ -19,7 +17,5 @@ ACTIVITIES: dict[str, type[Activity]] = {
     "extraction": Extracting,
     "starting": Starting,
     "proving": Proving,
-    "placing": Placing,
     "improving": Improving,
-    "refuting": Refuting,
 }

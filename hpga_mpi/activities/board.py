@@ -32,6 +32,9 @@ class Listener(Protocol):
     def note_lost_proof(self, note: str) -> None:
         """A proof was found, but does not count."""
 
+    def note_obstacle(self, note: str) -> None:
+        """A search cannot run."""
+
     def note_proving(self, prover: str, seconds: float) -> None: ...
 
     def note_task(self, island: int, task: Task) -> None: ...
@@ -53,7 +56,8 @@ class Detour:
 class Board:
     """Attributes:
     target: What plain coloring is to beat, or None once it has its answer.
-    work: What all slaves together have spent on searching.
+    work: What all slaves together have spent on plain coloring.
+    ruled_work: And on searching under the rules.
     """
 
     def __init__(self, problem: Problem, listener: Listener, settings: CommonSettings) -> None:
@@ -62,7 +66,7 @@ class Board:
         self.target: Target | None = None
         self.detour: Detour | None = None
         self.stop_reason: str | None = None
-        self.work = 0
+        self.work = self.ruled_work = 0
         self._has_begun = False
 
     def offer(self, part: int, colors: Ints, island: int | None, method: str) -> bool:

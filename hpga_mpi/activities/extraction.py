@@ -19,9 +19,9 @@ from hpga_mpi.methods.extraction import EPISODE_MOVES, Pool, Remainder
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.builds import best_build
 from hpga_mpi.model.recolor import count_colors
+from hpga_mpi.model.work import NOMINAL_WORK_PER_SECOND
 from hpga_mpi.presolve.parts import Part
 from hpga_mpi.strategy import passes
-from hpga_mpi.strategy.pace import NOMINAL_WORK_PER_SECOND
 from hpga_mpi.strategy.portfolio import is_loose
 from hpga_mpi.strategy.tasks import Target
 

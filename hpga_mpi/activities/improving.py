@@ -1,167 +1,291 @@
-"""Lowering an objective by annealing. After each stage of cooling, all slaves go on from the best state of any."""
+"""The search under rules. Each slave shares its time among the ways that suit the goal, and offers what they find."""
 
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct, structs
 
-from hpga_mpi.activities.board import Board
-from hpga_mpi.activities.offers import Offer, OfferGatherer, OfferJudge, OfferMaker
-from hpga_mpi.cluster.activity import Activity, Post
-from hpga_mpi.cluster.messages import COORDINATOR, State, Table
-from hpga_mpi.strategy import cooling
-from hpga_mpi.strategy.pace import NOMINAL_WORK_PER_SECOND
-from hpga_mpi.strategy.scheduler import DOMINANT_SHARE
+from hpga_mpi.activities.board import Board, Planner
+from hpga_mpi.cluster.activity import Activity, Agent, Post
+from hpga_mpi.cluster.messages import COORDINATOR, Effort, State, Table
+from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.work import STEP_WORK
+from hpga_mpi.strategy.pace import slice_work
+from hpga_mpi.strategy.scheduler import DOMINANT_SHARE, Scheduler
 
 if TYPE_CHECKING:
-    from hpga_mpi.methods.improving import Annealer
     from hpga_mpi.presolve.problem import Problem
+    from hpga_mpi.ways.base import Found, Goal, Way
 
-ROUNDING = 1 + 1e-6  # How far a kernel's value may lie above the objective's.
+GOOD_START = 0.9  # A plain coloring with this share of the colors is as good a start as a better one.
+WINNER_SHARE = 1.0  # What the ways that found the last plans get, beyond the 1 that each has.
+NEARLY_DONE = 0.95  # A round of cooling that has come this far is not worth resuming.
 
 
 class Brief(Struct, tag=True):
-    """Coordinator to master, and on to the slaves."""
+    """Coordinator to master, and on to the slaves: the goal, and the ways that are to seek it."""
 
-    start: Table  # It keeps the rules.
-    resumed_at: float  # How far the cooling of that state had come.
-    least_value: float
+    ways: list[str]
     share: float
+    k: int
+    fewest: int
+    starts: list[Table]
+    best: Table | None
+    value: float
+    least_value: float
+    resumed_at: float
 
 
-class Lead(Struct, tag=True):
+class Offer(Struct, tag=True):
+    """Slave to master after a slice of work, and on to the coordinator if it is better or ends a generation."""
+
+    island: int
+    work: int
+    way: str = ""
+    score: float = math.inf
+    plan: Table | None = None
+    ends_generation: bool = False
+
+
+class Leading(Struct, tag=True):
     """A slave's state after a stage of cooling. The best so far goes up to the coordinator, and down to all."""
 
+    way: str
     stage: int
     energy: float
-    colors: Table
+    plan: Table
     progress: float
     is_rising: bool = True
 
-    def beats(self, other: Lead | None) -> bool:
+    def beats(self, other: Any) -> bool:
         return other is None or (self.stage, -self.energy) > (other.stage, -other.energy)
 
 
-class ImprovingPlanner(OfferJudge):
-    method = "improving"
+def _ways() -> dict[str, type[Way]]:
+    from hpga_mpi.ways import WAYS  # Plain coloring starts sooner without them.
 
+    return WAYS
+
+
+def _goal_of(brief: Brief) -> Goal:
+    from hpga_mpi.ways.base import Goal
+
+    starts, best = [table.array()[0] for table in brief.starts], brief.best.array()[0] if brief.best else None
+    return Goal(brief.k, brief.fewest, starts, best, brief.value, brief.least_value)
+
+
+class ImprovingPlanner(Planner):
     def __init__(self, post: Post, board: Board) -> None:
         super().__init__(post, board)
-        self._lead: Lead | None = None
-        self._resumed: Lead | None = None
+        assert board.problem.ruled
+        self._ruled = board.problem.ruled
+        self._told: object = None
+        self._lead: Leading | None = None
+        self._resumed: State | None = None
+        self._stale_generations = 0  # Of all islands together.
+        self._is_news_to_slaves = True  # Otherwise the best plan is one that they pass among themselves.
+        self._obstacles: dict[tuple[str, int], str] = {}
 
-    def receive(self, message: Offer | Lead) -> None:
+    def receive(self, message: Offer | Leading) -> None:
         if isinstance(message, Offer):
-            super().receive(message)
+            self._judge(message)
         elif message.beats(self._lead):
             self._lead = message
             self.post.send_down(structs.replace(message, is_rising=False))
 
     def replan(self) -> None:
-        ruled = self.ruled
-        # While neighbors clash, plain coloring may yet find a coloring in which none do.
-        share = 1.0 if self.board.target and ruled.has_clashes else DOMINANT_SHARE
-        if ruled.colors is not None and self.is_news((ruled.least_value, share)):
-            start = (self._resumed.colors, self._resumed.progress) if self._resumed else (Table.of(ruled.colors), 0.0)
-            self.post.send_down(Brief(*start, ruled.least_value, share))
+        ruled, rules = self._ruled, self._ruled.rules
+        k = ruled.colors_to_try if rules.cost or ruled.plan is None else ruled.num_colors - 1
+        best = None if ruled.plan is None else Table.of(ruled.plan)
+        starts = list(map(Table.of, ruled.starts))
+        resumed_at = self._resumed.facts["progress"] if self._resumed else 0.0
+        brief = Brief(
+            [], self._share(k), k, ruled.fewest_colors, starts, best, ruled.value, ruled.least_value, resumed_at
+        )
+        goal = _goal_of(brief)
+        aims = {name: way.aim(rules, goal) for name, way in _ways().items() if self._can_run(name, way, goal)}
+        gist = aims, brief.share, brief.fewest, brief.least_value, ruled.plain.num_colors
+        if self._told is None and self._resumed and ruled.book.is_kept_by(self._resumed.table.array()[0]):
+            brief.best = self._resumed.table
+        if gist != self._told or self._is_news_to_slaves:
+            self._told = gist
+            self.post.send_down(structs.replace(brief, ways=list(aims)))
 
     def save(self) -> list[State]:
-        lead = self._lead or self._resumed
-        return [State({"progress": lead.progress}, lead.colors)] if lead and lead.progress < cooling.NEARLY_DONE else []
+        state = State({"progress": self._lead.progress}, self._lead.plan) if self._lead else self._resumed
+        return [state] if state and state.facts["progress"] < NEARLY_DONE else []
 
     def restore(self, states: list[State]) -> None:
-        if self.ruled.book.is_kept_by(states[0].table.array()[0]):
-            self._resumed = Lead(0, 0.0, states[0].table, states[0].facts["progress"])
+        self._resumed = states[0]
+
+    def _judge(self, offer: Offer) -> None:
+        self._stale_generations += offer.ends_generation
+        self.board.ruled_work += offer.work
+        limit = self.post.setup.settings.max_generations
+        if offer.plan and self._ruled.offer(offer.plan.array()[0]):
+            self._stale_generations, self._is_news_to_slaves = 0, not _ways()[offer.way].has_leads
+            self.board.announce(offer.island, offer.way)
+            self._is_news_to_slaves = True
+        elif limit and self._stale_generations >= limit * len(self.post.below):
+            self.board.stop("max_generations")
+
+    def _share(self, k: int) -> float:
+        """Plain coloring keeps half of the time while it may yet find a better start, or a coloring without clashes."""
+        ruled, rules = self._ruled, self._ruled.rules
+        if rules.cost and ruled.plan is not None:
+            k = int(ruled.value / rules.cost.use_price) - 1 if rules.cost.only_counts_colors else 0
+        is_a_start = k and not (rules.pairs or rules.needs) and ruled.plain.num_colors > GOOD_START * k
+        return 1.0 if self.board.target and (is_a_start or ruled.has_clashes) else DOMINANT_SHARE
+
+    def _can_run(self, name: str, way: type[Way], goal: Goal) -> bool:
+        """A way that suits and cannot run is said so, once."""
+        if not way.suits(self._ruled.rules, goal):
+            return False
+        if (name, goal.k) not in self._obstacles:
+            was_said = any(why for (each, _), why in self._obstacles.items() if each == name)
+            self._obstacles[name, goal.k] = why = way.why_not(self._ruled.rules, goal)
+            if why and not was_said:
+                self.board.listener.note_obstacle(f"the search `{name}` steps aside with {goal.k:,} colors: {why}")
+        return not self._obstacles[name, goal.k]
 
 
-class LeadGatherer(OfferGatherer):
-    _lead: Lead | None = None
+class OfferGatherer(Agent):
+    def __init__(self, post: Post) -> None:
+        super().__init__(post)
+        self._scores: dict[str, float] = {}
+        self._lead: Leading | None = None
+        self._offers = self._work = 0
 
-    def receive(self, message: Any) -> None:
-        if not (isinstance(message, Lead) and message.is_rising):
-            super().receive(message)
+    def receive(self, message: Brief | Offer | Leading) -> None:
+        if isinstance(message, Offer):
+            self._offers, self._work = self._offers + 1, self._work + message.work
+            is_better = message.score < self._scores.get(message.way, math.inf)
+            self._scores |= {message.way: message.score} if is_better else {}
+            ends_generation = self._offers % len(self.post.below) == 0
+            if is_better or ends_generation:
+                plan, work, self._work = message.plan if is_better else None, self._work, 0
+                self.post.send(
+                    COORDINATOR, structs.replace(message, work=work, plan=plan, ends_generation=ends_generation)
+                )
+        elif isinstance(message, Brief) or not message.is_rising:
+            self.post.send_down(message)
         elif message.beats(self._lead):
             self._lead = message
             self.post.send(COORDINATOR, message)
 
 
-class ImprovingWorker(OfferMaker):
-    method = "improving"
+class Running:
+    """A way at work, for the scheduler. As in the portfolio, a win counts for the work that it took."""
 
-    def __init__(self, post: Post) -> None:
-        super().__init__(post)
-        self._brief: Brief | None = None
-        self._annealer: Annealer | None = None
-        self._offered_value = math.inf
-        self._began = 0.0
-        self._horizon: float | None = None
-        self._position = cooling.Position(0, 0.0)
-        self._own_lead: Lead | None = None
-        self._rival_lead: Lead | None = None
+    def __init__(self, name: str, way: Way, aim: Hashable, wins: dict[str, float]) -> None:
+        self.name, self.way, self.aim, self._wins, self._steps = name, way, aim, wins, way.steps()
+        self.found: Found | None = None  # Until it is offered.
+        self.score, self.effort, self.last_work = math.inf, Effort(), 0
 
     @property
     def share(self) -> float:
-        return self._brief.share if self._brief else 0.0
-
-    def receive(self, message: Brief | Lead) -> None:
-        if isinstance(message, Brief):
-            self._brief = message
-        elif message.beats(self._rival_lead):
-            self._rival_lead = message
+        won = self._wins.get(self.name, 0) / (sum(self._wins.values()) + 10 * STEP_WORK)
+        return self.way.share * (1 + WINNER_SHARE * won)
 
     def step(self) -> int:
-        assert self._brief
-        annealer = self._annealer or self._begin(self._brief)
-        work = self.post.setup.step_work(self.rules.graph)
-        with self.counted(annealer):
-            self._cool(annealer, self._brief.resumed_at)
-            annealer.step(work, self._position.progress)
-        is_lowest = self._offered_value > annealer.best_value <= self._brief.least_value * ROUNDING
-        if is_lowest or self.is_slice_over():
-            self._offer_best(annealer)
+        way, began, work, iterations = self.way, time.perf_counter(), self.way.work, self.way.iterations
+        if (found := next(self._steps, None)) and found.score < self.score:
+            self.found, self.score = found, found.score
+        self.effort = Effort(0, way.iterations - iterations, time.perf_counter() - began)
+        self.last_work = way.work - work or STEP_WORK
+        return self.last_work
+
+
+class ImprovingWorker(Agent):
+    def __init__(self, post: Post) -> None:
+        super().__init__(post)
+        assert post.setup.rules
+        self._rules: Rules = post.setup.rules
+        self._running: list[Running] = []
+        self._scheduler: Scheduler[Running] = Scheduler([])
+        self._wins: dict[str, float] = {}
+        self._rival: Leading | None = None
+        self._share = 0.0
+        self._total_work = self._unreported_work = self._work_since_win = self._stage = 0
+
+    @property
+    def share(self) -> float:
+        return self._share if self._running else 0.0
+
+    def receive(self, message: Brief | Leading) -> None:
+        if isinstance(message, Leading):
+            self._rival = message if message.beats(self._rival) else self._rival
+            return
+        from hpga_mpi.ways.cooling import Timer
+
+        setup, goal, self._share = self.post.setup, _goal_of(message), message.share
+        timer = Timer(setup.clock, (left := setup.time_left()) and setup.clock() + left, message.resumed_at)
+        earlier, running = {(each.name, each.aim): each for each in self._running}, []
+        for name in message.ways:
+            aim = (kind := _ways()[name]).aim(self._rules, goal)
+            running.append(
+                earlier.get((name, aim))
+                or Running(name, kind(self._rules, goal, self.post.rng, timer), aim, self._wins)
+            )
+            running[-1].way.goal = goal
+        if running != self._running:
+            self._running, self._scheduler = running, Scheduler(running)
+
+    def step(self) -> int:
+        running = self._scheduler.turn()
+        assert running
+        way, work = running.way, running.last_work
+        self.post.efforts[running.name].add(running.effort)
+        self._total_work, self._unreported_work = self._total_work + work, self._unreported_work + work
+        self._work_since_win += work
+        if way.lead:
+            self._exchange(running.name, way)
+        is_over = self._unreported_work >= slice_work(
+            self._total_work, len(self.post.setup.layout), self._rules.graph.pass_work
+        )
+        if running.found and (is_over or way.is_urgent(running.found)):
+            self._offer(running)
+        elif is_over:
+            self._offer(next((each for each in self._running if each.found), running))
         return work
 
     def stop(self) -> None:
-        if self._annealer:
-            self._offer_best(self._annealer)
+        for running in self._running:
+            if running.found:
+                self._offer(running)
 
-    def _begin(self, brief: Brief) -> Annealer:
-        from hpga_mpi.methods.improving import Annealer  # Plain coloring starts sooner without it.
+    def _exchange(self, name: str, way: Way) -> None:
+        """Send the way's lead at each new stage, and let it follow a better one."""
+        from hpga_mpi.ways.base import Lead
 
-        setup, self._annealer = self.post.setup, Annealer(self.rules, self.post.rng)
-        self._annealer.kernel.load(brief.start.array()[0])
-        self._began = setup.clock()
-        self._horizon = (left := setup.time_left()) and 0.995 * left  # So as to end cold.
-        return self._annealer
+        assert way.lead
+        if way.lead.stage != self._stage:
+            self._stage, energy, plan, progress = way.lead
+            if (own := Leading(name, self._stage, energy, Table.of(plan), progress)).beats(self._rival):
+                self.post.send(self.post.master, own)
+        if (rival := self._rival) and (rival.way, rival.stage) == (name, self._stage) and rival.beats(way.lead):
+            way.follow(Lead(rival.stage, rival.energy, rival.plan.array()[0], rival.progress))
 
-    def _cool(self, annealer: Annealer, resumed_at: float) -> None:
-        seconds = self.post.setup.clock() - self._began if self._horizon else annealer.work / NOMINAL_WORK_PER_SECOND
-        before, is_small = self._position, len(self.rules.sizes) <= cooling.FEW_VERTICES
-        self._position = cooling.position(seconds, self._horizon, resumed_at, is_small=is_small)
-        stage, kernel = self._position.stage, annealer.kernel
-        if stage != before.stage:
-            self._own_lead = Lead(stage, kernel.energy, Table.of(kernel.coloring), self._position.progress)
-            if self._own_lead.beats(self._rival_lead):
-                self.post.send(self.post.master, self._own_lead)
-        if (rival := self._rival_lead) and rival.stage == stage and rival.beats(self._own_lead):
-            self._own_lead = rival
-            kernel.load(rival.colors.array()[0])
-
-    def _offer_best(self, annealer: Annealer) -> None:
-        if annealer.best_value < self._offered_value:
-            self._offered_value = annealer.best_value
-            self.offer(annealer.best_value, annealer.kernel.best)
-        else:
-            self.offer()
+    def _offer(self, running: Running) -> None:
+        offer = Offer(self.post.address.island, self._unreported_work, running.name)
+        if found := running.found:
+            offer.score, offer.plan = found.score, Table.of(found.plan)
+            self._wins.update({name: work / 2 for name, work in self._wins.items()})
+            self._wins[running.name] = self._wins.get(running.name, 0) + self._work_since_win
+            running.found, self._work_since_win = None, 0
+        self.post.efforts[running.name].generations += 1
+        self.post.send(self.post.master, offer)
+        self._unreported_work = 0
 
 
 class Improving(Activity):
-    messages = Brief | Lead | Offer
-    Planner, Gatherer, Worker = ImprovingPlanner, LeadGatherer, ImprovingWorker
+    messages = Brief | Offer | Leading
+    Planner, Gatherer, Worker = ImprovingPlanner, OfferGatherer, ImprovingWorker
 
     @classmethod
     def suits(cls, problem: Problem) -> bool:
-        cost = problem.ruled.rules.cost if problem.ruled else None
-        return cost is not None and not cost.counts_colors
+        return problem.ruled is not None

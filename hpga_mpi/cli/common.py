@@ -12,7 +12,8 @@ from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.schema import Given
 from hpga_mpi.model.settings import Format
-from hpga_mpi.rules import OBJECTIVES, all_options
+from hpga_mpi.rules import all_options
+from hpga_mpi.rules.terms import BUNDLED, TERMS
 
 
 class Parser(argparse.ArgumentParser):
@@ -50,7 +51,13 @@ def add_rule_options(parser: Parser) -> None:
     add = parser.add_argument_group("rules and objectives").add_argument
     add("--variant", metavar="NAME", help="color the edges, at distance-2, or a matrix's columns or rows")
     add("--keep-repeats", action=argparse.BooleanOptionalAction, help="with --variant edges, color each repeat too")
-    add("--minimize", metavar="NAME", help=f"lower this, within --colors or a palette: {', '.join(OBJECTIVES)}")
+    terms = ", ".join([*TERMS, *BUNDLED])
+    add(
+        "--minimize",
+        metavar="NAME[=WEIGHT]",
+        action="append",
+        help=f"lower this; repeat it for a weighted sum: {terms}",
+    )
     for option in all_options().values():
         flag, is_switch = f"--{option.key.replace('_', '-')}", option.kind is bool
         how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if is_switch else {"metavar": option.metavar}

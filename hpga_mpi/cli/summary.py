@@ -6,7 +6,7 @@ from itertools import islice
 
 from hpga_mpi.cluster import launcher
 from hpga_mpi.model.limits import usable_cores
-from hpga_mpi.model.phrases import count, duration
+from hpga_mpi.model.phrases import count, duration, figure
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.store.records import RunRecord
 
@@ -39,8 +39,8 @@ def _describe_coloring(record: RunRecord) -> list[str]:
     if record.failure:
         return [f"Colors   none: {record.failure}"]
     if objective := record.objective:
-        quality = "optimal" if objective.optimal else f"lower bound {objective.lower_bound:.6g}"
-        lines = [f"Cost     {objective.name} {objective.value:.6g} ({quality}), {found}"]
+        quality = "optimal" if objective.optimal else f"lower bound {figure(objective.lower_bound)}"
+        lines = [f"Cost     {objective.name} {figure(objective.value or 0)} ({quality}), {found}"]
         lines.append(f"Colors   {record.num_colors} of {record.config['colors']}")
     else:
         quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
@@ -55,12 +55,13 @@ def _describe_coloring(record: RunRecord) -> list[str]:
 
 
 def _list_what_counts(ending: Ending) -> list[str]:
-    objective = ending.book.objective
-    if not (objective and ending.record.objective and ending.colors is not None):
+    objective, record = ending.book.objective, ending.record.objective
+    if not (objective and record and ending.colors is not None):
         return []
-    lines = list(islice(objective.sentences(ending.book.coloring(ending.colors)), MOST_SENTENCES + 1))
-    if len(lines) > MOST_SENTENCES:
-        lines[-1] = f"and more; see {ending.record.objective.name}.csv"
+    lines = record.describe_terms()
+    for term in objective.terms.values():
+        sentences = list(islice(term.sentences(ending.book.coloring(ending.colors)), MOST_SENTENCES + 1))
+        lines += sentences[:MOST_SENTENCES] + [f"and more; see {term.listing_file}"] * (len(sentences) > MOST_SENTENCES)
     return [f"{'':9}{line}" for line in lines]
 
 

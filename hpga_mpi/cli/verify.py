@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Iterator
 from functools import reduce
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,25 +21,30 @@ from hpga_mpi.cli.common import (
     show,
     warn,
 )
-from hpga_mpi.formats.color_table import check_table
 from hpga_mpi.formats.textfile import read_bytes
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.phrases import count
+from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.schema import merge
 from hpga_mpi.model.settings import Demands
+from hpga_mpi.model.verify import clashing_edges, describe_clash
 from hpga_mpi.proofs.base import FalseProof, require
 from hpga_mpi.proofs.checking import check
 from hpga_mpi.proofs.rules import RuleCertificate
 from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.rules.coloring import Coloring
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.inputs import needs_graph, read_inputs
 from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.run.settings import check as check_settings
+from hpga_mpi.run.verdict import describe_objective
+from hpga_mpi.store.plan_files import COLORING, read_plan
 from hpga_mpi.store.proof_file import PROOF, read_proof
-from hpga_mpi.store.run_files import COLORING, read_record
+from hpga_mpi.store.records import RunRecord
+from hpga_mpi.store.run_files import read_record
 
+MOST_LISTED = 20
 EXAMPLES = """Check a coloring against its graph and rules, and a run's proof. For example:
 
   hpga-mpi verify results/my-run
@@ -67,8 +74,8 @@ def add_options(command: Parser) -> None:
     add_rule_options(command)
 
 
-def _with_run(subject: Subject, folder: Path) -> Subject:
-    coloring = None if read_record(folder).failure else folder / COLORING
+def _with_run(subject: Subject, folder: Path, record: RunRecord) -> Subject:
+    coloring = None if record.failure else folder / COLORING
     return subject._replace(coloring=coloring, proof=folder / PROOF if (folder / PROOF).exists() else None)
 
 
@@ -80,7 +87,7 @@ def _of_config(config: dict[str, Any]) -> Subject:
 
 
 def _find_subject(source: Path | None, coloring: Path | None, *, may_lack_graph: bool) -> Subject:
-    subject, folder = Subject({}, source), None
+    subject, folder, record = Subject({}, source), None, None
     if source and source.is_dir():
         record, folder = read_record(source), source
         subject = _of_config({"minimize": None} | record.config)
@@ -94,7 +101,8 @@ def _find_subject(source: Path | None, coloring: Path | None, *, may_lack_graph:
         return Subject({}, None, source)
     if coloring and not coloring.is_dir():
         return subject._replace(coloring=coloring)
-    return _with_run(subject, folder) if (folder := coloring or folder) else subject
+    record = None if coloring else record
+    return _with_run(subject, folder, record or read_record(folder)) if (folder := coloring or folder) else subject
 
 
 def run(options: Namespace) -> int:
@@ -107,12 +115,13 @@ def run(options: Namespace) -> int:
     if not ((proof := options.proof or subject.proof) or subject.coloring):
         raise InputError("nothing is there to check. Name a COLORING.csv or a run's folder too, or give --proof.")
     book = read_inputs(subject.graph, demands, warn, only_checks=True)
-    graph, lines, faults, legal_colors = book.graph, [], list[str](), None
+    graph, lines, faults, legal_colors = book.graph, list[str](), list[str](), None
     if subject.coloring:
-        colors, faults = _check_coloring(subject.coloring, book, demands)
-        clashes = graph.adjacency.count_conflicts(colors) if book.permits_clashes else 0
-        lines = [*faults, "The coloring is NOT legal."] if faults else _describe(colors, book, clashes)
-        legal_colors = None if faults or clashes else colors
+        plan, faults = _check_plan(subject.coloring, book, demands)
+        lines, is_legal = (
+            ([*faults, "The coloring is NOT legal."], False) if faults else _describe(book.coloring(plan), book)
+        )
+        legal_colors = book.coloring(plan).colors if is_legal else None
     if proof:
         try:
             lines.append(_check_proof(proof, book, legal_colors, demands.colors))
@@ -127,22 +136,50 @@ def run(options: Namespace) -> int:
     return int(bool(faults))
 
 
-def _check_coloring(path: Path, book: Rulebook, demands: Demands) -> tuple[Ints, list[str]]:
-    colors, faults = check_table(book.graph, path, book.palette, permits_clashes=book.permits_clashes)
-    if (colors >= 0).all():
-        faults += book.faults(colors)
+def _check_plan(path: Path, book: Rulebook, demands: Demands) -> tuple[Ints, list[str]]:
+    """The plan, and a line for each of its faults."""
+    plan, bad_rows = read_plan(path, book)
+    graph, coloring, colors = book.graph, book.coloring(plan), book.coloring(plan).colors
+    missing, faults = np.unique(coloring.owners[colors < 0]), list[str]()
+    if book.owners is not None:
+        faults += book.clashes(coloring) if not len(missing) else []
+    elif clashes := 0 if book.permits_clashes else graph.adjacency.count_conflicts(colors):
+        first = islice(clashing_edges(graph, colors), MOST_LISTED)
+        faults += _listed(
+            "clashing edge", clashes, [describe_clash(graph, colors, edge, book.color_names) for edge in first]
+        )
+    lack = "missing vertex label" if book.owners is None else "unmet demand"
+    faults += _listed(lack, len(missing), list(map(quote, graph.names.take(missing[:MOST_LISTED]))))
+    faults += _listed("stray row", len(bad_rows), bad_rows[:MOST_LISTED])
+    if not len(missing):
+        faults += book.faults(coloring)
     if demands.colors and not demands.minimize and count_colors(colors) > demands.colors:
         faults.append(f"its highest color is {colors.max()}, but the colors are 0 to {demands.colors - 1}")
-    return colors, faults
+    return plan, faults
 
 
-def _describe(colors: Ints, book: Rulebook, clashes: int) -> list[str]:
-    used = len(np.unique(colors))
-    verdict = f"has {count(clashes, 'clashing edge')}" if clashes else "is legal"
+def _listed(noun: str, total: int, first: list[str]) -> Iterator[str]:
+    if total:
+        yield f"{count(total, noun)}:"
+        yield from (f"  {line}" for line in first)
+    if total > len(first):
+        yield f"  and {total - len(first)} more"
+
+
+def _describe(coloring: Coloring, book: Rulebook) -> tuple[list[str], bool]:
+    """Also whether it has no clashes."""
+    objective = describe_objective(book, book.objective.values(coloring) if book.objective else {})
+    verdict, used = "is legal", len(np.unique(coloring.colors))
+    if has_clashes := bool(objective and objective.has_clashes):
+        edges = book.graph.adjacency.count_conflicts(coloring.colors) if book.owners is None else 0
+        verdict = f"has {count(edges, 'clashing edge') if edges else 'clashes'}"
     lines = [f"The coloring {verdict}, with {used} colors.{' It keeps every rule.' * bool(book.compiled)}"]
-    if book.compiled and book.compiled.cost:
-        lines.append(f"The objective {book.compiled.cost.name} is {book.value(colors):.10g}.")
-    return lines
+    if objective:
+        lines += [
+            f"The objective {objective.name} is {objective.value:.10g}.",
+            *(f"  {each}" for each in objective.describe_terms()),
+        ]
+    return lines, not has_clashes
 
 
 def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None, most_colors: int | None) -> str:
@@ -155,7 +192,10 @@ def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None, most_col
         held = assumed >= 0
         require(fixed is not None, "it rests on fixed colors. Give the run's --fixed")
         for colors in (legal_colors, fixed):
-            require(colors is None or (colors[held] == assumed[held]).all(), "it rests on other fixed colors")
+            require(
+                colors is None or len(colors) > len(held) or (colors[held] == assumed[held]).all(),
+                "it rests on other fixed colors",
+            )
         condition = f" that keeps its {count(int(held.sum()), 'fixed color')}"
     elif legal_colors is not None:
         require(bound <= len(np.unique(legal_colors)), "the coloring has fewer colors than its bound")

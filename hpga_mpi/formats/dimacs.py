@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from contextlib import suppress
 from io import SEEK_END, BufferedIOBase
@@ -15,9 +16,9 @@ from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.formats.weights import parse_weight
 from hpga_mpi.model import limits, shared_pages
-from hpga_mpi.model.adjacency import Adjacency, Floats, MatrixAdjacency, suits_matrix
+from hpga_mpi.model.adjacency import Adjacency, Floats, Ints, MatrixAdjacency, suits_matrix
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import SHOWN_EDGES, Graph, Weights
+from hpga_mpi.model.graph import SHOWN_EDGES, Bundle, Graph, Weights
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
@@ -29,6 +30,7 @@ _TAGS = {
     **dict.fromkeys(["tw", "td", "tdp", "ds", "vc", "cep", "tww"], ""),
 }
 SIGNATURE = re.compile(rf"(?im)^[ \t]*p[ \t]+({'|'.join(_TAGS)})[ \t]+\d+[ \t]+\d".encode())
+_DEMAND_LINES = "the `n` lines"
 _PREAMBLE_LENGTH = re.compile(rb" *(\d{1,9}) *\n(?=[cp]\s)")
 
 
@@ -48,6 +50,8 @@ def read(file: TextFile, options: Reading) -> Graph:
     if is_band:
         graph.implied = {"separation": True}
         graph.unused += [count(graph.num_loops, "self-loop")] * bool(graph.num_loops)
+    if _DEMAND_LINES in graph.unused or b"\nn" in file.data:
+        graph.bundles["demands"] = _read_demands(file, graph, edges, is_band=is_band)
     if not _is_complete(stated, len(edges), graph):
         found = len(edges) if len(edges) < stated else graph.num_edges
         raise file.error_at(
@@ -56,6 +60,29 @@ def read(file: TextFile, options: Reading) -> Graph:
             "It seems cut short: download it again, or mend the header.",
         )
     return graph
+
+
+def _read_demands(file: TextFile, graph: Graph, edges: Ints, *, is_band: bool) -> Bundle:
+    """`n V D` is a demand, and in a `p band` file `e V V G` a spacing."""
+    rows: dict[int, dict[str, int]] = {}
+    for line in re.finditer(rb"(?im)^[ \t]*n\b.*", file.data):
+        vertex, demand, *more = [*(whole_numbers(words_of(line[0].decode())[1:]) or []), 0, 0]
+        if not (0 < vertex <= graph.num_vertices and demand > 0 and len(more) == 2) or vertex in rows:
+            fault = (
+                f"expected `n VERTEX DEMAND` once for a vertex, with a demand from 1, found {quote(line[0].decode())}"
+            )
+            return Bundle({}, {}, [], fault=str(file.error_at(line.start(), f"{fault}. Mend the line.")))
+        rows[vertex] = {"demand": demand}
+    if not rows:
+        return Bundle({}, {}, [], fault=f"{file.path} has no `n VERTEX DEMAND` lines. Leave out --demands.")
+    used, hint = [_DEMAND_LINES], ""
+    if is_band and graph.weights:
+        is_loop = edges[:, 0] == edges[:, 1]
+        for vertex, gap in sorted(zip(edges[is_loop, 0].tolist(), graph.weights.values[is_loop].tolist(), strict=True)):
+            rows.setdefault(vertex + 1, {})["spacing"] = math.ceil(gap)
+        used.append(count(graph.num_loops, "self-loop"))
+        hint = "the cells' demands in the `n` lines: each cell gets just one channel, unless you add --demands"
+    return Bundle({"vertices": {vertex: {"demand": 1} | row for vertex, row in rows.items()}}, {}, used, hint)
 
 
 def _passed_over(file: TextFile, offset: int, tag: str) -> list[str]:

@@ -1,4 +1,7 @@
-"""The examination track of the 2007 International Timetabling Competition: its rules on periods."""
+"""The examination track of the 2007 International Timetabling Competition.
+
+Its rules on periods always hold. Its rooms and soft costs are a bundle, for `--minimize competition`.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +12,21 @@ from typing import Any
 from hpga_mpi.formats.tabular import groups
 from hpga_mpi.formats.tabular.table import Table, View
 from hpga_mpi.formats.textfile import TextFile
-from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.graph import Bundle, Graph
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.settings import Reading
 
 Section = list[tuple[int, list[str]]]  # Each line's number and cells.
 _RULES = {"EXAM_COINCIDENCE": "together", "EXCLUSION": "apart", "AFTER": "before"}
+_WEIGHTINGS = {
+    "TWOINAROW": 1,
+    "TWOINADAY": 1,
+    "PERIODSPREAD": 1,
+    "NONMIXEDDURATIONS": 1,
+    "FRONTLOAD": 3,
+}  # Their numbers.
 
 
 def read(file: TextFile, options: Reading) -> Graph:
@@ -26,7 +38,10 @@ def read(file: TextFile, options: Reading) -> Graph:
             takes[student].append(str(exam))
     view = View(Table(str(file.path), lambda: iter(())))
     graph = groups.join(
-        view, ((f"student {each}", taken) for each, taken in takes.items()), map(str, range(len(exams)))
+        view,
+        ((f"student {each}", taken) for each, taken in takes.items()),
+        map(str, range(len(exams))),
+        map(str, takes),
     )
     seats = sum(_numbers(file, line, cells, "seats and a penalty")[0] for line, cells in sections["rooms"])
     periods = [_period(file, line, cells) for line, cells in sections["periods"]]
@@ -42,12 +57,63 @@ def read(file: TextFile, options: Reading) -> Graph:
     graph.layout = (
         f"exams with their students, {count(len(periods), 'period')} and {count(len(pairs), 'period constraint')}"
     )
-    graph.unused += [
+    left_out = [
         "the single rooms, of which only the total seats count",
         "the penalties and the soft constraints' weights",
     ]
-    graph.unused += ["the room constraints"] * bool(sections["roomhardconstraints"])
+    left_out += ["the room constraints"] * bool(sections["roomhardconstraints"])
+    graph.unused += left_out
+    try:
+        tables, terms = _whole_problem(file, sections, exams, periods)
+        graph.bundles["competition"] = Bundle(tables, terms, left_out, write_answer=_write_solution)
+    except InputError as error:
+        graph.bundles["competition"] = Bundle({}, {}, [], fault=str(error))
     return graph
+
+
+def _whole_problem(
+    file: TextFile, sections: defaultdict[str, Section], exams: list[list[int]], periods: list[tuple[str, str, int]]
+) -> tuple[dict[str, Any], dict[str, float]]:
+    """As the tables and terms that mean the same."""
+    weights: defaultdict[str, list[int]] = defaultdict(lambda: [0, 0, 0])
+    for line, (name, *cells) in sections["institutionalweightings"]:
+        weights[name.upper()] = numbers = _numbers(file, line, cells, "weight")
+        if len(numbers) != _WEIGHTINGS.get(name.upper()):
+            raise file.error(line, f"expected one of {', '.join(_WEIGHTINGS)} with its numbers. Mend the line.")
+    if (in_a_row := weights["TWOINAROW"][0] - weights["TWOINADAY"][0]) < 0:
+        raise file.error(sections["institutionalweightings"][0][0], "TWOINAROW is below TWOINADAY. Raise it.")
+    alone = set()
+    for line, cells in sections["roomhardconstraints"]:
+        if cells[1:] != ["ROOM_EXCLUSIVE"] or _numbers(file, line, cells[:1], "exam")[0] >= len(exams):
+            raise file.error(line, "expected an exam and ROOM_EXCLUSIVE. Mend the line.")
+        alone.add(int(cells[0]))
+    penalties = [_numbers(file, line, [*cells, "0"][3:4], "penalty")[0] for line, cells in sections["periods"]]
+    rooms = [_numbers(file, line, [*cells, "0"][:2], "seats and a penalty") for line, cells in sections["rooms"]]
+    large, late, late_cost = weights["FRONTLOAD"]
+    largest = sorted(range(len(exams)), key=lambda exam: -len(set(exams[exam][1:])))[:large]
+    last_periods = range(len(periods))[max(0, len(periods) - late) :]
+    options = {
+        "allowed": None,  # The durations say the same.
+        "palette": [
+            {"name": f"{day} {time}", "day": day, "duration": length, "cost": penalty}
+            for (day, time, length), penalty in zip(periods, penalties, strict=True)
+        ],
+        "vertices": [
+            {"vertex": str(at), "duration": exam[0], "own_room": int(at in alone)} for at, exam in enumerate(exams)
+        ],
+        "rooms": [{"name": str(at), "capacity": seats, "cost": cost} for at, (seats, cost) in enumerate(rooms)],
+        "costs": [{"vertex": str(exam), "color": at, "cost": late_cost} for exam in largest for at in last_periods]
+        or None,
+        "near": weights["PERIODSPREAD"][0],
+    }
+    terms = {"in-a-row": in_a_row, "same-day": weights["TWOINADAY"][0], "near": 1}
+    terms |= {"mixed-durations": weights["NONMIXEDDURATIONS"][0], "costs": 1}
+    return options, {name: float(weight) for name, weight in terms.items() if weight}
+
+
+def _write_solution(colors: Ints, seats: Ints) -> dict[str, bytes]:
+    rooms = dict(seats[::-1, :2].tolist())
+    return {"solution.txt": "".join(f"{color}, {rooms[exam]}\n" for exam, color in enumerate(colors.tolist())).encode()}
 
 
 def _read_sections(file: TextFile) -> defaultdict[str, Section]:

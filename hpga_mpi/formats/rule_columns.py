@@ -61,7 +61,7 @@ def _find_header(rows: Rows, fields: Sequence[Field], suits: Suits) -> tuple[int
 def place_fields(rows: Rows, fields: Sequence[Field], suits: Suits) -> Placement:
     start, header = _find_header(rows, fields, suits)
     if start == len(rows.cells) > 0 and not header:
-        names = ",".join(each.name for each in fields)
+        names = ",".join(each.name for each in fields if not each.needs_heading)
         raise InputError(f"{rows.place(rows.lines[0])}: found no `{names}` table. Check that it is the right file.")
     body = rows.cells[start:]
     width = max([len(header), *map(len, body[:1] if header else body)])
@@ -73,7 +73,12 @@ def place_fields(rows: Rows, fields: Sequence[Field], suits: Suits) -> Placement
         return [at for at in columns if 2 * sum(suits(wanted, cell) for cell in sample[at]) > len(sample[at])]
 
     free = list(range(width))
-    if width > len(fields) and header and words.is_index_name(header[0]) and all(map(words.is_count, sample[0])):
+    if (
+        width > sum(not each.needs_heading for each in fields)
+        and header
+        and words.is_index_name(header[0])
+        and all(map(words.is_count, sample[0]))
+    ):
         free.pop(0)  # pandas numbers the rows.
     chosen: dict[Field, list[int]] = {}
     # The most telling names first: `source_color` holds the words of `source` and of `color`.
@@ -83,9 +88,10 @@ def place_fields(rows: Rows, fields: Sequence[Field], suits: Suits) -> Placement
             chosen[wanted] = _take(rows, wanted, options, free, placed, is_sure=wanted.kind == "vertex")
     for wanted in (each for each in fields if not chosen.get(each)):
         # Without a header, the columns stand in the fields' order.
-        options = (
-            fitting(wanted, free) or free[: not wanted.is_optional] if header else free[: None if wanted.repeats else 1]
-        )
+        options = free[: None if wanted.repeats and wanted is fields[-1] else 1]
+        options = fitting(wanted, free) or free[: not wanted.is_optional] if header else options
+        if wanted.needs_heading and (header or wanted.kind != "amount"):
+            options = []
         is_sure = not header or wanted.kind == "vertex" or len(free) == 1
         chosen[wanted] = _take(rows, wanted, options, free, placed, is_sure=is_sure, is_named=False)
     placed.columns = [chosen[each] for each in fields]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hpga_mpi.formats import signatures
-from hpga_mpi.formats.tables import choose_delimiter, read_rows, restore
+from hpga_mpi.formats.tables import Row, choose_delimiter, read_names, read_rows, restore
 from hpga_mpi.formats.textfile import TextFile, read_bytes, split_sheet
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
@@ -29,15 +29,20 @@ class Rows(NamedTuple):
         return f"{self.name}, {self.unit} {line}" if self.unit else self.name
 
 
-def rows_of(source: Any, key: str, *, splits_keys: bool = False, is_by_color: bool = False) -> Rows:
-    """`splits_keys` says that a mapping's keys and values are tuples of cells. `is_by_color` is for a palette."""
+def rows_of(source: Any, key: str, *, splits_keys: bool = False, name_column: str = "") -> Rows:
+    """`splits_keys` says that a mapping's keys and values are tuples of cells.
+
+    `name_column` is for a table with a row for each thing, such as a palette.
+    """
     if isinstance(source, str | Path):
-        return _from_path(str(source), key)
+        return _from_path(str(source), key, has_names=bool(name_column))
     from hpga_mpi.formats.tabular.memory import Cells
 
     cells = Cells(key, is_object=True)
-    if is_by_color and hasattr(source, "items") and not hasattr(source, "columns"):
-        source = _as_palette(dict(source.items()), key)
+    if name_column and hasattr(source, "items") and not hasattr(source, "columns"):
+        source = _as_records(dict(source.items()), key, name_column)
+    if name_column and hasattr(source, "iloc") and len(source.columns) == 1 and source.index.name is None:
+        source = source if source.index.dtype.kind != "i" else [list(source.columns), *source.to_numpy().tolist()]
     if hasattr(source, "columns") and hasattr(source, "shape"):
         table = cells.from_frame(source, leads_with_index=True)
     elif hasattr(source, "items"):
@@ -52,15 +57,19 @@ def rows_of(source: Any, key: str, *, splits_keys: bool = False, is_by_color: bo
     return Rows(key, [row.line for row in found], [row.fields for row in found], "row", table.header, cells.value)
 
 
-def _as_palette(mapping: dict[Any, Any], key: str) -> list[Any]:
-    """From each color's number to its name, or from each name to its capacity."""
-    if mapping.keys() == set(range(len(mapping))):
-        return [["name"], *([mapping[color]] for color in range(len(mapping)))]
-    if all(isinstance(value, Real) for value in mapping.values()):
-        return [["name", "capacity"], *map(list, mapping.items())]
-    raise InputError(
-        f"{key}: a mapping leads from the colors 0, 1, ... to names, or from names to capacities. Mend it."
-    )
+def _as_records(mapping: dict[Any, Any], key: str, name_column: str) -> list[Any]:
+    """From each name to its row or its capacity, from each heading to its column, or from 0, 1, ... to names."""
+    values = list(mapping.values())
+    if all(isinstance(value, Mapping) for value in values):
+        return [{name_column: name, **row} for name, row in mapping.items()]
+    if all(map(_is_row, values)) and len({len(list(value)) for value in values}) == 1:
+        return [list(mapping), *zip(*values, strict=True)]
+    is_numbered = mapping.keys() == set(range(len(mapping)))
+    if key == "palette" and is_numbered:
+        return [[name_column], *([mapping[color]] for color in range(len(mapping)))]
+    if key != "vertices" and all(isinstance(value, Real) for value in values):
+        return [[name_column, "capacity"], *map(list, mapping.items())]
+    raise InputError(f"{key}: a mapping leads from each {name_column} to its row, which is a mapping too. Mend it.")
 
 
 def _is_row(row: Any) -> bool:
@@ -73,7 +82,7 @@ def _entry(label: Any, value: Any, splits_keys: bool) -> list[Any]:
     return [label, list(value) if _is_row(value) and not isinstance(value, Mapping) else value]
 
 
-def _from_path(name: str, key: str) -> Rows:
+def _from_path(name: str, key: str, *, has_names: bool) -> Rows:
     """`book.xlsx#Sheet` names a sheet. Otherwise it is the one that is called like the option, or the only one."""
     path, wanted = split_sheet(name)
     data = read_bytes(path)
@@ -89,6 +98,8 @@ def _from_path(name: str, key: str) -> Rows:
     if wanted:
         raise InputError(f"{name}: only a workbook has sheets, and {path} is none. Check the path.")
     file = TextFile(path, data)
+    if has_names:
+        return _numbered(name, file, list(read_names(file)))
     delimiter, text = choose_delimiter(file, None), file.data
     is_plain = (
         delimiter != " "
@@ -97,5 +108,8 @@ def _from_path(name: str, key: str) -> Rows:
     )
     if is_plain and all(map(any, plain := list(csv.reader(io.StringIO(text.decode()), delimiter=delimiter)))):
         return Rows(name, range(1, len(plain) + 1), plain)  # Several times as fast, for large tables.
-    rows = list(read_rows(file, delimiter))
+    return _numbered(name, file, list(read_rows(file, delimiter)))
+
+
+def _numbered(name: str, file: TextFile, rows: list[Row]) -> Rows:
     return Rows(name, [row.line for row in rows], [row.fields for row in rows], unused=tuple(file.warnings))

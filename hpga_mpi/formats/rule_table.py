@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, repeat
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from hpga_mpi.formats.rule_cells import EMPTY, FIRST_GONE, WRONG, CellReader
 from hpga_mpi.formats.rule_columns import Placement, place_fields
 from hpga_mpi.formats.rule_sources import Rows
 from hpga_mpi.formats.tabular import lists, words
@@ -22,8 +24,6 @@ from hpga_mpi.model.numbers import whole_number
 from hpga_mpi.model.phrases import count, quote
 
 _KEY = Field("key", "vertex", is_optional=True)
-_EMPTY, _WRONG = -1, -2
-LONGEST_RANGE = 100_000  # Of colors in one cell.
 
 
 class TableReader:
@@ -36,10 +36,13 @@ class TableReader:
 
     def __init__(self, rows: Rows, fields: Sequence[Field], labels: Labels | None, names: Sequence[str] = ()) -> None:
         self._rows, self._labels = rows, labels
-        self._names = {name.casefold(): color for color, name in enumerate(names)}
-        self._takes_numbers = not any(map(words.is_number, names))
+        self._reader = CellReader(names, rows.value)
+        self._gone: dict[int, str] = {}
+        usual = sum(not each.is_optional for each in fields)
         # An edge's label takes two columns, unless the table pairs two such labels or holds them as objects.
-        is_lone = [each.kind for each in fields].count("vertex") == 1 and max(map(len, rows.cells[:20]), default=0) > 2
+        is_lone = [each.kind for each in fields].count("vertex") == 1 and max(
+            map(len, rows.cells[:20]), default=0
+        ) > usual
         self._splits_ends = isinstance(labels, EdgeLabels) and is_lone
         has_keys = any("key" in map(str.casefold, cells) for cells in rows.cells[:1])
         self._fields = [SOURCE, TARGET, *[_KEY] * has_keys, *fields[1:]] if self._splits_ends else list(fields)
@@ -71,25 +74,25 @@ class TableReader:
                     strays.append((int(lines[row]), cells[row] if self._splits_ends else self._rows.value(cells[row])))
         if strays and not keeps_strays:
             raise InputError(
-                f"{Records([], lines, self._rows.place, sorted(strays)[:1]).stray_rows()[0]}. Mend the row."
+                f"{Records([], lines, self._rows.place, sorted(strays)[:1], {}).stray_rows()[0]}. Mend the row."
             )
         vertices, rows = iter(columns), np.flatnonzero(is_kept)
-        by_field: list[Longs] = []
+        by_field: list[NDArray[Any]] = []
         for each, at in self._columns():
             if each.kind != "vertex":
                 rows, values, kept = self._values(each, at, rows, lines)
                 by_field = [*(column[kept] for column in by_field), values]
             else:
                 by_field += [column[rows] for column in islice(vertices, 1)]
-        return Records(by_field, lines[rows], self._rows.place, strays)
+        return Records(by_field, lines[rows], self._rows.place, strays, self._gone)
 
     def _place(self) -> Placement:
         placed = place_fields(self._rows, self._fields, self._suits)
         header = [name.casefold() for name in placed.header]
         # In a coloring.csv with a palette, the name stays true when the palette changes.
-        has_both = self._names and {"color", "name"} <= set(header) and placed.columns[-1] == [header.index("color")]
+        has_both = self._reader.names and {"color", "name"} <= set(header) and [header.index("color")] in placed.columns
         if has_both and [header.index("name")] not in placed.columns:
-            placed.columns[-1], placed.unused = [header.index("name")], []
+            placed.columns[placed.columns.index([header.index("color")])], placed.unused = [header.index("name")], []
         return placed
 
     def _holds_units(self, cells: list[str]) -> bool:
@@ -158,88 +161,56 @@ class TableReader:
     def _vertex(self, cell: Any) -> int:
         assert self._labels is not None
         vertex = self._labels.find(cell if self._splits_ends else self._rows.value(cell))
-        return _WRONG if vertex is None else vertex
+        return WRONG if vertex is None else vertex
 
     def _suits(self, field: Field, cell: str) -> bool:
         if field.kind == "vertex":
             return bool(cell) and (
                 self._labels is None or self._splits_ends or self._labels.has(self._rows.value(cell))
             )
-        return all(self._value(field, item) >= 0 for item in self._items(field, cell))
+        return all(self._reader.value(field, item) >= 0 for item in self._reader.items(field, cell))
 
-    def _items(self, field: Field, cell: str) -> list[str]:
-        items = self._split(field, cell)
-        return (
-            [each for item in items for each in self._expand(field, item)] if field.repeats and "-" in cell else items
-        )
-
-    def _expand(self, field: Field, item: str) -> list[str]:
-        """A range of colors, such as `0-23`."""
-        ends = None if item.casefold() in self._names else re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", item)
-        if (
-            ends
-            and self._takes_numbers
-            and int(ends[1]) <= int(ends[2]) < min(field.limit, int(ends[1]) + LONGEST_RANGE)
-        ):
-            return list(map(str, range(int(ends[1]), int(ends[2]) + 1)))
-        return [item]
-
-    def _split(self, field: Field, cell: str) -> list[str]:
-        if field.repeats and lists.JOINER in cell:
-            return list(filter(None, cell.split(lists.JOINER))) or [cell]
-        if (
-            not field.repeats
-            or cell.casefold() in self._names
-            or (re.fullmatch(r"[\d.]+(,0+)?", cell) and not cell.endswith(",0"))
-        ):
-            return [cell]
-        if self._names and not all(map(words.is_count, re.split(r"[\s,;|-]+", cell))):
-            return lists.Splitter(lists.find_mark([cell]).strip() or " ", self._names)(cell.casefold())
-        return [item for item in re.split(r"[\s,;|\[\](){}]+", cell) if item] or [cell]
-
-    def _value(self, field: Field, cell: str, has_thousands: bool = False) -> int:
-        if not cell:
-            return _EMPTY
-        if cell.endswith("'"):  # That is how the number 1 is told from a label "1".
-            cell = str(self._rows.value(cell))
-        if field.kind == "choice":
-            return field.choices.index(cell.lower()) if cell.lower() in field.choices else _WRONG
-        if field.kind == "color" and (cell.casefold() in self._names or not self._takes_numbers):
-            return self._names.get(cell.casefold(), _WRONG)
-        number = whole_number(cell, has_thousands=has_thousands)
-        number = whole_number(cell) if number is None and field.kind == "number" else number
-        return number if number is not None and number < field.limit else _WRONG
-
-    def _values(self, field: Field, columns: list[int], rows: Longs, lines: Longs) -> tuple[Longs, Longs, Longs]:
+    def _values(self, field: Field, columns: list[int], rows: Longs, lines: Longs) -> tuple[Longs, NDArray[Any], Longs]:
         """The rows that have a value, once for each; those values; and where among `rows` they stand."""
         by_column = [self._cells(at) for at in columns] or [self._cells(None)]
-        cells = by_column[0] if len(rows) == len(lines) else [by_column[0][row] for row in rows.tolist()]
+        is_whole = np.array_equal(rows, np.arange(len(lines)))
+        cells = by_column[0] if is_whole else [by_column[0][row] for row in rows.tolist()]
         kept = np.arange(len(rows))
         if field.repeats:
-            split = {cell: self._items(field, cell) for column in by_column for cell in set(column)}
+            split = {cell: self._reader.items(field, cell) for column in by_column for cell in set(column)}
             items = [
                 [item for column in by_column if column[row] for item in split[column[row]]] or [""]
                 for row in rows.tolist()
             ]
             cells, kept = [item for each in items for item in each], kept.repeat(list(map(len, items)))
         has_thousands = field.kind == "number" and self._has_thousands(field, set(cells))
-        values = _by_distinct(cells, lambda cell: self._value(field, cell, has_thousands))
-        is_only_value = (
-            sum(each.kind != "vertex" for each in self._fields) == 1 and len(self._fields) - self._splits_ends <= 3
-        )
+        kind = np.float64 if field.kind in ("amount", "idle") else np.int64
+        values = _by_distinct(cells, lambda cell: self._reader.value(field, cell, has_thousands), kind)
+        if field.kind == "idle" or (field.may_be_gone and (self._reader.names or field.choices)):
+            self._take_unknown(field, cells, values)
+        needed = [each for each in self._fields if not each.needs_heading]
+        is_only_value = sum(each.kind != "vertex" for each in needed) == 1 and len(needed) - self._splits_ends <= 3
         may_be_empty = field.is_optional or (is_only_value and field.kind != "choice" and bool(columns))
-        for at in np.flatnonzero((values == _WRONG) | ((values == _EMPTY) & (not may_be_empty)))[:1].tolist():
+        for at in np.flatnonzero((values == WRONG) | ((values == EMPTY) & (not may_be_empty)))[:1].tolist():
             row = self._rows.cells[self._placed.start + rows[kept[at]]]
             found = quote(cells[at].replace(lists.JOINER, " ")) if cells[at] else "nothing"
             label = self._rows.value("".join(row[(self._placed.columns[0] or [0])[0] :][:1]))
             raise InputError(
                 f"{self._rows.place(lines[rows[kept[at]]])}: {quote(label)} "
-                f"has {found} for its {field.name}, not {self._expected(field)}. Mend it."
+                f"has {found} for its {field.name}, not {self._reader.expected(field)}. Mend it."
             )
-        if not field.is_optional and (empty := int((values == _EMPTY).sum())):
+        if not field.is_optional and (empty := int((values == EMPTY).sum())):
             self.unused.append(f"{self._rows.name}: {count(empty, 'row')} with no {field.name}")
             kept, values = kept[values >= 0], values[values >= 0]
         return rows[kept], values, kept
+
+    def _take_unknown(self, field: Field, cells: list[str], values: NDArray[Any]) -> None:
+        """Each name gets a number of its own, beyond all that are known."""
+        numbers: dict[str, int] = {}
+        for at in np.flatnonzero(values == WRONG).tolist():
+            values[at] = numbers.setdefault(cells[at], FIRST_GONE + len(numbers))
+        if field.kind == "color":
+            self._gone = {number: str(self._rows.value(cell)) for cell, number in numbers.items()}
 
     def _has_thousands(self, field: Field, cells: set[str]) -> bool:
         """`1.000` is a thousand, unless all the numbers have three decimals."""
@@ -252,14 +223,7 @@ class TableReader:
             )
         return has_thousands
 
-    def _expected(self, field: Field) -> str:
-        if field.kind == "choice":
-            return f"one of {', '.join(field.choices)}"
-        if field.kind == "color" and self._names:
-            return f"a name in the palette{f' or a number from 0 to {field.limit - 1}' * self._takes_numbers}"
-        return f"a whole number from 0 to {field.limit - 1}"
 
-
-def _by_distinct(cells: Sequence[Any], convert: Callable[[Any], int]) -> Longs:
+def _by_distinct(cells: Sequence[Any], convert: Callable[[Any], float], kind: type = np.int64) -> NDArray[Any]:
     numbers = {cell: convert(cell) for cell in set(cells)}
-    return np.fromiter(map(numbers.get, cells, repeat(_WRONG)), np.int64, len(cells))
+    return np.fromiter(map(numbers.__getitem__, cells), kind, len(cells))

@@ -21,8 +21,9 @@ _CLEAR_COMMENT = re.compile(r"\s*[#%]([\s#%]|$)")
 _OPEN_QUOTE = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*$')
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?!")')
 _CLOSING_QUOTE = re.compile(r'[^"]*(?:""[^"]*)*"(?![^\s,;|])')
+_HEADINGS = ("name", "vertex", "day", "capacity", "start", "end", "duration", "cost", "size", "demand")
 _MOST_MARKED_LINES = 100_000
-_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
@@ -108,14 +109,22 @@ def read_rows(file: TextFile, delimiter: str) -> Iterator[Row]:
     return split_records(file, split_on_blanks) if delimiter == " " else _read_csv(file, delimiter)
 
 
-def _read_csv(file: TextFile, delimiter: str) -> Iterator[Row]:
+def read_names(file: TextFile) -> Iterator[Row]:
+    """The rows of a table whose first column holds names, such as `#00ff00` or `Mon am`."""
+    delimiter, first = choose_delimiter(file, None, ragged=True), "".join(first_records(file)[:1]).lower().split()
+    if delimiter == " " and first[1:] and (first[0] in _HEADINGS[:2] or len(set(first) & set(_HEADINGS)) > 1):
+        return read_rows(file, delimiter)
+    return _read_csv(file, "," if delimiter == " " else delimiter, keeps_marked=True)
+
+
+def _read_csv(file: TextFile, delimiter: str, *, keeps_marked: bool = False) -> Iterator[Row]:
     comments = _Comments(file, lambda line: [field.strip().strip('"') for field in line.split(delimiter)])
     start = 1
 
     def without_comments() -> Iterator[str]:
         for number, line in enumerate(_stream(file), 1):
             # Only a row's first line can be a comment. `#1,#2` is an edge: dropping it would lose a constraint.
-            is_marked = number == start and _COMMENT.match(line)
+            is_marked = number == start and (_CLEAR_COMMENT if keeps_marked else _COMMENT).match(line)
             if is_marked and (delimiter not in line or _CLEAR_COMMENT.match(line)) and comments.include(number, line):
                 line = "\n"
             yield "\n" if number == 1 and line.lstrip('"').startswith("sep=") else line
@@ -124,7 +133,8 @@ def _read_csv(file: TextFile, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(without_comments(), delimiter=delimiter, skipinitialspace=True)
     try:
         for fields in reader:
-            if reader.line_num > start and fields[-1].endswith("\n") and reader.line_num >= file.data.count(b"\n"):
+            is_open = reader.line_num > start and fields[-1].endswith("\n") and not file.data.endswith(b'\n"\n')
+            if is_open and reader.line_num >= file.data.count(b"\n"):
                 raise csv.Error
             if any(stripped := [field.strip() for field in fields]):
                 yield Row(start, stripped)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -32,6 +32,17 @@ class Groups(NamedTuple):
 
     members: Ints
     students: Ints
+
+
+class Bundle(NamedTuple):
+    """What a file states beyond its graph, for a run that asks for it by the bundle's name."""
+
+    options: dict[str, Any]  # By key.
+    terms: dict[str, float]  # The weights of the objective's terms.
+    used: list[str]  # Those of the graph's `unused` that then do reach the problem.
+    hint: str = ""  # Stands for the first of those, in a run that does not ask for it.
+    fault: str = ""  # Why it cannot be used.
+    write_answer: Callable[[Ints, Ints], dict[str, bytes]] | None = None  # Files, from the colors and the seats.
 
 
 class Pattern(NamedTuple):
@@ -86,6 +97,8 @@ class Graph:
         self.unused: list[str] = []
         self.guesses: list[str] = []
         self.implied: dict[str, Any] = {}  # The rules that its file states, by the keys of their options.
+        self.bundles: dict[str, Bundle] = {}
+        self.enrolled: list[tuple[str, tuple[int, ...]]] = []  # Each student's name and vertices.
         self.origin: Graph | None = None  # One with the same vertices that it was derived from.
         self.shapes: list[str] = []  # Of a map's regions, as GeoJSON.
         self.listed: Ints | None = None  # The edges as they were given, if some repeat.
@@ -135,6 +148,14 @@ class Graph:
             (np.add if given.add_up else np.maximum).at(weights, np.searchsorted(keys, wanted), values)
         return weights
 
+    @cached_property
+    def weighted_edges(self) -> tuple[Ints, Ints, Floats]:
+        """The lower and the higher end of each edge, and its weight."""
+        lists = self.adjacency
+        sources = lists.vertices().repeat(lists.degrees)
+        is_first = sources < lists.neighbors
+        return sources[is_first], lists.neighbors[is_first], self.edge_weights[is_first]
+
     @property
     def labels(self) -> list[Any]:
         """The label of every vertex."""
@@ -177,6 +198,16 @@ class Graph:
     def with_sizes(self, sizes: Longs) -> Graph:
         graph = copy.copy(self)
         graph.sizes = sizes
+        return graph
+
+    def with_vertices(self, labels: list[Any]) -> Graph:
+        """A copy with further vertices, which have no edges and no students."""
+        graph = copy.copy(self)
+        graph.names = self.names.with_more(labels)
+        graph.adjacency = Adjacency.from_edges(len(graph.names), self.adjacency.edges())
+        graph.sizes = None if self.sizes is None else np.pad(self.sizes, (0, len(labels)))
+        graph.known_coloring = None
+        vars(graph).pop("sha256", None)
         return graph
 
     def describe(self) -> str:

@@ -47,9 +47,6 @@ class Labels:
         """The columns that a label takes in a table."""
         return ("vertex",)
 
-    def cells(self) -> Iterable[tuple[Any, ...]]:
-        return zip(self.tolist())
-
     def __len__(self) -> int:
         return len(self.values)
 
@@ -70,6 +67,10 @@ class Labels:
         if isinstance(self.values, list):
             return list(self.values)
         return list(map(str, self.values.tolist())) if self._as_text else self.values.tolist()
+
+    def cells_of(self, vertices: Ints | Longs) -> list[tuple[Any, ...]]:
+        """These labels, each with a cell for each column of `heading`."""
+        return [label if self.heading[1:] else (label,) for label in self.take(vertices.tolist())]
 
     def find(self, label: Hashable) -> int | None:
         """The vertex with this label, or else the one whose label is written the same way."""
@@ -98,6 +99,11 @@ class Labels:
     def _by_text(self) -> dict[str, int]:
         return {_written(label): vertex for label, vertex in self._by_label.items()}
 
+    def with_more(self, labels: list[Any]) -> Labels:
+        if isinstance(self.values, np.ndarray) and not self._as_text:
+            labels = [int(each) if isinstance(each, str) and _NUMBER.fullmatch(each) else each for each in labels]
+        return Labels([*self.tolist(), *labels])
+
     def fingerprint(self) -> bytes:
         if isinstance(self.values, list):
             return "\0".join(map(str, self.values)).encode(errors="backslashreplace")
@@ -120,9 +126,6 @@ class EdgeLabels(Labels):
     @property
     def heading(self) -> tuple[str, ...]:
         return ("source", "target", "key")[: 2 + self.has_keys]
-
-    def cells(self) -> Iterable[tuple[Any, ...]]:
-        return self.tolist()
 
     def for_json(self, vertices: Iterable[int]) -> list[StoredLabel]:
         return [tuple(map(_storable, label)) for label in self.take(vertices)]
@@ -160,7 +163,9 @@ def _storable(label: object) -> int | str:
 
 
 def _written(label: object) -> str:
-    return unicodedata.normalize("NFC", str(label).strip().encode(errors="backslashreplace").decode()).replace(
+    """As it comes back from a file, whose line ends are evened out."""
+    text = str(label).strip().encode(errors="backslashreplace").decode()
+    return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text).replace(
         "\xa0", " "
     )
 

@@ -11,6 +11,11 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
+def figure(value: float) -> str:
+    """Six digits, but all before the point."""
+    return f"{value:.0f}" if 1e5 <= value < 1e16 else f"{value:.6g}"
+
+
 def duration(seconds: float) -> str:
     for unit, length in (("d", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:

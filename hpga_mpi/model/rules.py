@@ -3,54 +3,22 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Adjacency, Flags, Floats, Ints, Longs
-from hpga_mpi.model.pairs import Pairs
+from hpga_mpi.model.adjacency import Adjacency, Flags, Ints, Longs
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.model.pairs import Checks, Pairs, no_rows
+from hpga_mpi.model.plans import Needs, Rooms
 from hpga_mpi.model.recolor import count_colors
 
-MOST_TABULATED_EDGES = 500_000  # Beyond it, changes are left to annealing, which works only near them.
 MOST_COLORS = 10**6  # Each color from 0 on has a load, used or not.
-
-
-@dataclass(frozen=True)
-class Cost:
-    """An objective is one of four things.
-
-    With `gap_costs` or `matrix`, the sum over the edges of a weight times the cost of their ends' colors. With `homes`,
-    the number of vertices that are not at home. With `counts_colors`, the colors in use. Else the range of the loads.
-    """
-
-    name: str
-    num_colors: int
-    gap_costs: tuple[float, ...] = ()  # For ends that are 0, 1, 2, ... colors apart.
-    weights: Floats = field(default_factory=lambda: np.empty(0))  # Beside the graph's `neighbors`.
-    divisor: int = 1
-    matrix: Floats | None = None  # For each two colors. It is symmetric.
-    homes: Ints | None = None  # -1 for a vertex that may be anywhere.
-    counts_colors: bool = False
-
-    @property
-    def is_on_edges(self) -> bool:
-        return bool(self.gap_costs) or self.matrix is not None
-
-    @property
-    def is_on_loads(self) -> bool:
-        return not (self.is_on_edges or self.counts_colors) and self.homes is None
-
-    @property
-    def tells_colors_apart(self) -> bool:
-        return len(self.gap_costs) > 1 or self.matrix is not None or self.homes is not None
-
-    def between(self, first: Ints, second: Ints) -> Floats:
-        """The cost of an edge of weight 1 with these colors at its ends."""
-        if self.matrix is not None:
-            return self.matrix[first, second]
-        costs: Floats = np.array([*self.gap_costs, 0])[np.minimum(np.abs(first - second), len(self.gap_costs))]
-        return costs
+NO_LIMIT = 2**62  # In place of a capacity.
+_PRICE_ARRAYS = ("color_prices", "places", "place_prices", "band_prices", "nogood_prices", "room_prices")
 
 
 @dataclass(frozen=True)
@@ -68,6 +36,39 @@ class Rules:
     pairs: Pairs = field(default_factory=Pairs)
     palette_size: int | None = None  # There are no other colors.
     capacities: Longs | None = None  # By color, if they differ. `capacity` is then the highest.
+    overlaps: Ints = field(default_factory=lambda: no_rows(2))  # Two colors that neighbors and rooms cannot share.
+    needs: Needs | None = None
+    rooms: Rooms | None = None
+    earlier_rooms: Ints | None = None  # By vertex, a color and a room that it would like to keep. It binds nothing.
+
+    @property
+    def num_slots(self) -> int:
+        return len(self.needs.owners if self.needs else self.sizes)
+
+    @cached_property
+    def slots(self) -> Needs:
+        """The needs, also where each vertex has just one color."""
+        ones = np.ones(len(self.sizes), np.int64)
+        return self.needs or Needs(ones, ones, np.full(len(ones), -1, np.int32))
+
+    @property
+    def is_one_color_each(self) -> bool:
+        """Whether a plan is just a color for each vertex."""
+        return not (self.needs or self.rooms)
+
+    @cached_property
+    def checks(self) -> Checks:
+        return self.pairs.by_vertex(len(self.sizes))
+
+    @cached_property
+    def all_checks(self) -> Checks:
+        """With the edges."""
+        return Pairs(self.all_bands, self.pairs.nogoods).by_vertex(len(self.sizes))
+
+    @cached_property
+    def mates(self) -> Adjacency:
+        """The pairs that are tied."""
+        return Adjacency.from_edges(len(self.sizes), self.pairs.ties[:, :2])
 
     @cached_property
     def apart(self) -> Adjacency:
@@ -89,17 +90,14 @@ class Rules:
         return np.concatenate([self.pairs.bands, np.pad(edges, ((0, 0), (0, 2)))])
 
     @property
-    def counts_changes(self) -> bool:
-        return self.cost is not None and self.cost.homes is not None
-
-    @property
-    def counts_changes_in_tables(self) -> bool:
-        """Whether the searches and provers that hold every value of every vertex should lower the changes."""
-        return self.counts_changes and self.graph.num_edges <= MOST_TABULATED_EDGES
-
-    @property
     def is_restricted(self) -> Flags:
         return np.diff(self.allowed_starts) > 0
+
+    @property
+    def lowest_allowed(self) -> Ints:
+        lowest = np.zeros(len(self.sizes), np.int32)
+        lowest[self.is_restricted] = self.allowed[self.allowed_starts[:-1][self.is_restricted]]
+        return lowest
 
     @property
     def owners(self) -> Ints:
@@ -109,17 +107,23 @@ class Rules:
     @property
     def keeps_numbers(self) -> bool:
         """Whether the colors' numbers mean something, so that an unused one stays."""
-        return not self.are_colors_alike or (self.cost is not None and not self.cost.counts_colors)
+        return not self.are_colors_alike or (self.cost is not None and not self.cost.only_counts_colors)
 
     @property
     def are_colors_alike(self) -> bool:
         """Whether the rules hold under any renaming of the colors."""
-        return not (len(self.allowed) or self.pairs or self.capacities is not None)
+        has_numbers = len(self.allowed) or self.pairs or self.capacities is not None or len(self.overlaps)
+        return self.is_one_color_each and not has_numbers
 
     @property
     def enough_colors(self) -> int:
         """Rules that cannot be kept with this many colors cannot be kept at all."""
-        return self.palette_size or self.enough_colors_for(self.allowed, self.pairs, len(self.sizes))
+        if self.palette_size:
+            return self.palette_size
+        enough = self.enough_colors_for(self.allowed, self.pairs, self.num_slots)
+        if self.needs:
+            enough += count_colors(self.needs.pins) + int(self.needs.demands @ self.needs.spacings)
+        return enough + (count_colors(self.rooms.closed[:, 1]) if self.rooms else 0)
 
     @staticmethod
     def enough_colors_for(allowed: Ints, pairs: Pairs, num_vertices: int) -> int:
@@ -129,7 +133,7 @@ class Rules:
     def capacities_for(self, k: int) -> Longs:
         if self.capacities is not None:
             return np.pad(self.capacities[:k], (0, max(0, k - len(self.capacities))))
-        return np.full(k, 2**62 if self.capacity is None else min(self.capacity, 2**62), np.int64)
+        return np.full(k, NO_LIMIT if self.capacity is None else min(self.capacity, NO_LIMIT), np.int64)
 
     def domain(self, vertex: int, k: int) -> Ints:
         """The colors below k that it is allowed."""
@@ -145,12 +149,22 @@ class Rules:
         for array in (self.sizes, self.allowed_starts, self.allowed):
             digest.update(np.ascontiguousarray(array).data)
         digest.update(cost.weights.tobytes() if cost else b"")
-        more = {"bands": self.pairs.bands, "nogoods": self.pairs.nogoods, "capacities": self.capacities}
-        more |= {"palette": self.palette_size and np.array([self.palette_size])}  # type: ignore[dict-item]
-        for name, values in (more | ({"matrix": cost.matrix, "homes": cost.homes} if cost else {})).items():
+        for name, values in self._further_arrays().items():
             if values is not None and len(values):
                 digest.update(name.encode() + values.tobytes())
         return digest.hexdigest()
+
+    def _further_arrays(self) -> dict[str, NDArray[Any] | None]:
+        """Only those that are in use enter the digest, so a new one at the end leaves the stored digests valid."""
+        cost, n = self.cost or Cost("", 0), len(self.sizes)
+        more: dict[str, NDArray[Any] | None] = {"bands": self.pairs.bands, "nogoods": self.pairs.nogoods}
+        more |= {"capacities": self.capacities, "palette": np.array([self.palette_size]) if self.palette_size else None}
+        more |= {"matrix": cost.matrix, "homes": cost.home_of_each(n) if cost.away_price else None}
+        more |= {name: getattr(cost, name) for name in _PRICE_ARRAYS}
+        more |= {"wished bands": cost.wishes.bands, "wished nogoods": cost.wishes.nogoods, "overlaps": self.overlaps}
+        for part in filter(None, [self.needs, self.rooms]):
+            more |= {each.name: getattr(part, each.name) for each in fields(part)}
+        return more | {"all homes": cost.homes if self.needs else None}
 
     def allowed_for(self, vertex: int) -> Ints:
         return self.allowed[self.allowed_starts[vertex] : self.allowed_starts[vertex + 1]]
@@ -159,6 +173,6 @@ class Rules:
         """For each pair of these, whether they are neighbors or too large to share a color."""
         matrix, sizes = self.differing.subgraph(vertices).matrix(), self.sizes[vertices]
         if self.capacity is not None:
-            matrix |= sizes[:, None] > min(self.capacity, 2**62) - sizes
+            matrix |= sizes[:, None] > min(self.capacity, NO_LIMIT) - sizes
             np.fill_diagonal(matrix, False)
         return matrix

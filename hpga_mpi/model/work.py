@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator
 from typing import TypeVar
 
 STEP_WORK = 3_000_000  # What a search or prover does before its rank reads its mail again.
+NOMINAL_WORK_PER_SECOND = 350_000_000  # On a slow machine. A faster one plans again when it has done that much.
 
 T = TypeVar("T")
 Steps = Generator[int, None, T]  # A long task that yields the work of each step, and returns its outcome.

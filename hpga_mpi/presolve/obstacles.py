@@ -9,8 +9,11 @@ import numpy as np
 
 from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.rules import Rules
+from hpga_mpi.presolve.crowds import find_crowds
 from hpga_mpi.presolve.first_clique import find_clique
-from hpga_mpi.proofs.rules import Equitable, Oversize, Rivals, RuleCertificate, Seats, UnequalSeats
+from hpga_mpi.proofs.gaps import Chain
+from hpga_mpi.proofs.rules import Equitable, NoRoom, Oversize, Rivals, RuleCertificate, Seats, UnequalSeats
+from hpga_mpi.ways.order import Order
 
 MOST_CANDIDATES = 1500  # For a clique of rivals.
 MOST_LISTS = 40
@@ -22,20 +25,28 @@ def find_obstacles(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCerti
     n, sizes, capacity = len(rules.sizes), rules.sizes, rules.capacity
     if not n:
         return
+    if rules.rooms and (no_room := NoRoom.find(rules, never)):
+        yield no_room
+    if circle := (order := Order(rules)).circle:
+        yield Chain(lower_bound=never, vertices=circle, is_a_circle=True)
+    elif len(chain := order.chain_to(int(order.earliest.argmax()))) > 1:
+        yield Chain.along(rules, chain)
+    if rules.needs:
+        yield from find_crowds(rules)
     if capacity is not None and (size := int(sizes.max())) > capacity:
         yield Oversize(lower_bound=never, vertices=[int(sizes.argmax())], size=size, capacity=capacity)
         return
-    if capacity and (total := int(sizes.sum())):
+    if capacity and (total := int(sizes @ rules.slots.demands)):
         short = (total - 1) // capacity
         yield Seats(lower_bound=short + 1, vertices=[], size=total, capacity=capacity, colors=short)
         if np.sort(sizes)[-2:].sum() > capacity:
             rivals = _find_rivals(rules, np.argsort(-sizes, kind="stable").astype(np.int32))
             yield Rivals(lower_bound=len(rivals), vertices=rivals.tolist())
     if len(rules.pairs.differing):
-        order, cores = rules.differing.smallest_last()
-        rivals = find_clique(rules.differing, order, 0, int(cores.max()) + 1)[:MOST_CANDIDATES]
+        inward, cores = rules.differing.smallest_last()
+        rivals = find_clique(rules.differing, inward, 0, int(cores.max()) + 1)[:MOST_CANDIDATES]
         yield Rivals(lower_bound=len(rivals), vertices=rivals.tolist())
-    if rules.capacities is not None and (total := int(sizes.sum())):
+    if rules.capacities is not None and (total := int(sizes @ rules.slots.demands)):
         short = int(np.searchsorted(np.cumsum(rules.capacities.clip(max=total)), total))
         bound = short + 1 if short < len(rules.capacities) else never
         yield UnequalSeats(lower_bound=bound, vertices=[], size=total, seats=int(rules.capacities[:short].sum()))
@@ -56,7 +67,7 @@ def _from_lists(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCertific
     lists = dict.fromkeys(tuple(rules.allowed_for(v).tolist()) for v in by_length[:10_000].tolist())
     for colors in list(lists)[:MOST_LISTS]:
         confined = restricted[np.logical_and.reduceat(np.isin(rules.allowed, colors), starts)]
-        size = int(rules.sizes[confined].sum())
+        size = int(rules.sizes[confined] @ rules.slots.demands[confined])
         if rules.capacity is not None and size > len(colors) * rules.capacity:
             yield Seats(
                 lower_bound=never, vertices=confined.tolist(), size=size, capacity=rules.capacity, colors=len(colors)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from hpga_mpi.presolve.parts import Part, is_large_matrix, split, stays_whole
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.base import Certificate
 from hpga_mpi.proofs.simple import Clique, OddCycle
+
+if TYPE_CHECKING:
+    from hpga_mpi.presolve.ruled_start import RuledStart
 
 T = TypeVar("T")
 
@@ -56,28 +59,34 @@ class Problem:
         will_search = settings.choices.reduces and settings.max_generations != 0
         self.defers_starts = self._start == "best" and will_search and not (ruled or starts.are_quick(bounds.graph))
 
-    def start_from_known(self, *, is_previous: bool) -> None:
+    def start_from_known(self) -> None:
         """`bounds` holds a coloring from before presolve."""
         self._starts.append(self.bounds.contraction.contract(self.bounds.colors))
-        self.start_method = "previous" if is_previous else "none"
 
-    def presolve(self, save: Callable[[], None]) -> None:
+    def presolve(self, previous: Ints | None, save: Callable[[], None]) -> None:
         """`save` is called as soon as there is an answer, unless all the rest is quick."""
-        if not (ruled := self.ruled):
-            self._color_first()
-            if not starts.are_quick(self.bounds.graph):
-                save()
-            self._find_parts()
-            return
-        from hpga_mpi.presolve import ruled_start  # Plain coloring starts sooner without it.
+        ruled, start = self.ruled, None
+        if ruled:
+            from hpga_mpi.presolve.ruled_start import RuledStart  # Plain coloring starts sooner without it.
 
-        # With a coloring to improve, plain coloring has nothing to add. A large graph's repair is far quicker.
-        if not (ruled_start.start_from_previous(ruled, self._seed) and ruled.rules.counts_changes):
+            start = RuledStart(ruled, self._seed, self._should_stop)
+        if previous is None or not self._start_from_previous(previous, start):
             self._color_first()
-            if not starts.are_quick(self.bounds.graph) and ruled.consider(self.bounds.colors):
+            if not starts.are_quick(self.bounds.graph) and (not ruled or ruled.consider(self.bounds.colors)):
                 save()
             self._find_parts()
-        self.start_method = ruled_start.start(ruled, self._seed, self._should_stop, proves=self.settings.prove)
+        if start:
+            start.finish(proves=self.settings.prove)
+            self.start_method = start.method
+
+    def _start_from_previous(self, previous: Ints, start: RuledStart | None) -> bool:
+        """True if plain coloring has nothing to add, since the plan is to stay close to this one."""
+        rules = self.ruled.rules if self.ruled else None
+        is_a_repair = bool(rules and rules.cost and rules.cost.away_price)
+        if not (is_a_repair or (rules and rules.needs)) and self.bounds.offer_start(previous):
+            self.start_from_known()
+            self.start_method = "previous"
+        return bool(start and start.mend(previous) and is_a_repair)
 
     def estimate(self) -> Ints:
         """Note the estimate, and return the estimator's coloring of `bounds.graph`."""

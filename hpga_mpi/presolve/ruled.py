@@ -1,4 +1,4 @@
-"""The best coloring that keeps the rules, and its bounds. Nothing enters here without being checked."""
+"""The best plan that keeps the rules, and its bounds. Nothing enters here without being checked."""
 
 from __future__ import annotations
 
@@ -25,20 +25,26 @@ class RuledBounds:
         self.book, self.rules, self.plain = book, book.compiled, plain
         self.most_colors = most_colors or self.rules.enough_colors  # A coloring with more does not count.
         self.classes_needed = 0  # Different colors, by a clique under the rules.
-        self.colors: Ints | None = None
+        self.plan: Ints | None = None
         self.value = math.inf  # The objective's, or else the number of colors.
+        self.values: dict[str, float] = {}  # Each term's.
         self.own_certificate: Certificate = Clique(lower_bound=0, vertices=[])
         self.value_certificate: ValueCertificate | None = None
         self._least_values: dict[int, float] = {}
 
     @property
+    def colors(self) -> Ints | None:
+        """The plan, under the name that `Bounds` has for its answer."""
+        return self.plan
+
+    @property
     def num_colors(self) -> int:
-        return 0 if self.colors is None else count_colors(self.colors)
+        return 0 if self.plan is None else count_colors(self.plan[: self.rules.num_slots])
 
     @property
     def colors_to_try(self) -> int:
         """The most that count, or fewer if a search could not hold that many."""
-        return self.most_colors if self.rules.cost else min(self.most_colors, MOST_COLORS + len(self.rules.sizes))
+        return self.most_colors if self.rules.cost else min(self.most_colors, MOST_COLORS + self.rules.num_slots)
 
     @property
     def certificate(self) -> Certificate:
@@ -61,7 +67,13 @@ class RuledBounds:
 
     @property
     def has_clashes(self) -> bool:
-        return self.rules.permits_clashes and self.colors is not None and self.value > 0
+        return bool(self.book.objective and self.book.objective.has_clashes(self.values))
+
+    @property
+    def starts(self) -> list[Ints]:
+        """Colorings that a search may begin from: the best plain one, the earlier one, and last the best plan's."""
+        starts = [None if self.rules.needs else self.plain.colors, self.book.start, self.plan]
+        return [colors[: self.rules.num_slots] for colors in starts if colors is not None]
 
     @property
     def least_value(self) -> float:
@@ -71,13 +83,13 @@ class RuledBounds:
         lower = len(self.plain.clique) if isinstance(self.plain.certificate, Fixed) else self.plain.lower
         if (lower := max(lower, self.classes_needed)) not in self._least_values:
             self._least_values[lower] = objective.bound(lower)
-        if objective.num_colors == 1 and self.colors is not None:
+        if objective.num_colors == 1 and self.plan is not None and not self.rules.rooms:
             return self.value
         return max(self._least_values[lower], self.value_certificate.value if self.value_certificate else 0.0)
 
     @property
     def is_lowest(self) -> bool:
-        return self.colors is not None and self.value <= self.least_value
+        return self.plan is not None and self.value <= self.least_value
 
     def adopt(self, certificate: Certificate) -> None:
         deque(self.adopt_in_steps(certificate), 0)
@@ -92,20 +104,20 @@ class RuledBounds:
             require(certificate.value <= self.value, "its bound is above a coloring")
             self.value_certificate = certificate
         else:
-            require(self.colors is None or certificate.lower_bound <= self.num_colors, "its bound is above a coloring")
+            require(self.plan is None or certificate.lower_bound <= self.num_colors, "its bound is above a coloring")
             self.own_certificate = max(self.own_certificate, certificate, key=lambda each: each.lower_bound)
             if isinstance(certificate, Rivals) and not self.rules.permits_clashes:
                 self.classes_needed = max(self.classes_needed, len(certificate.vertices))
 
-    def consider(self, colors: Ints) -> bool:
-        """Keep a coloring if it keeps the rules and is better, and say so."""
-        return self.book.is_kept_by(colors) and self._keep_if_better(colors)
+    def consider(self, plan: Ints) -> bool:
+        """Keep a plan if it keeps the rules and is better, and say so."""
+        return self.book.is_kept_by(plan) and self._keep_if_better(plan)
 
-    def offer(self, colors: Ints) -> bool:
+    def offer(self, plan: Ints) -> bool:
         """The same for one that must keep them."""
-        if not self.book.is_kept_by(colors):
+        if not self.book.is_kept_by(plan):
             raise AssertionError("a coloring that breaks a rule was found and refused")
-        return self._keep_if_better(colors)
+        return self._keep_if_better(plan)
 
     def _shows_more(self, certificate: Certificate) -> bool:
         if isinstance(certificate, ValueCertificate):
@@ -113,12 +125,13 @@ class RuledBounds:
         is_larger_clique = isinstance(certificate, Rivals) and len(certificate.vertices) > self.classes_needed
         return is_larger_clique or certificate.lower_bound > self.own_certificate.lower_bound
 
-    def _keep_if_better(self, colors: Ints) -> bool:
-        if self.rules.are_colors_alike and not self.rules.keeps_numbers and not self.rules.equitable:
-            colors = compact(colors)
-        if count_colors(colors) > self.most_colors:
+    def _keep_if_better(self, plan: Ints) -> bool:
+        if not self.rules.keeps_numbers and not (self.rules.equitable and self.rules.cost):
+            plan = compact(plan)
+        coloring, objective = self.book.coloring(plan), self.book.objective
+        if count_colors(coloring.colors) > self.most_colors:
             return False
-        colors = colors if self.rules.keeps_numbers or self.rules.cost else compact(colors)
-        if is_better := (value := self.book.value(colors)) < self.value:
-            self.colors, self.value = colors, value
+        values = objective.values(coloring) if objective else {}
+        if is_better := (value := objective.total(values) if objective else coloring.num_colors) < self.value:
+            self.plan, self.value, self.values = plan, value, values
         return is_better

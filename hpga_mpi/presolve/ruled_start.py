@@ -1,4 +1,4 @@
-"""Presolve under rules: the simple bounds, a first coloring, and the exact answer for a small graph."""
+"""Presolve under rules: the simple bounds, a first plan, and the exact answer for a small graph."""
 
 from __future__ import annotations
 
@@ -7,116 +7,89 @@ from contextlib import suppress
 
 import numpy as np
 
-from hpga_mpi._ext.placing import Placer
-from hpga_mpi._ext.repairing import Repairer
-from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.recolor import count_colors, keep_largest_classes
-from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.work import STEP_WORK
-from hpga_mpi.presolve import network
 from hpga_mpi.presolve.obstacles import find_obstacles
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.presolve.sweep import Sweep
 from hpga_mpi.proofs.base import Certificate, FalseProof
 from hpga_mpi.proofs.enumeration import MOST_ENUMERATED_VERTICES, palettes_below
 from hpga_mpi.proofs.rules import Cheapest, Exhaustive
+from hpga_mpi.ways import WAYS
+from hpga_mpi.ways.base import Goal
+from hpga_mpi.ways.cooling import Timer
 
-MOST_FIRST_VALUES = 20_000_000  # Presolve gives up there, since the rules may contradict each other.
+MOST_FIRST_BYTES = 2**28  # Of a way's tables. Presolve gives up there, since the rules may contradict each other.
+QUICK_STEPS, QUICK_PASSES = 3, 10  # What each way gets: some steps, and some passes over the graph.
+SEATING_STEPS = 30  # More, with rooms.
 TINY_VERTICES = 14  # On larger graphs a sweep ends early or never, so the search should not wait long for it.
 NARROW_SWEEP, WIDE_SWEEP = 2000, 40_000  # Extensions at one vertex. Only tiny graphs get the wide one.
 
 
-def start_from_previous(ruled: RuledBounds, seed: int) -> bool:
-    """Keep the previous coloring, mended if it needs to be. False if that does not come quickly."""
-    previous = ruled.book.start
-    if previous is None or ruled.consider(previous) or ruled.colors is not None:
-        return previous is not None
-    k = ruled.colors_to_try if ruled.rules.cost else min(ruled.colors_to_try, max(1, count_colors(previous)))
-    return _place(ruled, k, [previous], seed)
+class RuledStart:
+    """`method` is what gave the best plan."""
 
+    def __init__(self, ruled: RuledBounds, seed: int, should_stop: Callable[[], bool]) -> None:
+        self._ruled, self._rules, self._should_stop = ruled, ruled.rules, should_stop
+        self._rng, self.method = np.random.default_rng(seed), "first_fit"
 
-def start(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool], *, proves: bool) -> str:
-    """Returns what gave the best coloring."""
-    rules, method = ruled.rules, "first_fit"
-    method = "previous" if ruled.colors is not None and ruled.book.start is not None else method
-    if ruled.consider(ruled.plain.colors):
-        method = "first_fit"
-    for certificate in find_obstacles(rules, ruled.plain.clique, max(ruled.most_colors, rules.enough_colors) + 1):
-        ruled.adopt(certificate)
-        if ruled.is_impossible:
-            return method
-    if (ruled.colors is None or (rules.pairs and not rules.cost)) and not ruled.is_impossible:
-        _place_first(ruled, seed, should_stop)
-    if proves and len(rules.sizes) <= MOST_ENUMERATED_VERTICES and not (ruled.is_lowest or ruled.is_impossible):
-        before = ruled.value
-        with suppress(FalseProof):  # The check has a limit of its own.
-            for _ in ruled.adopt_in_steps(claim) if (claim := _sweep(ruled, should_stop)) else ():
-                if should_stop():
-                    break
-        method = "exhaustive" if ruled.value < before else method
-    return method
+    def mend(self, previous: Ints) -> bool:
+        """Keep the earlier coloring, mended if it needs to be. False if that does not come quickly."""
+        ruled, most = self._ruled, self._ruled.colors_to_try
+        if not ruled.consider(previous) and ruled.plan is None:
+            k = most if self._rules.cost else min(most, max(1, count_colors(previous)))
+            self._place(k, [previous])
+        self.method = self.method if ruled.plan is None else "previous"
+        return ruled.plan is not None
 
+    def finish(self, *, proves: bool) -> None:
+        """Once plain coloring has its first coloring and its clique."""
+        ruled, rules = self._ruled, self._rules
+        if ruled.consider(ruled.plain.colors):
+            self.method = "first_fit"
+        for certificate in find_obstacles(rules, ruled.plain.clique, max(ruled.most_colors, rules.enough_colors) + 1):
+            ruled.adopt(certificate)
+            if ruled.is_impossible:
+                return
+        if not ruled.is_impossible and (ruled.plan is None or (rules.pairs and not rules.cost)):
+            self._place_first()
+        is_small = rules.is_one_color_each and len(rules.sizes) <= MOST_ENUMERATED_VERTICES
+        if proves and is_small and not (ruled.is_lowest or ruled.is_impossible):
+            before = ruled.value
+            with suppress(FalseProof):  # The check has a limit of its own.
+                for _ in ruled.adopt_in_steps(claim) if (claim := _sweep(ruled, self._should_stop)) else ():
+                    if self._should_stop():
+                        break
+            self.method = "exhaustive" if ruled.value < before else self.method
 
-def urgency(rules: Rules) -> Ints:
-    """How early each vertex should be placed."""
-    bands = rules.pairs.bands
-    widths = (bands[:, 3].clip(max=99) - bands[:, 2].clip(min=-99)).clip(min=1).repeat(2)
-    degrees = rules.apart.degrees + np.bincount(bands[:, :2].ravel(), widths, len(rules.sizes))
-    shares = degrees / max(1, degrees.max(initial=0))
-    if rules.capacity is not None:
-        shares += rules.sizes / max(1, rules.sizes.max(initial=0))
-    shares += 2 * rules.is_restricted / np.maximum(1, np.diff(rules.allowed_starts))
-    return (1000 * shares).astype(np.int32)
+    def _place_first(self) -> None:
+        """At ever more colors, up to the most that count."""
+        ruled, rules, most = self._ruled, self._rules, self._ruled.colors_to_try
+        k, step = most if rules.cost else min(max(ruled.lower, ruled.plain.num_colors), most), 1
+        starts = [] if rules.pairs or rules.needs else [ruled.plain.colors]
+        if not starts and not rules.cost:  # Gaps and demands take many more colors than the plain graph.
+            if self._place(most, [], most_bytes=0):
+                return
+            k = step = min(most, max(k * rules.pairs.widest_gap, count_colors(rules.allowed)))
+        while not self._place(k, starts) and k < most and not (self._should_stop() and not starts):
+            step = max(step, k) if self._should_stop() or not starts else step
+            k, step = min(k + step, most), 2 * step
 
-
-def by_falling(numbers: Ints) -> Ints:
-    return np.argsort(-numbers, kind="stable").astype(np.int32)
-
-
-def wishes_from(rules: Rules, colors: Ints, k: int) -> Ints:
-    if rules.permits_clashes:  # All would fit into the first color, and clash there.
-        return np.where(colors < 0, colors, colors % k)
-    keeps_numbers = not rules.are_colors_alike or rules.counts_changes
-    return colors if keeps_numbers else keep_largest_classes(colors, k)
-
-
-def _place(ruled: RuledBounds, k: int, starts: list[Ints | None], seed: int) -> bool:
-    """A short search from each start."""
-    rules, work = ruled.rules, STEP_WORK + 5 * ruled.rules.apart.pass_work
-    search: Placer | Repairer
-    if not rules.pairs:
-        search = Placer(rules, k, seed)
-    elif built := network.build(rules, k, limits.memory_bytes()):
-        search = Repairer(rules, built, k, seed)
-    else:
+    def _place(self, k: int, starts: list[Ints], *, most_bytes: int = MOST_FIRST_BYTES) -> bool:
+        """A short try of each quick way. Those that can use a start come first, if there is one."""
+        rules, goal = self._rules, Goal(k, k, starts)
+        work = (QUICK_STEPS + SEATING_STEPS * bool(rules.rooms)) * STEP_WORK + QUICK_PASSES * rules.apart.pass_work
+        for kind in sorted(WAYS.values(), key=lambda kind: kind.uses_starts != bool(starts)):
+            if kind.is_quick and kind.suits(rules, goal) and kind.table_bytes(rules, goal) <= most_bytes:
+                way = kind(rules, goal, self._rng, Timer())
+                for found in way.steps():
+                    if found:
+                        self._ruled.offer(found.plan)
+                        return True
+                    if way.work > work:
+                        break
         return False
-    # Where nearly all keep their colors, the order does not matter, and the lists are best read as they lie.
-    is_repair = starts[0] is not None and starts[0] is ruled.book.start and rules.capacity is None
-    order = rules.graph.vertices() if is_repair else by_falling(urgency(rules))
-    for start in starts:
-        search.fill(order, None if start is None else wishes_from(rules, start, k))
-        search.run(work)
-        if not search.missing:
-            ruled.offer(search.coloring)
-            return True
-    return False
-
-
-def _place_first(ruled: RuledBounds, seed: int, should_stop: Callable[[], bool]) -> None:
-    """At ever more colors, up to the most that count."""
-    rules, most = ruled.rules, ruled.colors_to_try
-    k = most if rules.cost else min(max(ruled.lower, ruled.plain.num_colors), most)
-    step = 1
-    if rules.pairs and not rules.cost:  # Gaps take many more colors than the plain graph.
-        k = step = min(most, max(k * rules.pairs.widest_gap, count_colors(rules.allowed)))
-    while not _place(ruled, k, [None] if rules.pairs else [ruled.plain.colors, None], seed) and k < most:
-        if should_stop() and rules.pairs:
-            return
-        step = max(step, k) if should_stop() else step
-        k, step = min(k + step, most), 2 * step
-        if rules.pairs and network.count_values(rules, k) > MOST_FIRST_VALUES:
-            return
 
 
 def _sweep(ruled: RuledBounds, should_stop: Callable[[], bool]) -> Certificate | None:
@@ -128,7 +101,7 @@ def _sweep(ruled: RuledBounds, should_stop: Callable[[], bool]) -> Certificate |
         palettes = [ruled.most_colors] if rules.cost else palettes_below(rules, bound)
         is_complete, has_found = True, False
         for k in palettes:
-            swept = Sweep(rules, k, minimizes=True).run(widths[0], below, should_stop)
+            swept = Sweep(rules, k).run(widths[0], below, should_stop)
             has_found = swept.colors is not None and ruled.offer(swept.colors)
             if has_found or not (is_complete := swept.is_complete):
                 break
@@ -136,14 +109,11 @@ def _sweep(ruled: RuledBounds, should_stop: Callable[[], bool]) -> Certificate |
             continue
         if not is_complete:
             widths.pop(0)
-        elif rules.cost and ruled.colors is not None:
+        elif rules.cost and ruled.plan is not None:
             vertices = rules.graph.vertices().tolist()
-            return Cheapest(lower_bound=0, vertices=vertices, value=ruled.value, colors=ruled.colors.tolist())
-        else:  # For rules on pairs that cannot be kept, a later proof will name the rows, unless loads are to blame.
-            has_loads = rules.capacity is not None or rules.equitable
-            return (
-                Exhaustive(lower_bound=bound, vertices=[])
-                if ruled.colors is not None or not rules.pairs or has_loads
-                else None
-            )
+            return Cheapest(lower_bound=0, vertices=vertices, value=ruled.value, colors=ruled.plan.tolist())
+        else:  # For rules on pairs that cannot be kept, a later proof will name the rows, unless it cannot see why.
+            is_hidden = rules.capacity is not None or rules.equitable or len(rules.overlaps)
+            is_left_to_sat = ruled.plan is None and rules.pairs and not is_hidden
+            return None if is_left_to_sat else Exhaustive(lower_bound=bound, vertices=[])
     return None

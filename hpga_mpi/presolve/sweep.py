@@ -5,13 +5,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hpga_mpi.model.adjacency import Flags, Floats, Ints
-from hpga_mpi.model.rules import Rules
+from hpga_mpi.model.pairs import Checks, Pairs
+from hpga_mpi.model.rules import MOST_COLORS, Rules
 
 
 class Swept(NamedTuple):
@@ -22,13 +23,14 @@ class Swept(NamedTuple):
 class Sweep:
     """Over the colors 0 to k - 1. Of more than `width` extensions at one vertex, only the cheapest go on."""
 
-    def __init__(self, rules: Rules, k: int, *, minimizes: bool) -> None:
-        self._rules, self._k = rules, k
-        self._cost = cost = rules.cost if minimizes else None
+    def __init__(self, rules: Rules, k: int) -> None:
+        self._rules, self._k, self._cost = rules, k, (cost := rules.cost)
         self._apart, n = rules.apart.matrix(), len(rules.sizes)
         self._weights, self._capacities = np.zeros((n, n)), rules.capacities_for(min(k, rules.palette_size or 1))
         if cost and cost.is_on_edges:
-            self._weights[rules.graph.matrix()] = cost.weights / cost.divisor
+            self._weights[rules.graph.matrix()] = cost.weights
+        self._places = cost.place_table(n) if cost and cost.is_on_places else None
+        self._wishes = (cost.wishes if cost else Pairs()).by_vertex(n)
         self._are_alike = rules.are_colors_alike and not (cost and cost.tells_colors_apart)
         self._order = _most_tied_first(rules.graph.matrix() | rules.differing.matrix(), rules.is_restricted)
 
@@ -57,25 +59,29 @@ class Sweep:
             return listed[listed < self._k]
         return np.arange(min(self._k, int(partial.max(initial=-1)) + 2) if self._are_alike else self._k, dtype=np.int32)
 
-    def _added_cost(self, partial: Ints, color: Ints, vertex: int, earlier: Ints) -> Floats | Flags | int:
-        if not (cost := self._cost) or cost.is_on_loads:
-            return 0
+    def _added_cost(self, partial: Ints, color: Ints, vertex: int, earlier: Ints) -> Floats | float:
+        if not (cost := self._cost):
+            return 0.0
+        added: Floats = cost.use_price * (partial != color).all(axis=1)
         if cost.is_on_edges:
-            added: Floats = cost.between(partial, color) @ self._weights[vertex, earlier]
-            return added
-        is_new: Flags = (partial != color).all(axis=1) if cost.homes is None else color[:, 0] != cost.homes[vertex]
-        return is_new if cost.homes is None or cost.homes[vertex] >= 0 else 0
+            added += cost.between(partial, color) @ self._weights[vertex, earlier]
+        if self._places is not None:
+            added += self._places[vertex, color[:, 0]]
+        prices = np.append(cost.band_prices, cost.nogood_prices)
+        for origin, is_broken in self._broken(self._wishes, partial, color, vertex, earlier):
+            added += prices[origin] * is_broken
+        return added
 
-    def _keeps_pairs(self, partial: Ints, vertex: int, earlier: Ints) -> Flags:
-        """The last column is the vertex's."""
-        columns = np.full(len(self._order), -1, np.int32)
-        columns[[*earlier, vertex]] = np.arange(len(earlier) + 1)
-        pairs, keeps = self._rules.pairs.among(columns), np.ones(len(partial), np.bool_)
-        for u, v, low, high in pairs.bands[(pairs.bands[:, :2] == len(earlier)).any(axis=1)].tolist():
-            keeps &= (partial[:, v] - partial[:, u] < low) | (partial[:, v] - partial[:, u] > high)
-        for u, a, v, b in pairs.nogoods[(pairs.nogoods[:, ::2] == len(earlier)).any(axis=1)].tolist():
-            keeps &= (partial[:, u] != a) | (partial[:, v] != b)
-        return keeps
+    def _broken(
+        self, checks: Checks, partial: Ints, color: Ints, vertex: int, earlier: Ints
+    ) -> Iterator[tuple[int, Flags]]:
+        """For each of the vertex's rows with an earlier one, the extensions that break it."""
+        column_of = {other: column for column, other in enumerate(earlier.tolist())}
+        for at in range(*checks.starts[vertex : vertex + 2]):
+            other, low, high, own = checks.rows[at].tolist()
+            if other in column_of:
+                steps = partial[:, column_of[other]] - color[:, 0]
+                yield int(checks.origins[at]), (low <= steps) & (steps <= high) & ((own < 0) | (color[:, 0] == own))
 
     def _fits(self, partial: Ints, color: Ints, vertex: int, earlier: Ints) -> Flags:
         rules, is_same = self._rules, partial == color
@@ -85,8 +91,11 @@ class Sweep:
         if rules.capacity is not None:
             capacities = self._capacities[color[:, 0].clip(max=len(self._capacities) - 1)]
             fits &= is_same @ rules.sizes[earlier] + rules.sizes[vertex] <= capacities
-        if rules.pairs:
-            fits &= self._keeps_pairs(np.hstack([partial, color]), vertex, earlier)
+        for _, is_broken in self._broken(rules.checks, partial, color, vertex, earlier):
+            fits &= ~is_broken
+        if len(rules.overlaps):
+            pairs = np.minimum(partial, color).astype(np.int64) * MOST_COLORS + np.maximum(partial, color)
+            fits &= ~(np.isin(pairs, rules.overlaps @ [MOST_COLORS, 1]) & self._apart[vertex, earlier]).any(axis=1)
         if rules.equitable:
             share, spare = divmod(len(rules.sizes), self._k)
             ranked = np.sort(partial)
@@ -95,12 +104,12 @@ class Sweep:
         return fits
 
     def _cost_of_loads(self, colorings: Ints) -> Floats:
-        if not (self._cost and self._cost.is_on_loads):
+        if not (self._cost and self._cost.spread_price):
             return np.zeros(len(colorings))
         sizes, used = self._rules.sizes[self._order], np.unique(colorings)
         loads = np.array([(colorings == color) @ sizes for color in used], np.float64)
         spread: Floats = loads.max(axis=0) - loads.min(axis=0) * (len(used) == self._k)
-        return spread
+        return self._cost.spread_price * spread
 
 
 def _most_tied_first(matrix: Flags, is_restricted: Flags) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 from msgspec import Struct, structs
 
 from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.rules import Rules
 
 CHECK_STEP_WORK = 10_000_000
 C = TypeVar("C", bound="Certificate")
@@ -43,6 +44,10 @@ class Certificate(Struct, frozen=True, kw_only=True, tag_field="kind", omit_defa
     def explain(self) -> str:
         """Why the bound holds, in plain words."""
         raise NotImplementedError
+
+    def holds_for_any_colors(self, rules: Rules) -> bool:
+        """Whether no number of colors would help."""
+        return False
 
     def renamed(self: C, names: Ints) -> C:
         return structs.replace(self, vertices=names[self.vertices].tolist())

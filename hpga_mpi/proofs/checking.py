@@ -11,12 +11,14 @@ from hpga_mpi.model.adjacency import Adjacency, Ints
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.proofs.base import Certificate, FalseProof, positions, require
 from hpga_mpi.proofs.fractional import Fractional
+from hpga_mpi.proofs.gaps import Chain, Crowd
 from hpga_mpi.proofs.mycielski import Mycielski
 from hpga_mpi.proofs.ordered import Ordered, Stays
 from hpga_mpi.proofs.rules import (
     Cheapest,
     Equitable,
     Exhaustive,
+    NoRoom,
     Oversize,
     Rivals,
     RuleCertificate,
@@ -30,6 +32,7 @@ from hpga_mpi.proofs.simple import Clique, Fixed, OddCycle
 AnyCertificate = (
     Clique | OddCycle | Fixed | Mycielski | Sat | Fractional
     | Oversize | Seats | Rivals | Equitable | Exhaustive | Cheapest | UnequalSeats | Ordered | Stays
+    | NoRoom | Chain | Crowd
 )  # fmt: skip
 MOST_FIXED_COLORS = 10_000
 

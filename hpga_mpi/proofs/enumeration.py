@@ -6,7 +6,10 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.model.pairs import Checks
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.proofs.base import require
 
@@ -25,29 +28,35 @@ class Enumeration:
         self._lists = [rules.allowed_for(v).tolist() for v in range(len(self._sizes))]
         self._apart = [rules.apart.neighbors_of(v).tolist() for v in range(len(self._sizes))]
         self._order = self._most_constrained_first()
-        cost, graph = rules.cost, rules.graph
-        self._cost = cost
-        listed = (cost.gap_costs if cost.matrix is None else tuple(cost.matrix.ravel().tolist())) if cost else ()
-        self._pair_costs, gap_scale = _in_proportion(listed)
-        self._bands: list[list[tuple[int, int, int]]] = [[] for _ in self._sizes]
-        for u, v, low, high in rules.pairs.bands.tolist():
-            self._bands[u].append((v, low, high))
-            self._bands[v].append((u, -high, -low))
-        self._nogoods: dict[tuple[int, int], list[tuple[int, int]]] = {}
-        for u, a, v, b in rules.pairs.nogoods.tolist():
-            self._nogoods.setdefault((u, a), []).append((v, b))
-            self._nogoods.setdefault((v, b), []).append((u, a))
-        weights, weight_scale = _in_proportion(tuple(cost.weights.tolist()) if cost else ())
-        self.unit = Fraction(1, gap_scale * weight_scale * (cost.divisor if cost else 1))  # Of the whole costs.
+        self._checks = _by_vertex(rules.checks)
+        self._overlapping = {(a, b) for pair in rules.overlaps.tolist() for a, b in (pair, pair[::-1])}
+        self._cost = cost = rules.cost or Cost("", 0)
+        weights = [Fraction(each) for each in cost.weights.tolist()]
+        gap_costs = [Fraction(each) / cost.divisor for each in cost.gap_costs]
+        arrays = cost.color_prices, cost.place_prices, cost.band_prices, cost.nogood_prices, cost.matrix
+        prices = {price for each in arrays if each is not None for price in each.ravel().tolist()}
+        prices |= {0.0, cost.away_price, cost.spread_price, cost.use_price}
+        weight_scale = math.lcm(*(each.denominator for each in weights))
+        price_scale = math.lcm(*(each.denominator for each in (*map(Fraction, prices), *gap_costs)))
+        self.unit = Fraction(1, weight_scale * price_scale)  # Of the whole costs.
+        self._whole = {price: int(Fraction(price) / self.unit) for price in prices}
+        self._gap_costs, self._weight_scale = [int(each / self.unit) for each in gap_costs], weight_scale
+        whole_weights, graph = [int(each * weight_scale) for each in weights], rules.graph
         self._weighted = [
-            list(zip(graph.neighbors_of(v).tolist(), weights[graph.starts[v] : graph.ends[v]], strict=False))
+            list(zip(graph.neighbors_of(v).tolist(), whole_weights[graph.starts[v] : graph.ends[v]], strict=False))
             for v in range(len(self._sizes))
         ]
+        self._wishes = _by_vertex(cost.wishes.by_vertex(len(self._sizes)))
+        self._wish_prices = [self._whole[each] for each in (*cost.band_prices.tolist(), *cost.nogood_prices.tolist())]
+        self._homes = dict(cost.homes.tolist())
+        self._places: Counter[tuple[int, int]] = Counter()
+        for (v, color), price in zip(cost.places.tolist(), cost.place_prices.tolist(), strict=True):
+            self._places[v, color] += self._whole[price]
 
     def rule_out(self, k: int, below: int | None = None) -> Iterator[None]:
         """Raises `FalseProof` if a coloring with the colors 0 to k - 1 keeps the rules, and costs less than `below`."""
         self._begin(k, below)
-        is_told_apart = below is not None and self._cost is not None and self._cost.tells_colors_apart
+        is_told_apart = below is not None and self._cost.tells_colors_apart
         self._are_alike = self._rules.are_colors_alike and not is_told_apart
         return self._extend(0, 0, 0)
 
@@ -82,6 +91,7 @@ class Enumeration:
             return
         v = self._order[depth]
         taken = {self._colors[u] for u in self._apart[v]}
+        taken |= {b for a, b in self._overlapping if a in taken}
         for color in self._lists[v] or range(min(used + 1, self._k) if self._are_alike else self._k):
             self._trials += 1
             if not self._trials % TRIALS_PER_STEP:
@@ -89,16 +99,24 @@ class Enumeration:
                 yield
             if color >= self._k:
                 return
-            fits = color not in taken and self._has_room(color, self._sizes[v]) and self._keeps_pairs(v, color)
+            fits = (
+                color not in taken
+                and self._has_room(color, self._sizes[v])
+                and not self._broken(self._checks[v], color)
+            )
             if fits and (total := cost + self._cost_of(v, color)) < self._below:
                 self._put(v, color, 1)
                 yield from self._extend(depth + 1, total, max(used, color + 1))
                 self._put(v, color, -1)
 
-    def _keeps_pairs(self, v: int, color: int) -> bool:
+    def _broken(self, rows: list[list[int]], color: int) -> list[int]:
+        """The origins of those rows that the vertex would break with this color."""
         colors = self._colors
-        is_in_band = any(colors[u] >= 0 and low <= colors[u] - color <= high for u, low, high in self._bands[v])
-        return not is_in_band and not any(colors[u] == barred for u, barred in self._nogoods.get((v, color), ()))
+        return [
+            at
+            for u, low, high, own, at in rows
+            if colors[u] >= 0 and low <= colors[u] - color <= high and own in (-1, color)
+        ]
 
     def _has_room(self, color: int, size: int) -> bool:
         capacities = self._rules.capacities
@@ -120,23 +138,29 @@ class Enumeration:
             del self._loads[color], self._members[color]
 
     def _cost_of(self, v: int, color: int) -> int:
-        if not (self._minimizes and self._cost):
+        if not self._minimizes:
             return 0
-        if self._cost.homes is not None:
-            return int(0 <= self._cost.homes[v] != color)
-        if self._cost.counts_colors:
-            return int(color not in self._members)
-        colors, costs, k = self._colors, self._pair_costs, self._cost.num_colors
-        others = ((colors[u], weight) for u, weight in self._weighted[v] if colors[u] >= 0)
-        if self._cost.matrix is not None:
-            return sum(weight * costs[color * k + other] for other, weight in others)
-        return sum(weight * costs[abs(other - color)] for other, weight in others if abs(other - color) < len(costs))
+        cost, whole, gap_costs, on_edges = self._cost, self._whole, self._gap_costs, 0
+        for u, weight in self._weighted[v]:
+            if (other := self._colors[u]) >= 0:
+                on_edges += weight * gap_costs[abs(other - color)] if abs(other - color) < len(gap_costs) else 0
+                on_edges += 0 if cost.matrix is None else weight * whole[cost.matrix[color, other]]
+        total: int = on_edges // self._weight_scale + self._places[v, color]
+        total += whole[cost.color_prices[color]] if len(cost.color_prices) else 0
+        total += whole[cost.away_price] * (self._homes.get(v, color) != color)
+        total += whole[cost.use_price] * (color not in self._members)
+        return total + sum(self._wish_prices[at] for at in self._broken(self._wishes[v], color))
 
     def _imbalance(self) -> int:
-        if not (self._minimizes and self._cost and self._cost.is_on_loads):
-            return 0
         loads = self._loads.values()
-        return max(loads, default=0) - (min(loads) if len(loads) == self._k else 0)
+        spread = max(loads, default=0) - (min(loads) if len(loads) == self._k else 0)
+        return int(self._whole[self._cost.spread_price] * spread * self._minimizes)
+
+
+def _by_vertex(checks: Checks) -> list[list[list[int]]]:
+    """Each row with its origin at the end."""
+    rows = [[*row, origin] for row, origin in zip(checks.rows.tolist(), checks.origins.tolist(), strict=True)]
+    return [rows[start:end] for start, end in pairwise(checks.starts.tolist())]
 
 
 def palettes_below(rules: Rules, bound: int) -> range:
@@ -144,10 +168,3 @@ def palettes_below(rules: Rules, bound: int) -> range:
     if rules.equitable and rules.cost:
         return range(rules.cost.num_colors, rules.cost.num_colors + 1)
     return range(1 if rules.equitable else max(1, bound - 1), bound)
-
-
-def _in_proportion(numbers: tuple[float, ...]) -> tuple[list[int], int]:
-    """Whole numbers, and by what they were multiplied."""
-    ratios = [float(number).as_integer_ratio() for number in numbers]
-    scale = math.lcm(*(denominator for _, denominator in ratios))
-    return [numerator * scale // denominator for numerator, denominator in ratios], scale

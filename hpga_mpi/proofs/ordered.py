@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpga_mpi.model.adjacency import Ints, Longs
-from hpga_mpi.model.pairs import Pairs
+from hpga_mpi.model.pairs import Pairs, spans
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.proofs.base import require
 from hpga_mpi.proofs.rules import RuleCertificate, ValueCertificate
@@ -52,12 +52,6 @@ def _are_symmetric(bands: Ints) -> bool:
     return bool(np.array_equal(np.unique(bands, axis=0), np.unique(mirrored, axis=0)))
 
 
-def _spans(starts: Longs, lengths: Longs) -> tuple[Longs, Longs]:
-    """Every position of each span, and the span that it lies in."""
-    owners = np.arange(len(starts)).repeat(lengths)
-    return starts[owners] + np.arange(len(owners)) - (np.cumsum(lengths) - lengths)[owners], owners
-
-
 class OrderFormula:
     """A variable for each color of each vertex says that it has that color or a higher one."""
 
@@ -93,7 +87,7 @@ class OrderFormula:
         step = 1 + BATCH // self._stride
         for first in range(0, len(bands), step):
             u, v, low, high = bands[first : first + step].T
-            at, band = _spans(self._starts[u], np.diff(self._starts)[u])
+            at, band = spans(self._starts[u], np.diff(self._starts)[u])
             yield self._barring(u[band], colors[at], v[band], colors[at] + low[band], colors[at] + high[band])
 
     def _barring(self, u: Ints, color: Longs, v: Ints, low: Ints | Longs, high: Ints | Longs) -> tuple[Longs, Ints]:
@@ -154,13 +148,13 @@ class StayFormula:
             yield np.append(-TRUE, np.arange(start, end) + 2)[None]
         yield -np.column_stack([self.has(s, a), self.has(t, b)])
         for u, v, low, high in (bands[first : first + 200].T for first in range(0, len(bands), 200)):
-            at, band = _spans(self._starts[u], np.diff(self._starts)[u])
+            at, band = spans(self._starts[u], np.diff(self._starts)[u])
             offsets = v[band].astype(np.int64) * self._stride
             first, end = (
                 np.searchsorted(self._keys, offsets + (colors[at] + shift).clip(0, self._problem.k))
                 for shift in (low[band], high[band] + 1)
             )
-            barred, own = _spans(first, end - first)
+            barred, own = spans(first, end - first)
             yield -np.column_stack([at[own] + 2, barred + 2])
         yield from self._counters
 
@@ -193,6 +187,9 @@ class Ordered(RuleCertificate, frozen=True, kw_only=True, tag="ordered"):
         formula = OrderFormula(problem)
         yield from replay_in_steps(formula.num_variables, (rows for rows, _ in formula.clauses()), self.refutation)
 
+    def holds_for_any_colors(self, rules: Rules) -> bool:
+        return Subproblem(rules, np.array(self.vertices, np.int32), self.lower_bound).k < self.lower_bound
+
     def explain(self) -> str:
         return f"a SAT solver ruled out every way to color {len(self.vertices)} vertices, and its proof was replayed"
 
@@ -201,12 +198,13 @@ class Stays(ValueCertificate, frozen=True, kw_only=True, tag="stays"):
     refutation: bytes = b""
 
     def check_in_steps(self, rules: Rules, vertices: Ints) -> Iterator[None]:
-        require(rules.cost and rules.cost.homes is not None, "it rests on --minimize changes")
-        require(self.value.is_integer() and 0 < self.value <= len(vertices), "its value does not fit its vertices")
-        problem = stay_subproblem(rules, vertices)
-        require(StayFormula.fits(problem, int(self.value)), "its formula is over the limit")
-        assert rules.cost and rules.cost.homes is not None
-        formula = StayFormula(problem, rules.cost.homes[vertices], int(self.value) - 1)
+        require(rules.cost and rules.cost.away_price and not rules.needs, "it rests on --minimize changes")
+        assert rules.cost
+        require(0 < self.value <= rules.cost.away_price * len(vertices), "its value does not fit its vertices")
+        changes, problem = round(self.value / rules.cost.away_price), stay_subproblem(rules, vertices)
+        require(self.value == changes * rules.cost.away_price, "its value is no whole number of changes")
+        require(StayFormula.fits(problem, changes), "its formula is over the limit")
+        formula = StayFormula(problem, rules.cost.home_of_each(len(rules.sizes))[vertices], changes - 1)
         yield from replay_in_steps(formula.num_variables, formula.clauses(), self.refutation)
 
     def explain(self) -> str:

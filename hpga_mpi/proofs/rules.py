@@ -53,6 +53,24 @@ class Oversize(RuleCertificate, frozen=True, kw_only=True, tag="oversize"):
         return f"a size of {self.size} is larger than the capacity of {self.capacity}"
 
 
+class NoRoom(RuleCertificate, frozen=True, kw_only=True, tag="no_room"):
+    @classmethod
+    def find(cls, rules: Rules, lower_bound: int) -> NoRoom | None:
+        largest = rules.sizes.argmax()
+        return cls(lower_bound=lower_bound, vertices=[int(largest)]) if cls._fits_none(rules, int(largest)) else None
+
+    @staticmethod
+    def _fits_none(rules: Rules, vertex: int) -> bool:
+        rooms = rules.rooms
+        return bool(rooms and rules.sizes[vertex] > np.sort(rooms.capacities)[::-1][: rooms.parts[vertex]].sum())
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        require(len(vertices) == 1 and self._fits_none(rules, vertices[0]), "its vertex fits the rooms")
+
+    def explain(self) -> str:
+        return "a vertex is too large for the rooms that it may take"
+
+
 class Seats(RuleCertificate, frozen=True, kw_only=True, tag="seats"):
     """With no vertices named, it speaks of all."""
 
@@ -63,7 +81,9 @@ class Seats(RuleCertificate, frozen=True, kw_only=True, tag="seats"):
     def check_against(self, rules: Rules, vertices: Ints) -> None:
         vertices = vertices if len(vertices) else rules.graph.vertices()
         require(self.capacity == rules.capacity, "it rests on another capacity")
-        require(self.size == int(rules.sizes[vertices].sum()), "its vertices have other sizes")
+        require(
+            self.size == int(rules.sizes[vertices] @ rules.slots.demands[vertices]), "its vertices have other sizes"
+        )
         require(self._colors_open_to(rules, vertices) <= self.colors, "its vertices may take more colors")
         require(self.colors * self.capacity < self.size, "the seats are enough")
 
@@ -84,7 +104,7 @@ class UnequalSeats(RuleCertificate, frozen=True, kw_only=True, tag="unequal_seat
         require(
             capacities and self.seats == sum(capacities[: max(0, self.lower_bound - 1)]), "it rests on other capacities"
         )
-        require(self.seats < self.size == int(rules.sizes.sum()), "the seats are enough")
+        require(self.seats < self.size == int(rules.sizes @ rules.slots.demands), "the seats are enough")
 
     def explain(self) -> str:
         return f"{self.size} seats are needed, and the palette's colors before that have only {self.seats}"
@@ -139,6 +159,7 @@ class Cheapest(ValueCertificate, frozen=True, kw_only=True, tag="cheapest"):
 
     def check_in_steps(self, rules: Rules, vertices: Ints) -> Iterator[None]:
         k, enumeration = rules.cost.num_colors if rules.cost else 0, Enumeration(rules)
+        require(rules.is_one_color_each, "it knows no rooms and no demands")
         require(len(vertices) == len(self.colors) == len(rules.sizes), "it does not give each vertex a color")
         require(k and all(0 <= color < k for color in self.colors), "it rests on another objective")
         cost = enumeration.whole_cost(k, [self.colors[at] for at in np.argsort(vertices)])

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.pairs import FAR
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.model.work import Steps
-from hpga_mpi.presolve.network import tied_groups
 from hpga_mpi.proofs.ordered import Ordered, OrderFormula, StayFormula, Stays, Subproblem, stay_subproblem
 from hpga_mpi.provers.base import Colored, Finding
 from hpga_mpi.provers.solver import Solver, Undecided, most_clauses
+from hpga_mpi.ways.network import tied_groups
+from hpga_mpi.ways.repairing import Return
 
 QUICK_WORK = 100_000_000  # For a bound well below the best coloring, or a suspected contradiction.
 SHRINKING_WORK = 2_000_000_000  # For leaving vertices out of a contradiction.
@@ -24,8 +24,8 @@ FIRST_CORE = 12  # Vertices.
 class Standing(NamedTuple):
     """What rank 0 knows."""
 
-    lower: int  # Colors, or with `changes` and a coloring, changes.
-    upper: int  # A bound this high ends the run.
+    lower: float  # Colors, or under an objective and with a coloring, its value.
+    upper: float  # A bound this high ends the run.
     colors: Ints | None
 
 
@@ -37,17 +37,19 @@ class RuleProver:
 
     @staticmethod
     def suits(rules: Rules) -> bool:
-        return bool(rules.pairs) or rules.counts_changes_in_tables
+        return not rules.needs and bool(rules.pairs or Return.price(rules))
 
     def attempt(self, standing: Standing) -> Iterator[int | Finding]:
         """It ends at its first finding."""
-        lower, upper, colors = standing
+        (lower, upper, colors), cost = standing, self._rules.cost
         if colors is None:
-            yield from self._contradict(upper)
-        elif self._rules.cost and self._rules.cost.homes is not None and self._rules.counts_changes_in_tables:
-            yield from self._count_changes(self._rules.cost.homes, lower, upper, colors)
-        elif not self._rules.cost:
-            yield from self._bound_colors(lower, upper)
+            yield from self._contradict(int(upper))
+        elif not cost:
+            yield from self._bound_colors(int(lower), int(upper))
+        elif (price := Return.price(self._rules)) and (changes := int(lower / price + 1e-9)) < Return.count_in(
+            self._rules, colors
+        ):
+            yield from self._count_changes(cost.home_of_each(len(colors)), changes, price, colors)
 
     def _bound_colors(self, lower: int, upper: int) -> Iterator[int | Finding]:
         """Halfway up for as long as that is quick, and then the number that would settle it."""
@@ -142,7 +144,7 @@ class RuleProver:
             run //= 2
         return proof
 
-    def _count_changes(self, homes: Ints, lower: int, upper: int, colors: Ints) -> Iterator[int | Finding]:
+    def _count_changes(self, homes: Ints, lower: int, price: float, colors: Ints) -> Iterator[int | Finding]:
         """One more than is proven, on the vertices near the changes. The core grows while it can be colored."""
         rules, n = self._rules, len(homes)
         if not len(self._core):
@@ -161,7 +163,10 @@ class RuleProver:
                     return
                 if model is None:
                     yield Stays(
-                        lower_bound=0, vertices=self._core.tolist(), value=lower + 1.0, refutation=solver.proof()
+                        lower_bound=0,
+                        vertices=self._core.tolist(),
+                        value=price * (lower + 1),
+                        refutation=solver.proof(),
                     )
                     return
             found = np.where(homes >= 0, homes, colors)
@@ -183,18 +188,8 @@ def _around(rules: Rules, vertices: Ints, known: Ints | None = None) -> Ints:
 
 
 def _suspects(rules: Rules) -> Iterator[Ints]:
-    """Circles of order, and vertices that are tied and have further rules among them."""
-    import networkx
-
-    bands, ties = rules.pairs.bands, rules.pairs.ties
-    rises = bands[(bands[:, 2] == -FAR) & (bands[:, 3] >= -1)]
-    order = networkx.DiGraph([*rises[:, :2].tolist(), *ties[ties[:, 2] == 0, 1::-1].tolist()])
-    component_of = {
-        v: number for number, members in enumerate(networkx.strongly_connected_components(order)) for v in members
-    }
-    for u, v in rises[rises[:, 3] >= 0, :2].tolist():
-        if component_of[u] == component_of[v]:
-            yield np.array(networkx.shortest_path(order, v, u), np.int32)
+    """Vertices that are tied, and have further rules among them."""
+    ties = rules.pairs.ties
     groups, group_of = tied_groups(rules), np.full(len(rules.sizes), -1)
     for number, group in enumerate(groups):
         group_of[group] = number

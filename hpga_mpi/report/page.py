@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.store.folder import make_folder, write_atomically
+from hpga_mpi.store.run_files import HANDOUT, REPORT
 
 
 @dataclass
@@ -53,6 +54,8 @@ class Page:
     title: str
     text: str
     sections: list[Section]
+    has_footer: bool = True
+    handout: Page | None = None  # Saved as a page of its own.
 
 
 def write_page(folder: Path, page: Page) -> Path:
@@ -72,6 +75,9 @@ def write_page(folder: Path, page: Page) -> Path:
     template = jinja2.Environment(autoescape=True).from_string(
         files(__package__).joinpath("page.html").read_text("utf-8")
     )
-    html = template.render(page=page, embed=embed, version=VERSION)
-    write_atomically(folder / "report.html", html.encode(errors="replace"))
-    return folder / "report.html"
+    for name, each in ((HANDOUT, page.handout), (REPORT, page)):
+        if each:
+            write_atomically(
+                folder / name, template.render(page=each, embed=embed, version=VERSION).encode(errors="replace")
+            )
+    return folder / REPORT

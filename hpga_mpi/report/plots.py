@@ -17,6 +17,7 @@ from matplotlib.ticker import MaxNLocator
 # Okabe and Ito's colors, which stay apart for color-blind readers.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MOST_PANELS = 12
+MOST_NAMED_TICKS = 60
 
 
 @contextmanager
@@ -61,6 +62,16 @@ def panels(count: int, x_label: str, y_label: str, *, height: float = 3.2) -> tu
 
 def whole_ticks(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def color_ticks(panel: Axes, names: list[str]) -> None:
+    """Along the bottom, by the palette's names if there are any."""
+    whole_ticks(panel.xaxis)
+    if names:
+        shown = range(0, len(names), math.ceil(len(names) / MOST_NAMED_TICKS))
+        panel.set_xticks(shown, [names[color][:24] for color in shown], rotation=90, fontsize=7)
+        if isinstance(panel.figure, Figure):
+            panel.figure.set_figheight(panel.figure.get_figheight() + 0.8)
 
 
 def log_axis(panel: Axes, which: str, **options: Any) -> None:

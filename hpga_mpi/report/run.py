@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,49 +10,58 @@ from matplotlib.collections import LineCollection
 from msgspec.structs import astuple
 from numpy.typing import NDArray
 
-from hpga_mpi.formats.tables import read_rows, restore
-from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.methods import METHODS
-from hpga_mpi.report import maps, timetable
+from hpga_mpi.model.phrases import figure as shown
+from hpga_mpi.report import channels, maps, timetable
+from hpga_mpi.report.entries import read_entries, read_table
+from hpga_mpi.report.handout import Handout
 from hpga_mpi.report.page import Page, Plot, Section, Table
-from hpga_mpi.report.plots import add_legend, class_fills, color_at, log_axis, panels, whole_ticks
+from hpga_mpi.report.plots import add_legend, class_fills, color_at, color_ticks, log_axis, panels, whole_ticks
 from hpga_mpi.store.codec import decode_json
 from hpga_mpi.store.migration import NewerFormat
+from hpga_mpi.store.plan_files import MAP
 from hpga_mpi.store.records import RunRecord, Trace
-from hpga_mpi.store.run_files import COLORING, MAP, TRACE, read_record
+from hpga_mpi.store.run_files import HANDOUT, TRACE, read_record
 
-MOST_CHANGES = 1000
+MOST_LISTED_ROWS = 1000
 MOST_LABELED_VERTICES = 60
 
 
 def describe(folder: Path) -> Page:
     record, trace = read_record(folder), read_trace(folder)
-    labels, (*_, colors) = ([], [list[int]()]) if record.failure else _read_listing(folder / COLORING)
+    entries, names = [] if record.failure else read_entries(folder, record), timetable.color_names(record.palette)
+    labels, colors = [entry.label for entry in entries], [entry.color for entry in entries]
     plots = [(_value_by_time if record.objective else _colors_by_time)(record, trace)] if record.history else []
     if trace.tasks:
         plots.append(_tasks_by_time(record, trace))
     if record.methods:
         plots.append(_time_by_method(record))
     if colors:
-        plots.append(_class_sizes(colors))
+        plots.append(_class_sizes(colors, names))
     if colors and (folder / MAP).exists():
         plots.insert(0, maps.draw(folder / MAP))
     elif trace.edges and 0 < len(colors) == record.graph.vertices:
         plots.append(_drawing(labels, colors, trace.edges))
-    sections = [
-        Section(
-            tables=[_summary(record), *_time_by_role(record), *_reading(record), *_changes(folder, record)], plots=plots
-        )
-    ]
+    titles = record.objective.listings if record.objective and entries else {}
+    listings = {title: read_table(folder / Path(name).name) for name, title in titles.items()}
+    tables = [_summary(record), *_terms(record), *_time_by_role(record), *_reading(record), *_listed(listings)]
+    sections, handout = [Section(tables=tables, plots=plots)], None
     if record.timetable and colors:
-        sections[0].plots = []
-        sections += [timetable.describe(record.timetable, labels, colors, record.palette), Section(plots=plots)]
-    if record.timetable and colors and record.palette:
-        sections.insert(0, timetable.handout(record.timetable, labels, colors, record.palette))
+        sections = [
+            Section(tables=tables),
+            *([timetable.by_name(record.timetable, entries, record.palette)] if record.palette else []),
+        ]
+        if Handout.suits(record):
+            handout = Handout(record, entries).page()
+            sections.insert(0, replace(handout.sections[0], text=f"{HANDOUT} has this to print, with an index."))
+        elif record.rules_sha256 and not record.timetable.students and not (folder / MAP).exists():
+            sections.append(channels.describe(entries, names, list(listings.values())))
+        sections += [timetable.describe(record.timetable, entries, record.palette), Section(plots=plots)]
     return Page(
         f"{record.graph.name}: {'no coloring' if record.failure else f'{record.num_colors} colors'}",
         f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {_quality(record)}",
         [*sections, Section(tables=[_history(record)])],
+        handout=handout,
     )
 
 
@@ -61,7 +70,7 @@ def _quality(record: RunRecord) -> str:
         return record.failure[0].upper() + record.failure[1:]
     if objective := record.objective:
         warning = "Some neighbors share a color; see clashes.csv. " * objective.has_clashes
-        return f"{warning}Cost: {objective.name} {objective.value:.6g}{', proven lowest' * objective.optimal}."
+        return f"{warning}Cost: {objective.name} {shown(objective.value or 0)}{', proven lowest' * objective.optimal}."
     quality = "This is optimal" if record.optimal else f"No coloring has fewer than {record.lower_bound}"
     return f"{quality}: {record.proof.explanation}." if record.proof else f"{quality}."
 
@@ -74,30 +83,31 @@ def read_trace(folder: Path) -> Trace:
         return Trace()
 
 
-def _read_listing(path: Path) -> tuple[list[str], list[list[int]]]:
-    """The labels of coloring.csv or changes.csv, and the columns of colors that follow them."""
-    header, *rows = [row.fields for row in read_rows(TextFile(path), ",")] or [[]]
-    last = header.index("color") if "color" in header else len(header) - 1
-    first = last - ("previous" in header[:last])
-    rows = [row for row in rows if re.fullmatch(r"[0-9]{1,10}(,[0-9]{1,10})?", ",".join(row[first : last + 1]))]
-    columns = [[int(row[at]) for row in rows if row[last:]] for at in range(first, last + 1)]
-    return [" - ".join(map(restore, row[:first])) for row in rows if row[last:]], columns
-
-
 def _reading(record: RunRecord) -> list[Table]:
     note = "The input's layout was guessed. Check that the vertices are the right things." * record.reading.guessed
     rows = [[text] for text in record.reading.unused]
     return [Table("Input that was not used", ["What"], rows, note)] if rows or note else []
 
 
-def _changes(folder: Path, record: RunRecord) -> list[Table]:
-    if not (record.objective and record.objective.name == "changes" and record.objective.value):
+def _terms(record: RunRecord) -> list[Table]:
+    if not (record.objective and record.objective.terms):
         return []
-    labels, columns = _read_listing(folder / "changes.csv")
-    names = dict(enumerate(timetable.color_names(record.palette)))
-    rows = [(label, *(names.get(color, color) for color in row)) for label, *row in zip(labels, *columns, strict=True)]
-    note = f"The first {MOST_CHANGES:,}. changes.csv has all." * (len(rows) > MOST_CHANGES)
-    return [Table("What moved", ("Vertex", "From", "To")[: 1 + len(columns)], rows[:MOST_CHANGES], note)]
+    terms = ((name, value, record.objective.weights.get(name, 1)) for name, value in record.objective.terms.items())
+    rows = [(name, shown(value), shown(weight), shown(value * weight)) for name, value, weight in terms]
+    return [Table("The cost by term", ("Term", "Value", "Weight", "Cost"), rows)]
+
+
+def _listed(listings: dict[str, channels.Listing]) -> list[Table]:
+    return [
+        Table(
+            title,
+            [name.replace("_", " ").capitalize() for name in header],
+            rows[:MOST_LISTED_ROWS],
+            f"The first {MOST_LISTED_ROWS:,} of {len(rows):,}." * (len(rows) > MOST_LISTED_ROWS),
+        )
+        for title, (header, rows) in listings.items()
+        if rows
+    ]
 
 
 def _summary(record: RunRecord) -> Table:
@@ -134,7 +144,7 @@ def _history(record: RunRecord) -> Table:
         (
             f"{entry.seconds:.3f}",
             entry.num_colors,
-            "" if entry.value is None else f"{entry.value:.6g}",
+            "" if entry.value is None else shown(entry.value),
             "presolve" if entry.island is None else entry.island,
             entry.method,
         )
@@ -200,10 +210,10 @@ def _time_by_method(record: RunRecord) -> Plot:
     return Plot("Time by method", figure)
 
 
-def _class_sizes(colors: list[int]) -> Plot:
+def _class_sizes(colors: list[int], names: list[str]) -> Plot:
     figure, (panel,) = panels(1, "color", "vertices", height=2.4)
     panel.bar(*np.unique(colors, return_counts=True), color=color_at(0))
-    whole_ticks(panel.xaxis)
+    color_ticks(panel, names)
     whole_ticks(panel.yaxis)
     return Plot("Sizes of the color classes", figure)
 

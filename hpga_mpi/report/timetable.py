@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import re
-
 from hpga_mpi.model.palette import Palette
+from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Plot, Section, Table
-from hpga_mpi.report.plots import add_legend, color_at, panels, whole_ticks
+from hpga_mpi.report.plots import add_legend, color_at, color_ticks, panels
 from hpga_mpi.store.records import PaletteRecord, TimetableRecord
 
 MOST_SHOWN_COLORS = 500
@@ -17,31 +16,29 @@ def color_names(palette: PaletteRecord | None) -> list[str]:
     return _column(palette, "name") if palette else []
 
 
-def handout(timetable: TimetableRecord, labels: list[str], colors: list[int], palette: PaletteRecord) -> Section:
-    """A table for each day, with every member."""
-    members, days, names = _members(labels, colors), _column(palette, "day"), color_names(palette)
-    more = [at for at, name in enumerate(palette.header) if name.casefold() not in ("name", "day")]
-    by_day: dict[str, list[tuple[object, ...]]] = {}
+def by_name(timetable: TimetableRecord, entries: list[Entry], palette: PaletteRecord) -> Section:
+    """A row for each color of the palette, with every member."""
+    members, names, rows = _members(entries), color_names(palette), []
+    more = [at for at, name in enumerate(palette.header) if name.casefold() != "name"]
     for color, row in enumerate(palette.rows):
         load, capacity = timetable.loads[color] if color < len(timetable.loads) else 0, _capacity(timetable, color)
-        cells = (names[color] if names else color, *(row[at] for at in more), ", ".join(members.get(color, [])))
-        used = f"{load:,}" + ("" if capacity is None else f" of {capacity:,}")
-        by_day.setdefault(days[color] if days else "", []).append((*cells, used))
+        cells = (names[color] if names else color, *(row[at] for at in more), _list(members.get(color, [])))
+        rows.append((*cells, f"{load:,}" + ("" if capacity is None else f" of {capacity:,}")))
     first, *last = ("Period", "Exams", "Seats used") if timetable.students else ("Color", "Members", "Load")
-    header = [first, *(palette.header[at] for at in more), *last]
-    tables = [Table(day or "All", header, rows, wide_column=last[0]) for day, rows in by_day.items()]
-    for table in tables:
-        if (many := timetable.students_by_day.get(table.title)) is not None:
-            table.note = f"Students with two exams or more on this day: {many:,}."
+    tables = [Table("All", [first, *(palette.header[at] for at in more), *last], rows, wide_column=last[0])]
+    if timetable.students_by_day:
+        tables.append(
+            Table(
+                "Students with two exams or more on a day", ("Day", "Students"), list(timetable.students_by_day.items())
+            )
+        )
     doubles = timetable.students_on_one_day
     text = "" if doubles is None else f"Students with two exams on one day: {doubles:,} of {timetable.students:,}."
-    return Section("Timetable" if days else "Colors by name", text, tables, is_handout=True)
+    return Section("Colors by name", text, tables)
 
 
-def describe(
-    timetable: TimetableRecord, labels: list[str], colors: list[int], palette: PaletteRecord | None
-) -> Section:
-    members = _members(labels, colors)
+def describe(timetable: TimetableRecord, entries: list[Entry], palette: PaletteRecord | None) -> Section:
+    members = _members(entries)
     # Channels have high numbers, of which few are in use.
     is_sparse = 2 * len(members) < len(timetable.loads)
     shown = [color for color in range(len(timetable.loads)) if color in members or not is_sparse]
@@ -64,7 +61,7 @@ def describe(
             0, Table("Students with exams close together", ("Periods apart", "Students", "Share"), apart, note)
         )
     title = "Timetable" if timetable.students and not palette else "Colors in use"
-    return Section(title, tables=tables, plots=[_loads(timetable, shown[:MOST_SHOWN_COLORS])])
+    return Section(title, tables=tables, plots=[_loads(timetable, shown[:MOST_SHOWN_COLORS], color_names(palette))])
 
 
 def _column(palette: PaletteRecord, name: str) -> list[str]:
@@ -75,12 +72,10 @@ def _capacity(timetable: TimetableRecord, color: int) -> int | None:
     return timetable.capacities[color] if color < len(timetable.capacities) else timetable.capacity
 
 
-def _members(labels: list[str], colors: list[int]) -> dict[int, list[str]]:
-    """Sorted, with 9 before 10."""
+def _members(entries: list[Entry]) -> dict[int, list[str]]:
     members: dict[int, list[str]] = {}
-    keys = (re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), label.casefold()) for label in labels)
-    for _, label, color in sorted(zip(keys, labels, colors, strict=True)):
-        members.setdefault(color, []).append(label)
+    for entry in sorted(entries, key=lambda entry: natural(entry.label)):
+        members.setdefault(entry.color, []).append(entry.label)
     return members
 
 
@@ -89,10 +84,10 @@ def _list(members: list[str]) -> str:
     return ", ".join(members[:MOST_MEMBERS]) + f" and {more:,} more" * (more > 0)
 
 
-def _loads(timetable: TimetableRecord, colors: list[int]) -> Plot:
+def _loads(timetable: TimetableRecord, colors: list[int], names: list[str]) -> Plot:
     figure, (panel,) = panels(1, "color", "load", height=2.6)
     panel.bar(colors, [timetable.loads[color] for color in colors], color=color_at(0), edgecolor=color_at(0))
-    whole_ticks(panel.xaxis)
+    color_ticks(panel, names)
     if limits := [(limit, c - 0.5, c + 0.5) for c in colors if (limit := _capacity(timetable, c)) is not None]:
         panel.hlines(*zip(*limits, strict=True), color=color_at(1), label="capacity")
         add_legend(figure)

@@ -10,7 +10,8 @@ from hpga_mpi.model.entries import COLOR, VERTEX
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath
-from hpga_mpi.rules.base import Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule
+from hpga_mpi.rules.coloring import Coloring
 from hpga_mpi.rules.draft import Draft
 
 
@@ -42,7 +43,5 @@ class Allowed(Rule):
             )
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
-        is_wrong = np.zeros(len(coloring.colors), np.bool_)
-        is_wrong[self._vertices] = True
-        is_wrong[self._vertices[coloring.colors[self._vertices] == self._colors]] = False
+        is_wrong = np.isin(coloring.owners, self._vertices) & ~coloring.is_among(self._vertices, self._colors)
         return (f"{name} has color {color}, which it is not allowed" for name, color in coloring.named(is_wrong))

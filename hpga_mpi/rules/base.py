@@ -1,23 +1,19 @@
-"""What a rule and an objective must say. Their options, checks, digest and messages all follow from it."""
+"""What a rule must say. Its options, checks, digest and messages all follow from that."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol
 
-import numpy as np
-
-from hpga_mpi.model.adjacency import Flags, Ints, Longs
-from hpga_mpi.model.entries import Field, Records
-from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.model.rules import Cost
+from hpga_mpi.model.adjacency import Flags
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.model.entries import Field, Records, Sheet
 from hpga_mpi.model.schema import FilePath
+from hpga_mpi.rules.coloring import Coloring
 from hpga_mpi.rules.draft import Draft
 
-MOST_FAULTS = 20  # That one rule names.
+Rows = list[Sequence[object]]  # Of a table that is written. The first is its header.
 
 
 class Option(NamedTuple):
@@ -30,6 +26,8 @@ class Option(NamedTuple):
     fields: tuple[Field, ...] = ()  # Of its table.
     binds: bool = True  # Otherwise its table may name vertices and colors that the problem does not have.
     needs_weights: bool = False  # Whether the graph's reader should look for them.
+    name_column: str = ""  # For a table with a row for each thing, in place of `fields`.
+    is_a_bundle: bool = False  # Whether it asks for what the graph's file states under its key.
 
     @property
     def is_table(self) -> bool:
@@ -40,44 +38,45 @@ class Request(Protocol):
     """What the user gave."""
 
     is_plain: bool  # Whether plain coloring serves all that was asked for.
+    is_implied: bool  # Whether the graph's file states it, and not the user.
     only_checks: bool  # Whether a given coloring is to be checked, and none searched for.
 
     def value(self, key: str) -> Any:
         """An option's, also of `colors` and `minimize`, or None."""
 
-    def records(self, key: str, draft: Draft, *, keeps_strays: bool = False) -> Records:
-        """The rows of an option's table, by its fields. Those that name no vertex are refused, or else kept aside."""
+    def is_given(self, key: str) -> bool:
+        """Whether the user or the graph's file gives it."""
 
-    def cells(self, key: str) -> list[tuple[str, list[str]]]:
-        """The rows of an option's table as they are, each with its place."""
+    def records(self, key: str, draft: Draft, *, keeps_strays: bool = False, more: Sequence[Field] = ()) -> Records:
+        """The rows of an option's table, by its fields and these further ones.
 
-    def is_a_file(self, key: str) -> bool: ...
+        Rows that name no vertex are refused, or else kept aside.
+        """
+
+    def sheet(self, key: str) -> Sheet:
+        """The rows of an option's table as they are."""
+
+    def colors_in(self, cell: str, place: str, draft: Draft) -> list[int]:
+        """The colors that a cell lists, by name or by number."""
 
     def note_guess(self, warning: str) -> None: ...
 
     def leave_out(self, what: str, warning: str = "") -> None:
         """Say that some of the input does not reach the problem."""
 
+    def leave_out_costs(self, place: str) -> None:
+        """The same for a `cost` column in a run that does not count costs."""
 
-class Coloring:
-    """A color for every vertex, to be checked or valued."""
 
-    def __init__(self, graph: Graph, colors: Ints, num_colors: int) -> None:
-        self.graph, self.colors, self.num_colors = graph, colors, num_colors
+class Wish(NamedTuple):
+    """A row of broken.csv."""
 
-    @cached_property
-    def loads(self) -> Longs:
-        loads = np.zeros(max(self.num_colors, int(self.colors.max(initial=-1)) + 1), np.int64)
-        np.add.at(loads, self.colors, self.graph.sizes_or_ones)
-        return loads
-
-    def name(self, vertex: int) -> str:
-        return quote(self.graph.names.take([vertex])[0])
-
-    def named(self, are_wrong: Flags) -> Iterator[tuple[str, int]]:
-        """The first few of these vertices, ready for a message, with their colors."""
-        vertices = np.flatnonzero(are_wrong)[:MOST_FAULTS].tolist()
-        return zip(map(quote, self.graph.names.take(vertices)), self.colors[vertices].tolist(), strict=True)
+    source: Any
+    target: Any
+    rule: str
+    source_color: int | str
+    target_color: int | str
+    cost: float
 
 
 class Rule(ABC):
@@ -91,9 +90,14 @@ class Rule(ABC):
     def __init__(self, request: Request, draft: Draft) -> None:
         """Read the rule, and compile it into the draft. Raises `InputError`."""
 
-    @abstractmethod
+    @classmethod
+    def labels(cls, request: Request) -> list[object]:
+        """Vertices that the problem is to have, even if the graph lacks them."""
+        return []
+
     def faults(self, coloring: Coloring) -> Iterator[str]:
         """What a coloring breaks. This goes by the rule's own definition, and not by the draft."""
+        return iter(())
 
     def remarks(self, coloring: Coloring) -> Iterator[str]:
         """Warnings for a final coloring that keeps the rule, but may not be what was meant."""
@@ -103,36 +107,20 @@ class Rule(ABC):
         """Those of its rows that speak only of these vertices, to explain a contradiction."""
         return iter(())
 
-
-class Objective(ABC):
-    """What `--minimize` can make lowest."""
-
-    options: ClassVar[tuple[Option, ...]] = ()
-    permits_clashes: ClassVar[bool] = False
-
-    def __init__(self, request: Request, draft: Draft, num_colors: int) -> None:
-        self.graph, self.num_colors = draft.graph, num_colors
-
-    @classmethod
-    def usual_colors(cls, draft: Draft) -> int:
-        """How many it may use without `--colors` or a palette. 0 if it cannot tell."""
-        return 0
-
-    @abstractmethod
-    def compile(self, name: str) -> Cost: ...
-
-    @abstractmethod
-    def value(self, coloring: Coloring) -> float:
-        """This goes by the objective's own definition, and not by its compiled form."""
-
-    def bound(self, colors_needed: int) -> float:
-        """A lower bound on the value, given one on the colors of a coloring without clashes."""
-        return 0.0
-
-    def sentences(self, coloring: Coloring) -> Iterator[str]:
-        """The things that count, for the summary."""
+    def obstacles(self, num_colors: int) -> Iterator[str]:
+        """What it can see that leaves no coloring at all, each with what to change."""
         return iter(())
 
-    def listing(self, coloring: Coloring) -> list[Sequence[object]]:
-        """A header, and a row for each thing that counts. The run saves it under the objective's name."""
-        return []
+    def ways_to_loosen(self) -> Iterator[str]:
+        """For a run that finds no coloring."""
+        return iter(())
+
+    def charge(self, cost: Cost, weight: float) -> None:  # noqa: B027
+        """Compile its `cost` cells."""
+
+    def paid(self, coloring: Coloring) -> float:
+        """The sum of its `cost` cells that apply."""
+        return sum(wish.cost for wish in self.broken_wishes(coloring))
+
+    def broken_wishes(self, coloring: Coloring) -> Iterator[Wish]:
+        return iter(())

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.columns import Columns, Seat
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.model.rules import MOST_COLORS, Cost
+from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.settings import Demands
-from hpga_mpi.rules import OBJECTIVES, RULES
-from hpga_mpi.rules.base import Coloring, Objective, Request, Rule
+from hpga_mpi.rules import RULES
+from hpga_mpi.rules.base import Request, Rule
+from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
-
-MOST_NEIGHBORS = 2**23 - 1  # Under an objective, floats must count a vertex's neighbors exactly.
+from hpga_mpi.rules.objective import Objective, Weights
+from hpga_mpi.rules.terms import TERMS
 
 
 def rules_asked(keys: Collection[str]) -> list[type[Rule]]:
@@ -34,71 +38,125 @@ class Rulebook:
 
     Attributes:
         fixed: The colors that plain coloring must keep, or -1.
-        start: An earlier coloring to start from, or -1.
         compiled: None if plain coloring serves all the rules.
+        owners: With demands, the vertex of each color in a plan.
+        minutes: Each vertex's duration, or -1.
     """
 
-    def __init__(self, graph: Graph, demands: Demands, requests: list[tuple[Mapping[str, object], Request]]) -> None:
-        kind, request = OBJECTIVES[demands.minimize] if demands.minimize else None, requests[-1][1]
-        draft = Draft(graph, permits_clashes=bool(kind and kind.permits_clashes))
+    def __init__(
+        self, graph: Graph, weights: Weights, num_colors: int, requests: list[tuple[Mapping[str, object], Request]]
+    ) -> None:
+        request, cost_weights = requests[-1][1], [weights[name] for name in weights if TERMS[name].counts_costs]
+        self.permits_clashes = any(TERMS[name].permits_clashes for name in weights)
+        draft = Draft(graph, permits_clashes=self.permits_clashes, cost_weight=max(cost_weights, default=None))
         self.rules = [rule(each, draft) for rule in RULES for keys, each in requests if rule in rules_asked(keys)]
-        self.graph, self.fixed, self.permits_clashes = draft.graph, draft.fixed, draft.permits_clashes
-        self.start, self.palette = draft.start, draft.palette
-        self.objective: Objective | None = None
-        cost, size = None, len(draft.palette.rows) if draft.palette else 0
-        if size and (demands.colors or 0) > size:
-            raise InputError(
-                f"--colors {demands.colors} is more than the palette's {size} rows. Lower it, or add rows."
-            )
-        if kind and demands.minimize:
-            if not (num_colors := demands.colors or size or kind.usual_colors(draft)):
-                raise InputError(
-                    f"--minimize {demands.minimize} needs --colors K, the number of colors that it may use."
-                )
-            self.objective = kind(request, draft, num_colors)
-            cost = self.objective.compile(demands.minimize)
-            _check_objective_fits(graph, cost)
-        self.compiled = None if request.is_plain else draft.finish(cost)
+        _refuse_beside_demands(draft)
+        self.graph, self.fixed, self.palette, self.room_names = (
+            draft.graph,
+            draft.fixed,
+            draft.palette,
+            draft.room_names,
+        )
+        self.owners, self.minutes, self._previous = (
+            draft.needs.owners if draft.needs else None,
+            draft.minutes,
+            draft.previous,
+        )
+        self.columns = Columns(graph.names.heading, draft.palette, draft.details, bool(draft.rooms))
+        size = len(draft.palette.rows) if draft.palette else 0
+        if size and num_colors > size:
+            raise InputError(f"--colors {num_colors} is more than the palette's {size} rows. Lower it, or add rows.")
+        self.objective = Objective(weights, request, draft, self.rules, num_colors or size) if weights else None
+        self.compiled = None if request.is_plain else draft.finish(self.objective.cost if self.objective else None)
+
+    @cached_property
+    def start(self) -> Ints | None:
+        """The earlier coloring: a color for each slot, or -1."""
+        if self._previous is None:
+            return None
+        (vertices, colors), slots = self._previous.T, np.arange(self.graph.num_vertices + 1)
+        starts = slots if self.owners is None else np.searchsorted(self.owners, slots)
+        at = starts[vertices] + np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
+        start, fits = np.full(starts[-1], -1, np.int32), at < starts[vertices + 1]
+        start[at[fits]] = colors[fits]
+        return start
+
+    @cached_property
+    def color_names(self) -> list[str]:
+        return self.palette.names if self.palette else []
 
     def portable(self) -> Rulebook:
-        """A copy for another process."""
-        book = copy.copy(self)
-        book.graph = self.graph.portable()
+        """A copy for another process, in which every part has the graph with labels that can be pickled."""
+        graph = self.graph.portable()
+
+        def with_graph(part: Any) -> Any:
+            part = copy.copy(part)
+            vars(part).update({name: graph for name, value in vars(part).items() if isinstance(value, Graph)})
+            return part
+
+        book: Rulebook = with_graph(self)
+        book.rules = list(map(with_graph, self.rules))
         if self.objective:
-            book.objective = copy.copy(self.objective)
-            book.objective.graph = book.graph
+            book.objective = objective = copy.copy(self.objective)
+            objective.terms = {name: with_graph(term) for name, term in objective.terms.items()}
         return book
 
     def has_digests(self, of_graph: str, of_rules: str | None) -> bool:
         """Whether a run that stored these had this problem."""
         return self.graph.has_digest(of_graph) and of_rules == (self.compiled.sha256 if self.compiled else None)
 
-    def coloring(self, colors: Ints) -> Coloring:
-        return Coloring(self.graph, colors, self.objective.num_colors if self.objective else count_colors(colors))
+    def coloring(self, plan: Ints) -> Coloring:
+        rooms = self.compiled and self.compiled.rooms
+        colors = plan[: self.graph.num_vertices] if rooms else plan
+        num_colors = self.objective.num_colors if self.objective else count_colors(colors)
+        seats = rooms.seats_in(plan) if rooms else None
+        return Coloring(self.graph, colors, num_colors, owners=self.owners, seats=seats, color_names=self.color_names)
 
-    def value(self, colors: Ints) -> float:
+    def labeled(self, plan: Ints) -> tuple[dict[Any, Any], list[Seat]]:
+        """Each label with its color or colors, and the rows of seating.csv."""
+        coloring, labels = self.coloring(plan), self.graph.labels
+        colors: list[Any] = coloring.colors.tolist()
+        if self.owners is not None:
+            pieces = np.split(coloring.colors, np.flatnonzero(np.diff(self.owners)) + 1)
+            colors = [tuple(sorted(piece.tolist())) for piece in pieces][: len(labels)]
+        seats = [Seat(labels[v], colors[v], self.room_names[room], size) for v, room, size in coloring.seats.tolist()]
+        return dict(zip(labels, colors, strict=True)), seats
+
+    def value(self, plan: Ints) -> float:
         """The objective's, or else the number of colors."""
-        return self.objective.value(self.coloring(colors)) if self.objective else count_colors(colors)
+        coloring = self.coloring(plan)
+        return self.objective.total(self.objective.values(coloring)) if self.objective else coloring.num_colors
 
-    def is_kept_by(self, colors: Ints) -> bool:
-        n = self.graph.num_vertices
-        if len(colors) != n or not np.all((colors >= 0) & (colors < MOST_COLORS + n)):
+    def is_kept_by(self, plan: Ints) -> bool:
+        rooms, slots = self.compiled and self.compiled.rooms, self.compiled.num_slots if self.compiled else len(plan)
+        if len(plan) != slots + (2 * rooms.num_parts if rooms else 0) or slots < self.graph.num_vertices:
             return False
-        return (self.permits_clashes or not self.graph.adjacency.count_conflicts(colors)) and not any(
-            self.faults(colors)
-        )
+        coloring = self.coloring(plan)
+        if not np.all((coloring.colors >= 0) & (coloring.colors < MOST_COLORS + slots)):
+            return False
+        is_in_rooms = np.all(coloring.seats[:, 1] < len(self.room_names))
+        return bool(is_in_rooms) and not any(self.clashes(coloring)) and not any(self.faults(coloring))
 
-    def remarks(self, colors: Ints) -> list[str]:
-        return [remark for rule in self.rules for remark in rule.remarks(self.coloring(colors))]
+    def remarks(self, plan: Ints) -> list[str]:
+        return [remark for rule in self.rules for remark in rule.remarks(self.coloring(plan))]
 
     def rows_among(self, vertices: list[int]) -> Iterator[str]:
         is_named = np.zeros(self.graph.num_vertices, np.bool_)
         is_named[vertices] = True
         return (row for rule in self.rules for row in rule.rows_among(is_named))
 
-    def faults(self, colors: Ints) -> Iterator[str]:
+    def clashes(self, coloring: Coloring) -> Iterator[str]:
+        """The first few neighbors that share a color and may not."""
+        if self.permits_clashes or (self.owners is None and not self.graph.adjacency.count_conflicts(coloring.colors)):
+            return
+        first, second = self.graph.adjacency.edges().T
+        for at, color, _ in islice(coloring.where(first, second, lambda _, a, b: a == b), MOST_FAULTS):
+            ends = f"{coloring.name(first[at])} and {coloring.name(second[at])}"
+            yield f"{ends} are neighbors and both have color {coloring.shown(color)}"
+
+    def faults(self, coloring: Coloring) -> Iterator[str]:
         """What a coloring of all vertices breaks, apart from edges."""
-        coloring = self.coloring(colors)
+        colors = coloring.colors
         k = coloring.num_colors if not self.compiled else min(coloring.num_colors, MOST_COLORS + len(colors))
         k = min(k, len(self.palette.rows)) if self.palette else k
         for name, color in coloring.named(colors >= k):
@@ -108,11 +166,8 @@ class Rulebook:
                 yield from rule.faults(coloring)
 
 
-def _check_objective_fits(graph: Graph, cost: Cost) -> None:
-    """To anneal it, each rank holds a number for each vertex and color."""
-    num_colors = cost.num_colors
-    most = min(MOST_COLORS, limits.memory_for_each_rank() // 8 // max(1, graph.num_vertices * (not cost.counts_colors)))
-    if num_colors > most:
-        raise InputError(f"--colors {num_colors} is over the limit of {most:,} for --minimize on this graph. Lower it.")
-    if graph.adjacency.degrees.max(initial=0) > MOST_NEIGHBORS:
-        raise InputError(f"{graph.name}: --minimize takes at most {MOST_NEIGHBORS:,} neighbors a vertex. Leave it out.")
+def _refuse_beside_demands(draft: Draft) -> None:
+    others = {"--equitable": draft.equitable, "--rooms": draft.rooms, "periods that overlap": len(draft.overlaps)}
+    for name, is_given in others.items():
+        if is_given and draft.demands.max(initial=1) > 1:
+            raise InputError(f"a demand above 1 cannot be combined with {name}. Give each meeting a vertex of its own.")

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hpga_mpi.model.schema import Natural
-from hpga_mpi.rules.base import MOST_FAULTS, Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule
+from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
 
@@ -20,4 +21,5 @@ class Capacity(Rule):
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         for color in np.flatnonzero(coloring.loads > self._capacity)[:MOST_FAULTS]:
-            yield f"color {color} has a load of {coloring.loads[color]}, over the capacity of {self._capacity}"
+            load = coloring.loads[color]
+            yield f"color {coloring.shown(color)} has a load of {load}, over the capacity of {self._capacity}"

@@ -7,34 +7,63 @@ from collections.abc import Iterable
 import numpy as np
 
 from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.model.entries import MAX_AMOUNT
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.pairs import Pairs
+from hpga_mpi.model.pairs import Pairs, no_rows
 from hpga_mpi.model.palette import Palette
-from hpga_mpi.model.rules import Cost, Rules
+from hpga_mpi.model.plans import Needs, Rooms
+from hpga_mpi.model.rules import NO_LIMIT, Rules
 
 
 class Draft:
-    """Attributes:
-    fixed: For plain coloring, which runs beside the rules. -1 for free.
-    start: A coloring to start from, with -1 for none. It may break anything.
+    """The later rules and the terms also read here what the earlier rules have found.
+
+    Attributes:
+        permits_clashes: Whether neighbors may share a color.
+        cost_weight: That of the tables' `cost` cells, or None if they mean nothing in this run.
+        fixed: For plain coloring, which runs beside the rules. -1 for free.
+        previous: Rows of a vertex and a color to start from. They may break anything.
+        gone: The names of earlier colors that the palette no longer has, by their numbers in `previous`.
+        period_minutes: How long each color of the palette lasts, or -1.
+        minutes, is_alone: Each vertex's duration or -1, and whether it needs a room of its own.
+        details: The vertices' further columns.
     """
 
-    def __init__(self, graph: Graph, *, permits_clashes: bool) -> None:
-        self.graph, self.permits_clashes = graph, permits_clashes
+    def __init__(self, graph: Graph, *, permits_clashes: bool, cost_weight: float | None) -> None:
+        self.graph, self.permits_clashes, self.cost_weight = graph, permits_clashes, cost_weight
         self.fixed: Ints | None = None
-        self.start: Ints | None = None
+        self.previous: Ints | None = None
+        self.gone: dict[int, str] = {}
         self.palette: Palette | None = None
+        self.period_minutes: Longs = np.empty(0, np.int64)
+        self.overlaps = no_rows(2)
+        self.minutes = np.full(graph.num_vertices, -1)
+        self.is_alone = np.zeros(graph.num_vertices, np.bool_)
+        self.details: Palette | None = None
+        self.needs: Needs | None = None
+        self.rooms: Rooms | None = None
+        self.room_names: list[str] = []
+        self.earlier_rooms: Ints | None = None
         self.equitable = False
+        self._pairs = Pairs()
         self._capacity: int | None = None
         self._capacities: Longs | None = None
         self._lists: dict[int, set[int]] = {}
-        none = Pairs()
-        self._bands, self._nogoods, self._ties = [none.bands], [none.nogoods], [none.ties]
+        self._most_cost = 0.0
 
     @property
     def highest_allowed(self) -> int:
         """-1 if no vertex is restricted."""
         return max(map(max, self._lists.values()), default=-1)
+
+    @property
+    def demands(self) -> Longs:
+        return self.needs.demands if self.needs else np.ones(self.graph.num_vertices, np.int64)
+
+    def is_allowed(self, vertex: int, color: int) -> bool:
+        return color in self._lists.get(vertex, (color,))
 
     def restrict(self, vertex: int, colors: Iterable[int]) -> bool:
         """Allow a vertex only these colors. False, and nothing changes, if other rules allow it none of them."""
@@ -50,25 +79,24 @@ class Draft:
         """One for each color of the palette."""
         self._capacities = capacities if self._capacities is None else np.minimum(capacities, self._capacities)
 
-    def bar_differences(self, first: Longs, second: Longs, low: Longs | int, high: Longs | int) -> None:
-        """The color of each second vertex, less that of its first, must not be from low to high."""
-        bands = np.column_stack(np.broadcast_arrays(first, second, low, high)).astype(np.int32)
-        self._bands.append(bands[bands[:, 2] <= bands[:, 3]])
+    def bar(self, pairs: Pairs) -> None:
+        self._pairs = self._pairs.joined(pairs)
 
-    def bar_combinations(self, rows: Longs) -> None:
-        """Rows of a vertex, its color, another vertex and its color."""
-        self._nogoods.append(rows.astype(np.int32))
-
-    def tie(self, first: Longs, second: Longs, gaps: Longs) -> None:
-        """A hint to the searches: the differences that are barred leave these pairs just this far apart."""
-        self._ties.append(np.column_stack([first, second, gaps]).astype(np.int32))
+    def allow_for(self, most: float, place: str) -> None:
+        """The objective may grow by this much. Beyond what a float counts exactly, it is refused."""
+        self._most_cost += most
+        if self._most_cost > MAX_AMOUNT:
+            raise InputError(
+                f"{place}: with this, the weighted sum could reach {self._most_cost:.3g}, "
+                f"over the limit of {MAX_AMOUNT:.3g}. Use smaller weights or costs."
+            )
 
     def finish(self, cost: Cost | None) -> Rules:
         lists, lengths = self._lists, np.zeros(self.graph.num_vertices + 1, np.int64)
         lengths[1:][list(lists)] = list(map(len, lists.values()))
         capacity, capacities = self._capacity, self._capacities
         if capacities is not None:
-            capacities = capacities.clip(max=capacity if capacity is not None else 2**62)
+            capacities = capacities.clip(max=capacity if capacity is not None else NO_LIMIT)
             capacity, capacities = int(capacities.max()), capacities if np.ptp(capacities) else None
         return Rules(
             graph=self.graph.adjacency,
@@ -79,7 +107,11 @@ class Draft:
             equitable=self.equitable,
             cost=cost,
             permits_clashes=self.permits_clashes,
-            pairs=Pairs(*map(np.concatenate, (self._bands, self._nogoods, self._ties))),
+            pairs=self._pairs,
             palette_size=len(self.palette.rows) if self.palette else None,
             capacities=capacities,
+            overlaps=self.overlaps,
+            needs=self.needs if self.demands.max(initial=1) > 1 else None,
+            rooms=self.rooms,
+            earlier_rooms=self.earlier_rooms,
         )

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi.rules.base import Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule
+from hpga_mpi.rules.coloring import Coloring
 from hpga_mpi.rules.draft import Draft
 
 

@@ -12,7 +12,8 @@ from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath
 from hpga_mpi.model.verify import clashing_edges, describe_clash
-from hpga_mpi.rules.base import Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule
+from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
 
@@ -22,27 +23,39 @@ class Fixed(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         graph, records = draft.graph, request.records("fixed", draft)
-        self._colors, faults = spread(records, graph.names, "color")
+        self._vertices, self._colors = records.columns
+        is_single = draft.demands[self._vertices] == 1
+        colors, faults = spread(records.only(is_single), graph.names, "color")
         if faults:
             raise InputError(f"{faults[0]}. Mend the fixed colors.")
-        vertices, colors = records.columns
-        if len(records) and not draft.permits_clashes:
-            draft.fixed = self._colors
+        if is_single.any() and not draft.permits_clashes:
+            draft.fixed = colors
             # For a check, a clash is the coloring's fault to report, and no reason to refuse.
-            if not request.only_checks and (clash := next(clashing_edges(graph, self._colors), None)):
-                row = np.flatnonzero(np.isin(vertices, clash))[-1]
-                raise records.error(row, f"{describe_clash(graph, self._colors, clash)}. Mend the fixed colors.")
-        for row, (vertex, color) in enumerate(
-            () if request.is_plain else zip(vertices.tolist(), colors.tolist(), strict=True)
-        ):
-            if color >= MOST_COLORS:
-                raise records.error(
-                    row, f"under rules, a color is a whole number from 0 to {MOST_COLORS - 1}. Lower it."
-                )
-            if not draft.restrict(vertex, [color]):
-                name = quote(graph.names.take([vertex])[0])
-                raise records.error(row, f"{name} is fixed to {color}, which it is not allowed. Mend one.")
+            if not request.only_checks and (clash := next(clashing_edges(graph, colors), None)):
+                row = np.flatnonzero(np.isin(self._vertices, clash))[-1]
+                names = draft.palette.names if draft.palette else []
+                raise records.error(row, f"{describe_clash(graph, colors, clash, names)}. Mend the fixed colors.")
+        for row in () if request.is_plain else range(len(records)):
+            if fault := _fix(draft, int(self._vertices[row]), int(self._colors[row])):
+                raise records.error(row, f"{quote(graph.names.take([self._vertices[row]])[0])} {fault}")
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
-        has_moved = (self._colors >= 0) & (self._colors != coloring.colors)
-        return (f"{name} does not have its fixed color" for name, _ in coloring.named(has_moved))
+        for row in np.flatnonzero(~coloring.has(self._vertices, self._colors))[:MOST_FAULTS]:
+            yield f"{coloring.name(self._vertices[row])} does not have its fixed color"
+
+
+def _fix(draft: Draft, vertex: int, color: int) -> str:
+    """Returns what stands in the way. A vertex with a demand may have as many fixed colors."""
+    if color >= MOST_COLORS:
+        return f"is fixed to {color}, but under rules, a color is a whole number from 0 to {MOST_COLORS - 1}. Lower it."
+    if not draft.is_allowed(vertex, color):
+        return f"is fixed to {color}, which it is not allowed. Mend one."
+    if not draft.needs or draft.needs.demands[vertex] == 1:
+        draft.restrict(vertex, [color])
+    elif color not in (pins := draft.needs.pins[draft.needs.starts[vertex] : draft.needs.starts[vertex + 1]]):
+        if pins[-1] >= 0:
+            return f"has more fixed colors than its demand of {len(pins)}. Remove a row."
+        if (np.abs(pins[pins >= 0] - color) < draft.needs.spacings[vertex]).any():
+            return f"has fixed colors that are closer than its spacing of {draft.needs.spacings[vertex]}. Mend one."
+        pins[np.argmax(pins < 0)] = color
+    return ""

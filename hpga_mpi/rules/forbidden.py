@@ -1,4 +1,4 @@
-"""Some colors of two vertices must not occur together."""
+"""Some colors of two vertices must not occur together. A row with a cost is only a wish."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Flags
-from hpga_mpi.model.entries import SOURCE, TARGET, Field
+from hpga_mpi.model.adjacency import Flags, Longs
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.model.entries import COST, SOURCE, TARGET, Field
+from hpga_mpi.model.pairs import Pairs
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath
-from hpga_mpi.rules.base import MOST_FAULTS, Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule, Wish
+from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
 FIELDS = (
@@ -18,6 +21,7 @@ FIELDS = (
     Field("source_color", "color", "(source|from|first)(colou?r|value)|(colou?r|value)[1a]", MOST_COLORS),
     TARGET,
     Field("target_color", "color", "(target|to|second)(colou?r|value)|(colou?r|value)[2b]", MOST_COLORS),
+    COST,
 )
 
 
@@ -35,18 +39,39 @@ class Forbidden(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         records = request.records("forbidden", draft)
-        self._rows, self._lines, self._place = np.column_stack(records.columns), records.lines, records.place
+        *columns, self._costs = records.columns
+        self._rows, self._lines, self._place = np.column_stack(columns).astype(np.int32), records.lines, records.place
         for row in np.flatnonzero(self._rows[:, 0] == self._rows[:, 2])[:1]:
             raise records.error(row, "the row names one vertex twice. To keep a vertex from a color, use --allowed.")
-        draft.bar_combinations(self._rows)
+        draft.bar(Pairs(nogoods=self._rows[self._costs < 0]))
+        if draft.cost_weight and len(records):
+            draft.allow_for(draft.cost_weight * self._costs.clip(min=0).sum(), records.where(int(self._costs.argmax())))
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
-        for row in np.flatnonzero((coloring.colors[self._rows[:, ::2]] == self._rows[:, 1::2]).all(axis=1))[
-            :MOST_FAULTS
-        ]:
+        for row in self._occurring(coloring, self._costs < 0)[:MOST_FAULTS]:
             u, first, v, second = self._rows[row].tolist()
-            where = self._place(int(self._lines[row]))
-            yield f"{coloring.name(u)} has color {first} and {coloring.name(v)} has {second}, which {where} forbids"
+            one, other = (
+                f"{coloring.name(each)} has color {coloring.shown(c)}" for each, c in ((u, first), (v, second))
+            )
+            yield f"{one} and {other}, which {self._place(int(self._lines[row]))} forbids"
 
     def rows_among(self, is_named: Flags) -> Iterator[str]:
-        return (self._place(int(line)) for line in self._lines[is_named[self._rows[:, ::2]].all(axis=1)])
+        lines = self._lines[is_named[self._rows[:, ::2]].all(axis=1) & (self._costs < 0)]
+        return (self._place(int(line)) for line in lines)
+
+    def ways_to_loosen(self) -> Iterator[str]:
+        if (self._costs < 0).any():
+            yield "turn rows of --forbidden into wishes, by a `cost` in each and --minimize costs"
+
+    def charge(self, cost: Cost, weight: float) -> None:
+        cost.charge_wishes(Pairs(nogoods=self._rows[self._costs > 0]), weight * self._costs[self._costs > 0])
+
+    def broken_wishes(self, coloring: Coloring) -> Iterator[Wish]:
+        for row in self._occurring(coloring, self._costs > 0):
+            u, first, v, second = self._rows[row].tolist()
+            source, target = coloring.graph.names.take([u, v])
+            yield Wish(source, target, "forbidden", coloring.shown(first), coloring.shown(second), self._costs[row])
+
+    def _occurring(self, coloring: Coloring, counts: Flags) -> Longs:
+        u, first, v, second = self._rows.T
+        return np.flatnonzero(counts & coloring.has(u, first) & coloring.has(v, second))

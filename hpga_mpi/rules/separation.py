@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.pairs import Pairs, bands_between
 from hpga_mpi.model.rules import MOST_COLORS
-from hpga_mpi.rules.base import MOST_FAULTS, Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule
+from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
 
@@ -23,17 +26,17 @@ class Separation(Rule):
                 f"{draft.graph.name}: --separation needs a weight for each edge between the vertices that are colored. "
                 "Name their column with --weight, or give the gaps with --pairs."
             )
-        lists = weighted.adjacency
-        sources = lists.vertices().repeat(lists.degrees)
-        is_first = sources < lists.neighbors
-        self._u, self._v, self._gaps = sources[is_first], lists.neighbors[is_first], weighted.edge_weights[is_first]
+        self._u, self._v, self._gaps = weighted.weighted_edges
         if self._gaps.max(initial=0) >= MOST_COLORS:
             raise InputError(f"{draft.graph.name}: a gap is over the limit of {MOST_COLORS - 1:,}. Use a larger unit.")
         gaps = np.ceil(self._gaps).astype(np.int64)
-        draft.bar_differences(self._u.astype(np.int64), self._v.astype(np.int64), 1 - gaps, gaps - 1)
+        draft.bar(Pairs(bands_between(self._u, self._v, 1 - gaps, gaps - 1)[gaps > 0]))
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
-        steps = np.abs(coloring.colors[self._v] - coloring.colors[self._u])
-        for at in np.flatnonzero(steps < self._gaps)[:MOST_FAULTS]:
+        too_close = coloring.where(self._u, self._v, lambda at, a, b: np.abs(a - b) < self._gaps[at])
+        for at, first, second in islice(too_close, MOST_FAULTS):
             ends = f"{coloring.name(self._u[at])} and {coloring.name(self._v[at])}"
-            yield f"the colors of {ends} are {steps[at]} apart, but must be at least {self._gaps[at]:g}"
+            yield f"the colors of {ends} are {abs(first - second)} apart, but must be at least {self._gaps[at]:g}"
+
+    def ways_to_loosen(self) -> Iterator[str]:
+        yield "give the gaps as wishes in --pairs, with a `cost` in each row and --minimize costs"

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from hpga_mpi.model.entries import VERTEX, Field, spread
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.schema import FilePath
-from hpga_mpi.rules.base import Coloring, Option, Request, Rule
+from hpga_mpi.rules.base import Option, Request, Rule
 from hpga_mpi.rules.draft import Draft
 
 SIZE = Field("size", "number", "students|seats|weight|enroll?(ed|ments?)|candidates|headcount|count|load|demand")
@@ -29,6 +27,3 @@ class Sizes(Rule):
             if faults:
                 raise InputError(f"{faults[0]}. Mend the sizes.")
             draft.graph = draft.graph.with_sizes(np.where(given >= 0, given, draft.graph.sizes_or_ones))
-
-    def faults(self, coloring: Coloring) -> Iterator[str]:
-        return iter(())

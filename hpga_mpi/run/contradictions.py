@@ -9,8 +9,9 @@ from hpga_mpi.methods import is_own
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.schema import Given
 from hpga_mpi.model.settings import CommonSettings, Demands
-from hpga_mpi.rules import OBJECTIVES
 from hpga_mpi.rules.book import is_plain
+from hpga_mpi.rules.objective import read_weights
+from hpga_mpi.rules.terms import TERMS
 
 
 def refuse_contradictions(demands: Demands, given: Mapping[str, object]) -> None:
@@ -23,9 +24,9 @@ def refuse_contradictions(demands: Demands, given: Mapping[str, object]) -> None
 def _faults(demands: Demands) -> Iterator[tuple[str, str]]:
     if demands.keep_repeats and demands.variant != "edges":
         yield "keep_repeats", "--keep-repeats has no effect without --variant edges. Add that, or drop it."
-    for name, objective in OBJECTIVES.items():
-        for key, *_ in objective.options:
-            if key in demands.rules and demands.minimize != name:
+    for name, term in TERMS.items():
+        for key, *_ in term.options:
+            if key in demands.rules and name not in read_weights(demands.minimize):
                 yield key, f"{key} has no effect without --minimize {name}. Add that, or drop it."
     if isinstance(demands, CommonSettings):
         if not (demands.choices.takes_rules or is_plain(demands)):

@@ -5,82 +5,27 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from msgspec import structs
 
 from hpga_mpi.formats import reading
-from hpga_mpi.formats.rule_sources import Rows, rows_of
-from hpga_mpi.model.entries import Records
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import CommonSettings, Demands
 from hpga_mpi.presolve import variants
 from hpga_mpi.rules import all_options
 from hpga_mpi.rules.book import Rulebook, is_plain, rules_asked
-from hpga_mpi.rules.draft import Draft
-
-if TYPE_CHECKING:
-    from hpga_mpi.formats.rule_table import TableReader
+from hpga_mpi.rules.objective import Weights, read_weights
+from hpga_mpi.rules.terms import BUNDLED
+from hpga_mpi.run.request import TableRequest
 
 MATRIX_VARIANTS = ("columns", "rows")
 Tables = Mapping[str, Any]  # Python objects, by the key of the file that each stands for.
 Warn = Callable[[str], None]
-
-
-class _Request:
-    """It collects what its tables left unused or open."""
-
-    def __init__(self, given: Mapping[str, Any], demands: Demands, warn: Warn, *, only_checks: bool) -> None:
-        self.is_plain, self.only_checks = True, only_checks
-        self.unused: list[str] = []
-        self.guesses: list[str] = []
-        self._given, self._warn = {"colors": demands.colors, "minimize": demands.minimize, **given}, warn
-        self._rows: dict[str, Rows] = {}
-
-    def value(self, key: str) -> Any:
-        return self._given.get(key)
-
-    def is_a_file(self, key: str) -> bool:
-        return isinstance(self._given[key], str)
-
-    def reader(self, key: str, labels: Labels | None, draft: Draft | None = None) -> TableReader:
-        from hpga_mpi.formats.rule_table import TableReader
-
-        fields, palette = all_options()[key].fields, draft.palette if draft else None
-        if palette and all_options()[key].binds:
-            fields = tuple(each._replace(limit=len(palette.rows)) if each.kind == "color" else each for each in fields)
-        return TableReader(self._rows_of(key), fields, labels, palette.names if palette else ())
-
-    def records(self, key: str, draft: Draft, *, keeps_strays: bool = False) -> Records:
-        reader = self.reader(key, draft.graph.names, draft)
-        records = reader.read(keeps_strays=keeps_strays)
-        self.unused += reader.unused
-        for guess in reader.guesses:
-            self.note_guess(guess)
-        if not (len(records) or records.strays) and self.is_a_file(key):
-            self._warn(f"{self._given[key]} has no rows")
-        return records
-
-    def cells(self, key: str) -> list[tuple[str, list[str]]]:
-        rows = self._rows_of(key)
-        return [(rows.place(line), cells) for line, cells in zip(rows.lines, rows.cells, strict=True)]
-
-    def note_guess(self, warning: str) -> None:
-        self.guesses.append(warning)
-
-    def leave_out(self, what: str, warning: str = "") -> None:
-        self.unused.append(what)
-        if warning:
-            self._warn(warning)
-
-    def _rows_of(self, key: str) -> Rows:
-        if key not in self._rows:
-            fields = all_options()[key].fields
-            self._rows[key] = rows_of(self._given[key], key, splits_keys=len(fields) > 2, is_by_color=not fields)
-        return self._rows[key]
 
 
 def with_tables(demands: Demands, tables: Tables) -> Demands:
@@ -97,17 +42,20 @@ def read_inputs(
     source: Path | Graph | Pattern | None, demands: Demands, warn: Warn, *, only_checks: bool = False
 ) -> Rulebook:
     demands = with_tables(demands, {})
-    request = _Request(demands.rules, demands, warn, only_checks=only_checks)
+    request = TableRequest(demands.rules, demands, warn, only_checks=only_checks)
     graph = copy.copy(_from_tables(request, demands) if source is None else _read_graph(source, demands))
     graph.listed = None
     for warning in graph.warnings:
         warn(warning)
-    implied = {key: value for key, value in graph.implied.items() if value is not True or key not in demands.rules}
-    own = _Request(implied, structs.replace(demands, colors=None), warn, only_checks=only_checks)
+    implied, weights = _open_bundles(graph, demands)
+    implied = {key: value for key, value in implied.items() if value is not True or key not in demands.rules}
+    own = TableRequest(implied, structs.replace(demands, colors=None), warn, only_checks=only_checks)
+    own.is_implied, own.beside, request.beside = True, demands.rules, implied
     own.is_plain = request.is_plain = is_plain(demands, implied)
     if isinstance(demands, CommonSettings) and not (demands.choices.takes_rules or request.is_plain):
         raise InputError(f"the {demands.preset} preset has no rules, but {graph.name} states some. Leave out --preset.")
-    book = Rulebook(graph, demands, [(implied, own), (demands.rules, request)])
+    graph = graph if source is None else _with_listed_vertices(graph, request, demands)
+    book = Rulebook(graph, weights, demands.colors or 0, [(implied, own), (demands.rules, request)])
     book.graph.unused = [*graph.unused, *own.unused, *request.unused]
     book.graph.guesses = [*graph.guesses, *request.guesses]
     for guess in book.graph.guesses:
@@ -115,17 +63,51 @@ def read_inputs(
     return book
 
 
-def _from_tables(request: _Request, demands: Demands) -> Graph:
+def _open_bundles(graph: Graph, demands: Demands) -> tuple[dict[str, Any], Weights]:
+    """The options that the graph's file implies, and all the objective's terms. The graph keeps the bundles in use."""
+    implied, weights, offered = dict(graph.implied), read_weights(demands.minimize), graph.bundles
+    asked = {name: f"--minimize {name}" for name in weights if name in BUNDLED}
+    asked |= {key: f"--{key}" for key in demands.rules if all_options()[key].is_a_bundle}
+    hints = {each.used[0]: each.hint for name, each in offered.items() if each.hint and name not in asked}
+    graph.unused = [hints.get(text, text) for text in graph.unused]
+    for name, spelled in asked.items():
+        if name not in offered or offered[name].fault:
+            lack = f"{graph.name}: {spelled} takes its data from the graph's file, but this has none. Leave it out."
+            raise InputError(offered[name].fault if name in offered else lack)
+        scale, bundle = weights.pop(name, 1.0), offered[name]
+        weights |= {term: weights.get(term, 0.0) + scale * weight for term, weight in bundle.terms.items()}
+        implied = {key: value for key, value in (implied | bundle.options).items() if value is not None}
+        graph.unused = [text for text in graph.unused if text not in bundle.used]
+    graph.bundles = {name: offered[name] for name in asked}
+    if "rooms" in implied and not demands.rules.keys().isdisjoint(["rooms", "max_rooms"]):
+        raise InputError(f"{graph.name} states its own rooms here. Leave out --rooms and --max-rooms.")
+    return implied, weights
+
+
+def _with_listed_vertices(graph: Graph, request: TableRequest, demands: Demands) -> Graph:
+    listed = [label for rule in rules_asked(demands.rules) for label in rule.labels(request)]
+    added = list(dict.fromkeys(label for label in listed if not graph.names.has(label)))
+    if not added or graph.shapes or graph.names.heading[1:]:
+        return graph
+    graph = graph.with_vertices(added)
+    graph.notes = [*graph.notes, f"{len(added)} added by --vertices, such as {quote(added[0])}"]
+    graph.guesses = [*graph.guesses, *reading.lookalike_warnings(map(str, graph.labels), graph.name)]
+    return graph
+
+
+def _from_tables(request: TableRequest, demands: Demands) -> Graph:
     """It has no edges, and the vertices that the rules' tables name."""
-    if demands.variant:
-        raise InputError("--variant needs a graph. Name one, or leave it out.")
     rules = sorted(rules_asked(demands.rules), key=lambda rule: not rule.is_a_graph)
-    keys = [option.key for rule in rules for option in rule.options if option.fields and option.binds]
-    labels = dict.fromkeys(label for key in keys for label in request.reader(key, None).labels())
-    graph = Graph(Labels(list(labels)), np.empty((0, 2), np.int32))
-    graph.name = reading.graph_name(Path(demands.rules[keys[0]])) if request.is_a_file(keys[0]) else keys[0]
+    options = [option for rule in rules for option in rule.options if option.is_table and option.key in demands.rules]
+    if demands.variant or not options:
+        raise InputError(f"--{'variant' if demands.variant else 'demands'} needs a graph. Name one, or leave it out.")
+    labels = dict.fromkeys(label for rule in rules for label in rule.labels(request))
+    for option in (each for each in options if each.fields and each.binds):
+        labels |= dict.fromkeys(request.reader(option.key, None).labels())
+    graph, key = Graph(Labels(list(labels)), np.empty((0, 2), np.int32)), options[0].key
+    graph.name = reading.graph_name(Path(demands.rules[key])) if request.is_a_file(key) else key
     graph.warnings += reading.lookalike_warnings((label for label in labels if isinstance(label, str)), graph.name)
-    graph.format, graph.layout = keys[0], "the vertices that the tables name"
+    graph.format, graph.layout = key, "the vertices that the tables name"
     return graph
 
 

@@ -26,7 +26,7 @@ from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.inputs import Tables, needs_graph, read_inputs, with_tables
 from hpga_mpi.run.journal import Journal
-from hpga_mpi.run.resuming import resume
+from hpga_mpi.run.resuming import keep_inputs, resume
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.folder import new_folder
 from hpga_mpi.store.progress import Progress
@@ -81,15 +81,14 @@ class Job:
             bounds.offer_coloring(graph.known_coloring)
 
         cost = book.compiled.cost if book.compiled else None
-        counts_changes = book.compiled is not None and book.compiled.counts_changes
-        has_previous = book.start is not None and not counts_changes and bounds.offer_start(book.start)
-
         seed = self.settings.seed
         if seed is None:
             seed = past.record.seed if past.record else int.from_bytes(os.urandom(4), "little")
         settings = msgspec.structs.replace(self.settings, seed=seed, output=str(store.path) if store else None)
+        if store:
+            settings = keep_inputs(settings, store, self.warn)
         if cost:  # Plain coloring aims at the objective's colors, unless it is they that are counted.
-            settings = msgspec.structs.replace(settings, colors=None if cost.counts_colors else cost.num_colors)
+            settings = msgspec.structs.replace(settings, colors=None if cost.use_price else cost.num_colors)
         journal = Journal(
             book,
             bounds,
@@ -109,12 +108,12 @@ class Job:
         problem = Problem(
             bounds, settings, lambda: is_interrupted() or journal.reason_to_stop() is not None, journal.starts, ruled
         )
-        if has_start or has_previous or past.colorings:
-            problem.start_from_known(is_previous=has_previous)
+        if has_start or past.colorings:
+            problem.start_from_known()
         journal.last_words, journal.warn, journal.on_best = self.last_words, self.warn, self.on_best
         journal.environment = self.environment
         cleanup.push(journal.save_on_failure)
-        problem.presolve(lambda: journal.note_bounds(None, problem.start_method))
+        problem.presolve(book.start, lambda: journal.note_bounds(None, problem.start_method))
         journal.accounts.num_parts = len(problem.parts)
         if past.record and past.record.history:
             problem.part_methods = dict.fromkeys(range(len(problem.parts)), past.record.history[-1].method)

@@ -10,27 +10,25 @@ from contextlib import suppress
 import msgspec
 
 from hpga_mpi.cluster.messages import Account, Saved
-from hpga_mpi.model.phrases import duration
+from hpga_mpi.model.phrases import duration, figure
 from hpga_mpi.model.version import VERSION
 from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.presolve.starts import StartLog
-from hpga_mpi.proofs.rules import RuleCertificate
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.run import verdict
 from hpga_mpi.run.accounts import Accounts
 from hpga_mpi.run.ending import Ending
+from hpga_mpi.run.saving import WRITING_PAUSE, Saver
 from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.store import records
 from hpga_mpi.store.progress import Progress
-from hpga_mpi.store.proof_file import Proof
 from hpga_mpi.store.run_files import Past, Store
-from hpga_mpi.store.states import pack, to_message, to_record
+from hpga_mpi.store.states import to_message
 from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
 from hpga_mpi.strategy.stopping import reason_from_bounds
 from hpga_mpi.strategy.tasks import IslandProgress, Task
 
-WRITING_PAUSE = 6  # From one writing of the files to the next, in times that it took.
 MOST_IMPROVEMENTS = 400  # Of an objective. Beyond it, every other one is dropped.
 
 
@@ -52,11 +50,11 @@ class Journal:
         ruled: RuledBounds | None = None,
     ) -> None:
         self._ruled, self.best = ruled, ruled or bounds
-        self._book, self.graph, self.bounds, self.settings, self.store = book, book.graph, bounds, settings, store
+        self._book, self.graph, self.bounds, self.settings = book, book.graph, bounds, settings
         self.on_best: Callable[[Ending], bool] | None = None
         self.warn: Callable[[str], None] = print
-        self._is_called_off = self._is_coloring_unwritten = self._is_record_unwritten = False
-        self._next_write, graph = 0.0, book.graph
+        self._is_called_off = self._is_record_unwritten = False
+        self._saver, graph = store and Saver(store, book, bounds, ruled, clock), book.graph
         self._layout, self._began, self._progress = layout, began, progress
         self._clock = clock
         self.stop_reason: str | None = None
@@ -76,8 +74,7 @@ class Journal:
         if graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
             self.trace.data.edges = [(u, v) for u, v in graph.adjacency.edges().tolist()]
         self._written_value: float | None = None
-        self._timetable: records.TimetableRecord | None = None
-        self._written_proof: Proof | None = None
+        self._timetable: tuple[object, records.TimetableRecord | None] = None, None  # With the plan that it describes.
         self._proof_note = ""
         self._next_checkpoint = began + settings.checkpoint_interval
 
@@ -113,30 +110,15 @@ class Journal:
         elif has_risen:
             self._progress.say(f"{self._standing()}  {best.certificate.kind} proof")
         self._is_record_unwritten = True
-        if self._clock() >= self._next_write:
+        if not self._saver or self._saver.is_rested:
             self._write()
         if has_fallen and self.on_best and best.colors is not None and not self._is_called_off:
             self._is_called_off = bool(self.on_best(self._ending(self.record())))
 
     def _write(self) -> None:
-        """The coloring and the proof first, so that result.json never claims more than they hold."""
-        began, best = self._clock(), self.best
-        if not self.store:
-            self._is_record_unwritten = False
-            return
-        if self._is_coloring_unwritten:
-            self._timetable = None if best.colors is None else verdict.describe_timetable(self._book, best.colors)
-            self.store.write_coloring({} if best.colors is None else verdict.coloring_files(self._book, best.colors))
-            self._is_coloring_unwritten = False
-        fixed = None if isinstance(best.certificate, RuleCertificate) else self.bounds.fixed
-        proof = Proof(best.certificate, fixed, self._ruled.value_certificate if self._ruled else None)
-        if not self._written_proof or any(new is not old for new, old in zip(proof, self._written_proof, strict=True)):
-            self.store.write_proof(self.graph, proof)
-            self._written_proof = proof
-        self.store.write_record(self.record())
+        if self._saver:
+            self._saver.write(self.record)
         self._is_record_unwritten = False
-        # However large the files, most of the time goes to the search.
-        self._next_write = began + WRITING_PAUSE * (self._clock() - began)
 
     def _ending(self, record: records.RunRecord) -> Ending:
         return Ending(self._book, record, self.best.colors, self.bounds.clique)
@@ -150,11 +132,13 @@ class Journal:
                 self.history = self.history[::2]
             seconds = round(self.seconds(), 4)
             self.history.append(records.Improvement(seconds, self.best.num_colors, island, method, objective))
-        self._is_coloring_unwritten = True
 
     def note_lost_proof(self, note: str) -> None:
         self._proof_note = note
         self._progress.say(f"{self._standing()}  {note}")
+
+    def note_obstacle(self, note: str) -> None:
+        self.warn(note)
 
     def note_proving(self, prover: str, seconds: float) -> None:
         self.accounts.add_proving(prover, seconds)
@@ -185,7 +169,7 @@ class Journal:
         now = self._clock()
         self._search_began = self._search_began or now
         self._progress.update(now - self._began, self._describe_search)
-        if self._is_record_unwritten and now >= self._next_write:
+        if self._is_record_unwritten and self._saver and self._saver.is_rested:
             self._write()
         if now >= self._next_checkpoint:
             save()
@@ -207,11 +191,19 @@ class Journal:
         self._progress.close()
         for remark in () if self.best.colors is None else self._book.remarks(self.best.colors):
             self.warn(remark)
-        return self._ending(self._save())
+        record = self._save()
+        if self._saver:
+            self._saver.write_last()
+        return self._ending(record)
 
     def record(self) -> records.RunRecord:
         graph, bounds, ruled = self.graph, self.best, self._ruled
         config = flatten(self.settings) | ({"colors": ruled.most_colors} if ruled and ruled.rules.cost else {})
+        if objective := verdict.describe_objective(self._book, ruled.values if ruled else {}):
+            assert ruled
+            objective.optimal, objective.lower_bound = ruled.is_lowest, ruled.least_value
+        if self._saver and bounds.colors is not None and bounds.colors is not self._timetable[0]:
+            self._timetable = bounds.colors, verdict.describe_timetable(self._book, bounds.colors)
         return records.RunRecord(
             format_version=records.FORMAT_VERSION,
             graph=records.GraphRecord(
@@ -238,10 +230,10 @@ class Journal:
             launches=self.launches,
             provers=self.accounts.provers,
             proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),
-            objective=verdict.describe_objective(ruled) if ruled else None,
+            objective=objective,
             failure=verdict.describe_failure(ruled) if ruled else None,
             rules_sha256=ruled.rules.sha256 if ruled else None,
-            timetable=self._timetable,
+            timetable=self._timetable[1],
             reading=records.ReadingRecord(bool(graph.guesses), list(map(_encodable, graph.unused))),
             palette=records.PaletteRecord(list(palette.header), list(map(list, palette.rows)))
             if (palette := self._book.palette)
@@ -261,25 +253,16 @@ class Journal:
     def _save(self) -> records.RunRecord:
         self._write()
         record = self.record()
-        if self.store:
-            checkpoint = records.Checkpoint(
-                format_version=records.FORMAT_VERSION,
-                record=record,
-                colors=pack(self.bounds.colors),
-                clique=self.bounds.clique.tolist(),
-                states=list(map(to_record, self._states())),
-                trace=self.trace.data,
-                ruled_colors=pack(self._ruled.colors) if self._ruled and self._ruled.colors is not None else None,
-            )
-            self.store.write_checkpoint(checkpoint)
+        if self._saver:
+            self._saver.write_checkpoint(record, self._states(), self.trace.data)
         return record
 
     def _standing(self) -> str:
         standing = f"{self.best.num_colors} colors (at least {self.best.lower})"
         if self.best.colors is None:
             standing = f"no coloring keeps the rules yet (at least {self.best.lower} colors)"
-        elif self._ruled and (objective := self._ruled.rules.cost):
-            standing = f"{objective.name} {self._ruled.value:.6g} (at least {self._ruled.least_value:.6g})"
+        elif self._ruled and (objective := self._book.objective):
+            standing = f"{objective.name} {figure(self._ruled.value)} (at least {figure(self._ruled.least_value)})"
         return f"{self.seconds():8.2f} s  {standing}"
 
     def _describe_search(self) -> str:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
+from msgspec import structs
 
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.recolor import count_colors
@@ -12,14 +14,30 @@ from hpga_mpi.presolve.bounds import Bounds
 from hpga_mpi.presolve.ruled import RuledBounds
 from hpga_mpi.proofs.base import FalseProof
 from hpga_mpi.proofs.rules import RuleCertificate
+from hpga_mpi.rules import all_options
 from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.run_files import Past, Store
+
+
+def keep_inputs(settings: Settings, store: Store, warn: Callable[[str], None]) -> Settings:
+    """Inputs that the run's own files would replace are copied aside, and the settings then name the copies."""
+
+    def kept(path: str) -> str:
+        if not store.would_replace(Path(path)):
+            return path
+        copy = store.keep(Path(path))
+        warn(f"this run replaces its input {path}, which is kept as {copy}")
+        return str(copy)
+
+    tables = {key: kept(path) for key, path in settings.rules.items() if all_options()[key].is_table}
+    return structs.replace(settings, graph=settings.graph and kept(settings.graph), rules=settings.rules | tables)
 
 
 def resume(
     store: Store, book: Rulebook, bounds: Bounds, ruled: RuledBounds | None, warn: Callable[[str], None]
 ) -> Past:
-    graph, past = book.graph, store.read_past(book.graph, book.palette)
+    graph, past = book.graph, store.read_past(book)
     pinned, fixed = (
         past.proof.fixed if past.proof else None,
         np.full(graph.num_vertices, -1) if book.fixed is None else book.fixed,
@@ -45,7 +63,7 @@ def resume(
     if ruled:
         for colors in answers:
             ruled.consider(colors)
-        if answers and ruled.colors is None:
+        if answers and ruled.plan is None:
             raise InputError(f"the coloring in {store.path} has more than --colors. Use --stop-at to go on from it.")
     if not answers and not (past.record and past.record.failure):
         past.warnings.append(f"the coloring in {store.path} is lost or damaged; the search starts again")

@@ -13,7 +13,8 @@ from hpga_mpi.methods.memetic import MemeticSettings
 from hpga_mpi.model.presets import PRESETS
 from hpga_mpi.model.schema import FilePath, Given, build, convert
 from hpga_mpi.model.settings import CommonSettings, Demands
-from hpga_mpi.rules import OBJECTIVES, all_options
+from hpga_mpi.rules import all_options
+from hpga_mpi.rules.objective import read_weights, write_weights
 
 D = TypeVar("D", bound=Demands)
 
@@ -27,7 +28,7 @@ class Settings(CommonSettings, frozen=True, kw_only=True):
 def definition(kind: type[Demands]) -> type[Struct]:
     """The keys as a user writes them, with the names and options that the tables list now."""
     literal: Any = Literal
-    names = {"method": literal[tuple(METHODS)] | None, "minimize": literal[tuple(OBJECTIVES)] | None}
+    names = {"method": literal[tuple(METHODS)] | None}
     types = {spec.name: spec.type for spec in structs.fields(kind) if spec.name in flatten(kind())}
     types |= {key: listed for key, listed in (names | {"preset": literal[tuple(PRESETS)]}).items() if key in types}
     types |= {key: option.kind if option.kind is bool else option.kind | None for key, option in all_options().items()}
@@ -38,8 +39,10 @@ def definition(kind: type[Demands]) -> type[Struct]:
 def check(kind: type[D], values: Mapping[str, Any]) -> D:
     """Make settings from values, which may be text or `Given`."""
     own = _own_method(values.get("method")) if "method" in kind.__struct_fields__ else None
-    checked = structs.asdict(build(definition(kind), {**values, "method": None} if own else values))
-    checked |= {"method": own} if own else {}
+    read: dict[str, Any] = {"minimize": write_weights(read_weights(values.get("minimize")))} | (
+        {"method": own} if own else {}
+    )
+    checked = structs.asdict(build(definition(kind), {**values, **dict.fromkeys(read)})) | read
     given = {key: checked.pop(key) for key in all_options()}
     return kind(
         **checked, rules={key: value for key, value in given.items() if value is not None and value is not False}

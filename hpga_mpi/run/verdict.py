@@ -1,4 +1,4 @@
-"""What a result says of rules: the objective, the timetable, the files beside the coloring, or why there is none."""
+"""What a result says of rules: the objective, the timetable, or why there is none."""
 
 from __future__ import annotations
 
@@ -6,63 +6,55 @@ from itertools import islice
 
 import numpy as np
 
-from hpga_mpi.formats.color_table import format_coloring
-from hpga_mpi.formats.polygons import format_geojson
-from hpga_mpi.formats.tables import format_rows
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.phrases import count, quote
+from hpga_mpi.model.rules import NO_LIMIT
 from hpga_mpi.presolve.ruled import RuledBounds
+from hpga_mpi.proofs.gaps import Chain
 from hpga_mpi.proofs.rules import Exhaustive, Oversize, Seats, UnequalSeats
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.store.records import ObjectiveRecord, TimetableRecord
-from hpga_mpi.store.run_files import COLORING, MAP
 
 MOST_LOADS = 10_000
 MOST_NAMED = 12
+MOST_OBSTACLES = 3
 
 
-def coloring_files(book: Rulebook, colors: Ints) -> dict[str, bytes]:
-    files, palette = {COLORING: format_coloring(book.graph.names, colors, book.palette)}, book.palette
-    if (
-        book.objective
-        and book.compiled
-        and book.compiled.cost
-        and (rows := book.objective.listing(book.coloring(colors)))
-    ):
-        files[f"{book.compiled.cost.name}.csv"] = format_rows(rows)
-    if book.graph.shapes:
-        more = [dict(zip(palette.header, row, strict=True)) for row in palette.rows] if palette else []
-        files[MAP] = format_geojson(book.graph, colors.tolist(), lambda color: more[color] if more else {})
-    return files
-
-
-def describe_objective(ruled: RuledBounds) -> ObjectiveRecord | None:
-    if not (objective := ruled.rules.cost):
+def describe_objective(book: Rulebook, values: dict[str, float]) -> ObjectiveRecord | None:
+    """From its terms' values, which are empty without a plan. It has no bound yet."""
+    if not (objective := book.objective):
         return None
-    value = None if ruled.colors is None else ruled.value
-    return ObjectiveRecord(objective.name, value, ruled.is_lowest, ruled.least_value)
+    listings = {term.listing_file: term.listing_title for term in objective.terms.values() if term.listing_file}
+    value, has_clashes = objective.total(values) if values else None, objective.has_clashes(values)
+    return ObjectiveRecord(objective.name, value, False, 0.0, values, objective.weights, has_clashes, listings)
 
 
-def describe_timetable(book: Rulebook, colors: Ints) -> TimetableRecord | None:
-    graph, rules, coloring = book.graph, book.compiled, book.coloring(colors)
+def describe_timetable(book: Rulebook, plan: Ints) -> TimetableRecord | None:
+    graph, rules, coloring = book.graph, book.compiled, book.coloring(plan)
+    colors, groups = coloring.colors, [] if rules and rules.needs else graph.groups
     k = coloring.num_colors
     if (graph.sizes is None and not rules) or k > MOST_LOADS:
         return None
     apart = np.zeros(3, np.int64)
-    for members, students in graph.groups:
+    for members, students in groups:
         # Each student's colors, on a stretch of the number line of their own.
         points = (np.sort(colors[members]) + (k + len(apart)) * np.arange(len(members))[:, None]).ravel()
         for gap in range(1, len(apart) + 1):
             is_met = points[np.searchsorted(points[:-1], points + gap)] == points + gap
             apart[gap - 1] += students[is_met.reshape(members.shape).any(axis=1)].sum()
-    record = TimetableRecord(coloring.loads.tolist(), rules.capacity if rules else None, graph.students, apart.tolist())
+    record = TimetableRecord(
+        coloring.loads.tolist(), rules.capacity if rules else None, graph.students * bool(groups), apart.tolist()
+    )
     if rules and rules.capacities is not None:
         record.capacity, record.capacities = (
             None,
-            [each if each < 2**62 else None for each in rules.capacities[:k].tolist()],
+            [each if each < NO_LIMIT else None for each in rules.capacities[:k].tolist()],
         )
-    if graph.groups and book.palette and (days := book.palette.column("day")):
+    if rules and rules.rooms:
+        record.rooms = dict(zip(book.room_names, rules.rooms.capacities.tolist(), strict=True))
+    record.minutes = book.minutes.tolist() if book.minutes.max(initial=-1) >= 0 else []
+    if groups and book.palette and (days := book.palette.column("day")):
         record.students_by_day, record.students_on_one_day = _count_doubles(graph, days, colors)
     return record
 
@@ -80,17 +72,33 @@ def _count_doubles(graph: Graph, days: list[str], colors: Ints) -> tuple[dict[st
     return {name: many for name, many in zip(names.tolist(), by_day.tolist(), strict=True) if name}, total
 
 
+def _advise(ruled: RuledBounds, *, more_may_help: bool, is_limited: bool) -> str:
+    rules, certificate = ruled.rules, ruled.certificate
+    more = "add colors to the palette" if rules.palette_size == ruled.most_colors else "raise --colors"
+    ways = [*[more] * more_may_help, "loosen a rule"]
+    ways += dict.fromkeys(way for rule in ruled.book.rules for way in rule.ways_to_loosen())
+    is_not_edges = isinstance(certificate, Oversize | Seats | UnequalSeats | Chain) or len(certificate.vertices) == 1
+    if not (rules.permits_clashes or is_not_edges or not rules.graph.num_edges):
+        ways.append(f"use {'--colors K ' * (not is_limited)}--minimize clashes for the fewest clashes")
+    advice = ", or ".join(ways)
+    return advice[0].upper() + advice[1:]
+
+
 def describe_failure(ruled: RuledBounds) -> str | None:
-    if ruled.colors is not None:
+    if ruled.plan is not None:
         return None
     rules, certificate = ruled.rules, ruled.certificate
-    more_may_help = ruled.most_colors < rules.enough_colors and ruled.fewest_colors <= rules.enough_colors
-    within = f" with {count(ruled.most_colors, 'color')}" * (more_may_help or bool(rules.cost or rules.palette_size))
-    advice = "Raise --colors or loosen a rule" if more_may_help else "Loosen a rule"
-    advice = "Add colors to the palette, or loosen a rule" if rules.palette_size == ruled.most_colors else advice
-    is_not_edges = isinstance(certificate, Oversize | Seats | UnequalSeats) or len(certificate.vertices) == 1
-    if not (rules.permits_clashes or is_not_edges or not rules.graph.num_edges):
-        advice += f", or use {'--colors K ' * (not within)}--minimize clashes for the fewest clashes"
+    is_for_good = ruled.is_impossible and certificate.holds_for_any_colors(rules)
+    more_may_help = not is_for_good and (
+        bool(rules.palette_size) or max(ruled.most_colors + 1, ruled.fewest_colors) <= rules.enough_colors
+    )
+    is_limited = more_may_help or bool(rules.cost)
+    within = f" with {count(ruled.most_colors, 'color')}" * (is_limited and not is_for_good)
+    advice = _advise(ruled, more_may_help=more_may_help, is_limited=is_limited)
+    if obstacles := list(
+        islice((each for rule in ruled.book.rules for each in rule.obstacles(ruled.most_colors)), MOST_OBSTACLES)
+    ):
+        return f"it is proven that the rules cannot be kept, because {'. Also, '.join(obstacles)}."
     if not ruled.is_impossible:
         return (
             f"no coloring that keeps the rules{within} was found in time, but it is not proven that there is none. "

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from hpga_mpi.store.records import FORMAT_VERSION, Checkpoint
+from hpga_mpi.store.records import FORMAT_VERSION, Checkpoint, RunRecord
 
 R = TypeVar("R", bound=msgspec.Struct)
 Fields = dict[str, Any]
@@ -31,8 +31,21 @@ def _states_from_format_2(fields: Fields) -> None:
     fields["states"] = [dict(zip(keys, state, strict=True)) for state in states]
 
 
+def _terms_from_format_3(fields: Fields) -> None:
+    """An objective was one term."""
+    if objective := fields.get("record", fields).get("objective"):
+        name, value = objective["name"], objective["value"]
+        objective |= {"terms": {} if value is None else {name: value}, "weights": {name: 1}}
+        objective["has_clashes"] = name == "clashes" and bool(value)
+        objective["listings"] = {"changes.csv": "What moved"} if name == "changes" else {}
+
+
 # By record type and the version that it comes from. Where there is no step, only fields with defaults were added.
-STEPS: dict[tuple[type, int], Callable[[Fields], None]] = {(Checkpoint, 2): _states_from_format_2}
+STEPS: dict[tuple[type, int], Callable[[Fields], None]] = {
+    (Checkpoint, 2): _states_from_format_2,
+    (Checkpoint, 3): _terms_from_format_3,
+    (RunRecord, 3): _terms_from_format_3,
+}
 
 
 class NewerFormat(Exception):
@@ -51,5 +64,5 @@ def upgrade(fields: Any, kind: type[R]) -> R:
             if step := STEPS.get((kind, older)):
                 step(fields)
         return msgspec.convert({**fields, "format_version": FORMAT_VERSION}, kind)
-    except (msgspec.ValidationError, LookupError, TypeError) as error:
+    except (msgspec.ValidationError, LookupError, TypeError, AttributeError) as error:
         raise ValueError(error) from None

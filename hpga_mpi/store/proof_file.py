@@ -35,7 +35,9 @@ def write_proof(folder: Path, labels: Labels, proof: Proof) -> None:
     """The files beside it have names of their own, so that a kill in between leaves the older proof whole."""
     fields = _write_part(folder, labels, proof.certificate, str(proof.certificate.lower_bound))
     if proof.of_value:
-        fields["objective"] = _write_part(folder, labels, proof.of_value, f"value-{proof.of_value.value:.0f}")
+        fields["objective"] = _write_part(
+            folder, labels, proof.of_value, f"value-{proof.of_value.value:.17g}".replace("+", "")
+        )
     if proof.fixed is not None:
         held = np.flatnonzero(proof.fixed >= 0)
         fields["fixed"] = list(zip(labels.for_json(held.tolist()), proof.fixed[held].tolist(), strict=True))

@@ -81,10 +81,19 @@ class ObjectiveRecord(Struct):
     value: float | None  # None if no coloring keeps the rules.
     optimal: bool
     lower_bound: float = 0.0
+    terms: dict[str, float] = {}  # Each one's own value.
+    weights: dict[str, float] = {}
+    has_clashes: bool = False
+    listings: dict[str, str] = {}  # The files that list what counts, with their titles.
 
-    @property
-    def has_clashes(self) -> bool:
-        return self.name == "clashes" and bool(self.value)
+    def describe_terms(self) -> list[str]:
+        """Each with its weight. Empty if the value says it all."""
+        is_plain = list(self.weights.items()) == [(self.name, 1)]
+        return (
+            []
+            if is_plain
+            else [f"{name} {value:.10g}, weight {self.weights[name]:.10g}" for name, value in self.terms.items()]
+        )
 
 
 class TimetableRecord(Struct):
@@ -95,6 +104,8 @@ class TimetableRecord(Struct):
     capacities: list[int | None] = []  # By color, where the palette gives them.
     students_by_day: dict[str, int] = {}  # How many have two exams on each of the palette's days,
     students_on_one_day: int | None = None  # and on any.
+    rooms: dict[str, int] = {}  # Their capacities.
+    minutes: list[int] = []  # Each vertex's duration or -1, if any has one.
 
 
 class PaletteRecord(Struct):

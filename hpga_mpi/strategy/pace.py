@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 
+from hpga_mpi.model.work import NOMINAL_WORK_PER_SECOND
+
 SHORTEST_SLICE = 12_000_000  # A master reports after each slice of work.
-NOMINAL_WORK_PER_SECOND = 350_000_000  # On a slow machine. A faster one plans again when it has done that much.
 LONGEST_SLICE = 250_000_000  # So that the portfolio can still change its mind late in a run.
 SLICE_PER_ISLAND = 500_000  # So that all islands together send about 2000 statuses a second at most.
 

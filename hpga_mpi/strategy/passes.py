@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from hpga_mpi.strategy.pace import NOMINAL_WORK_PER_SECOND
+from hpga_mpi.model.work import NOMINAL_WORK_PER_SECOND
 
 FIRST_PASS_SECONDS = 0.4  # The shortest.
 PASS_GROWTH = 12  # From one pass to the next, when a time limit fixes the last.

@@ -20,6 +20,11 @@ class Account:
     is_busy: bool = False
     is_finished: bool = False  # Until a bound moves.
 
+    def settle(self, work: int, *, is_finished: bool) -> None:
+        self.credit -= work
+        self.work_in_vain += work
+        self.is_busy, self.is_finished = False, is_finished
+
 
 class ProofShares:
     """A prover's share grows while the colors do not fall, and sooner if the gap and the graph are small.
@@ -64,10 +69,7 @@ class ProofShares:
         return due
 
     def settle(self, name: str, work: int, *, is_finished: bool) -> None:
-        account = self._accounts[name]
-        account.credit -= work
-        account.work_in_vain += work
-        account.is_busy, account.is_finished = False, is_finished
+        self._accounts[name].settle(work, is_finished=is_finished)
 
     def reward(self, name: str) -> None:
-        self._accounts[name].work_in_vain //= 2
+        self._accounts.get(name, Account()).work_in_vain //= 2

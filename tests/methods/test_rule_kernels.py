@@ -1,18 +1,23 @@
 """The kernels for rules and objectives, against the plain definitions."""
 
 from collections import Counter
+from itertools import islice
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from mixed_support import Mixed
 from rule_support import draw_case
 from support import random_colors, seeds
 
+from hpga_mpi._ext.improving import Improver
 from hpga_mpi._ext.placing import Placer
 from hpga_mpi._ext.relaxing import Relaxer
-from hpga_mpi.methods.improving import Annealer
-
-OBJECTIVES = ("proximity", "imbalance", "clashes")
+from hpga_mpi.ways import WAYS
+from hpga_mpi.ways.base import Goal
+from hpga_mpi.ways.cooling import Timer
+from hpga_mpi.ways.placing import Placing
+from hpga_mpi.ways.terrain import Terrain
 
 
 @given(seeds)
@@ -52,21 +57,62 @@ def test_the_relaxer_counts_what_is_broken(seed):
         assert (relaxer.missing == 0) == case.keeps(colors)
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_annealing_keeps_every_rule_and_the_true_cost(objective):
+def first_plan(rules, k, seed):
+    goal, rng = Goal(k, k, []), np.random.default_rng(seed)
+    ways = (kind(rules, goal, rng, Timer()) for kind in WAYS.values() if kind.is_quick and kind.suits(rules, goal))
+    return next((found.plan for way in ways for found in islice(way.steps(), 3) if found), None)
+
+
+@pytest.mark.parametrize("kind", ["plain", "rooms", "demands"])
+def test_annealing_keeps_the_rules_and_the_true_cost(kind):
     improved = 0
-    for seed in range(300):
-        case = draw_case(seed, most_vertices=(20, 70)[seed % 2], most_colors=25, objectives=[objective])
-        rules = case.rules()
-        placer = Placer(rules, case.options["colors"], seed)
-        placer.fill(np.arange(case.n, dtype=np.int32))
-        if placer.run(100_000) and placer.missing:
+    for seed in range(150):
+        case = Mixed(seed, kind, large=True)
+        rules = case.book().compiled
+        if rules.lowest_allowed.max() >= case.k or (start := first_plan(rules, case.k, seed)) is None:
             continue
-        search = Annealer(rules, np.random.default_rng(seed))
-        search.kernel.load(placer.coloring)
-        for progress in (0, 0.5, 1):
-            search.step(100_000, progress)
-            assert case.keeps(search.kernel.coloring.tolist()) and case.keeps(search.kernel.best.tolist())
-            assert search.best_value == pytest.approx(case.value(search.kernel.best.tolist()), rel=1e-4, abs=1e-4)
-        improved += case.value(search.kernel.best.tolist()) < case.value(placer.coloring.tolist())
-    assert improved > 50
+        terrain = Terrain(rules, case.k, rules.cost)
+        kernel, (hot, _) = Improver(rules, terrain, seed), terrain.temperatures()[0]
+        kernel.penalize(hot * terrain.is_soft * (not rules.permits_clashes), hot)
+        kernel.load(start)
+        for temperature in (hot, hot / 10, 0):
+            kernel.run(200_000, temperature)
+            plan, best = case.decode(kernel.plan), case.decode(kernel.best)
+            assert case.keeps(best) and kernel.best_value == pytest.approx(case.value(best)), seed
+            assert terrain.is_soft or (case.keeps(plan) and kernel.value == pytest.approx(case.value(plan))), seed
+        improved += case.value(best) < case.value(case.decode(start))
+    assert improved > 30
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [(name, "demands" if name in ("eject-slots", "sweep") else "plain") for name in WAYS]
+)
+def test_each_way_finds_only_plans_that_keep_the_rules(name, kind):
+    finds = 0
+    for seed in range(1000):
+        case = Mixed(seed, kind, large=True)
+        case.options |= {} if "fewer" not in name else {"minimize": None, "equitable": True}
+        case.terms = case.terms if case.options.get("minimize") else {}
+        if "costs" in case.terms or not any(
+            row[-1] != "" for key in ("pairs", "forbidden") for row in case.options.get(key, ())
+        ):
+            finds += count_finds(WAYS[name], case, seed)
+        if finds >= 6:
+            break
+    assert finds >= 6
+
+
+def count_finds(way, case, seed):
+    book = case.book()
+    rules, goal = book.compiled, Goal(case.k, 1, [])
+    if not way.suits(rules, goal) and rules.cost and (start := first_plan(rules, case.k, seed)) is not None:
+        goal = Goal(case.k, 1, [start], start, book.value(start))
+    if not way.suits(rules, goal):
+        return 0
+    steps = way(rules, goal, np.random.default_rng(seed), Timer()).steps()
+    for found in islice(filter(None, islice(steps, 8)), 1):
+        plan = case.decode(found.plan)
+        assert case.keeps(plan) and book.is_kept_by(found.plan), seed
+        assert issubclass(way, Placing) or found.score == pytest.approx(case.value(plan)), seed
+        return 1
+    return 0

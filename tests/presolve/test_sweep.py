@@ -17,7 +17,7 @@ from hpga_mpi.proofs.rules import Cheapest
 def test_both_find_the_optimum(seed):
     for case in (draw_case(seed + at, objectives=["proximity", "imbalance", "clashes"]) for at in range(50)):
         rules, k, optimum = case.rules(), case.options["colors"], case.optimum()
-        colors, is_complete = Sweep(rules, k, minimizes=True).run(10**5, math.inf, bool)
+        colors, is_complete = Sweep(rules, k).run(10**5, math.inf, bool)
         assert is_complete and (colors is None) == (optimum is None)
         if colors is None:
             deque(Enumeration(rules).rule_out(k))

@@ -13,8 +13,8 @@ import hpga_mpi
 from hpga_mpi._ext.repairing import Repairer
 from hpga_mpi.formats.objects import to_graph
 from hpga_mpi.model.settings import Demands
-from hpga_mpi.presolve import network
 from hpga_mpi.run.inputs import read_inputs, with_tables
+from hpga_mpi.ways import network
 
 
 def draw_gaps(n, seed):
@@ -39,7 +39,7 @@ def test_the_kernel_says_that_nothing_is_broken_exactly_when_it_is_so(seed):
     rules = read_inputs(to_graph({v: [] for v in range(25)}, demands), demands, print).compiled
     seen = set()
     for k in (4, 9, 16):
-        repairer = Repairer(rules, network.build(rules, k, 2**30), k, seed)
+        repairer = Repairer(rules, network.build(rules, k), k, seed)
         repairer.fill(np.arange(25, dtype=np.int32))
         for _ in range(30):
             repairer.run(50_000)
@@ -131,3 +131,25 @@ def test_pairs_apply_to_a_variant(variant, rows):
 def test_a_public_network_ends_proven(cli, tmp_path):
     assert cli(SHARED / "graphs/frequencies/GEOM30b.col", "--output", "out", "--seed", 1).returncode == 0
     assert json.loads((tmp_path / "out/proof.json").read_text())["lower_bound"] == 26
+
+
+@pytest.mark.parametrize(("rule", "length", "colors"), [("before", 30_000, 30_001), ("exactly", 30_000, 2)])
+def test_a_long_chain_is_settled_before_any_search(rule, length, colors):
+    rows = [(v, v + 1, rule, 1) for v in random.Random(1).sample(range(length), length)]
+    result = hpga_mpi.color(pairs=rows, max_generations=0)
+    assert result.num_colors == colors and result.optimal
+
+
+def test_a_circle_of_order_is_not_blamed_on_the_colors():
+    rows = [("a", "b", "before", 1), ("c", "b", "after", 1), ("c", "a", "before", 1)]
+    for options in ({}, {"colors": 2}, {"palette": list("wxyz")}):
+        failure = hpga_mpi.color(pairs=rows, **options).failure
+        assert "in a circle" in failure and "colors" not in failure
+
+
+def test_a_way_that_is_over_its_memory_says_so_and_another_goes_on(monkeypatch):
+    monkeypatch.setattr("hpga_mpi.ways.base.Way.most_bytes", classmethod(lambda cls: 0))
+    with pytest.warns(UserWarning, match="`repair` steps aside"):
+        result = hpga_mpi.color(pairs=draw_gaps(80, 1), max_generations=3, prove=False, seed=1)
+    assert "repair" not in result.methods
+    assert result.methods["first-fit"]["iterations"] > 0

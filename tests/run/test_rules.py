@@ -10,7 +10,7 @@ from rule_support import count_gaps, draw_case, proximity, read_periods, read_ta
 from support import EXAMPLE, assert_refused, check_run, command, read_result, started, wait_until
 
 import hpga_mpi
-from hpga_mpi.strategy import cooling
+from hpga_mpi.ways import cooling
 
 EXAMS = ["exams.csv", "--format", "enrollments"]
 

@@ -95,7 +95,8 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
         student, exam = fields[columns[0]], fields[columns[1]]
         # Rows with no student are not one student's exams.
         exams_of[student or f"\0{len(exams_of)}"].append(exam)
-    graph = groups.join(view, ((f"student {quote(student)}", exams) for student, exams in exams_of.items()))
+    takers = ((f"student {quote(student)}", exams) for student, exams in exams_of.items())
+    graph = groups.join(view, takers, names=("" if student.startswith("\0") else student for student in exams_of))
     graph.layout = (
         f"enrollments, with the student in {view.describe(columns[0])} and the exam in {view.describe(columns[1])}"
     )

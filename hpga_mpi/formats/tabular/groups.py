@@ -75,7 +75,8 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
     rows = list(view.rows())
     cells = [[cell_at(fields, at) for at in columns] if columns else fields for _, fields in rows]
     places = (f"{view.table.unit} {line}" for line, _ in rows)
-    graph = join(view, zip(places, split_lists(view, cells), strict=True))
+    names = (fields[0] for _, fields in rows) if columns and 0 not in columns else ()
+    graph = join(view, zip(places, split_lists(view, cells), strict=True), names=names)
     graph.layout = f"groups, with the items that must differ in {view.describe(*columns) if columns else 'a row'}"
     return graph
 
@@ -94,14 +95,21 @@ def split_lists(view: View, rows: list[list[str]]) -> list[list[str]]:
     return [[item for cell in fields for item in split(cell) if item != view.table.missing] for fields in rows]
 
 
-def join(view: View, groups: Iterable[tuple[str, list[str]]], known: Iterable[str] = ()) -> Graph:
-    """Make each group a clique. Groups come with their place in the table. `known` items may be in none."""
+def join(
+    view: View, groups: Iterable[tuple[str, list[str]]], known: Iterable[str] = (), names: Iterable[str] = ()
+) -> Graph:
+    """Make each group a clique. Groups come with their place in the table. `known` items may be in none.
+
+    `names` are those of the groups' students. Without them, a student is known by the place.
+    """
+    enrolled, names = [], iter(names)
     vertices = {item: at for at, item in enumerate(dict.fromkeys(filter(None, known)))}
     repeats = 0
     by_size: defaultdict[int, Counter[tuple[int, ...]]] = defaultdict(Counter)
     pairs = checked_pairs = 0
     for where, items in groups:
         members = tuple(sorted({vertices.setdefault(item, len(vertices)) for item in items if item}))
+        enrolled.append((next(names, where), members))
         repeats += len(items) - items.count("") - len(members)
         same_size = by_size[len(members)]
         same_size[members] += 1
@@ -123,7 +131,7 @@ def join(view: View, groups: Iterable[tuple[str, list[str]]], known: Iterable[st
     weights = Weights(np.concatenate(edges), np.concatenate(shared), add_up=True)
     graph = Graph(Labels(list(vertices)), weights.pairs, repeats_expected=True)
     graph.unused = [f"{count(repeats, 'repeat')} of an item within its group"] * bool(repeats)
-    graph.sizes, graph.weights, graph.groups = sizes, weights, tables
+    graph.sizes, graph.weights, graph.groups, graph.enrolled = sizes, weights, tables, enrolled
     graph.notes = [*view.notes, f"from {count(graph.students, 'group')}"]
     graph.warnings = list(view.warnings)
     return graph

@@ -46,7 +46,7 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
             raise view.table.error(line, "the row has no item in front of what it uses. Mend the row.")
         for each in filter(None, used):
             users[each].append(item)
-    graph = groups.join(view, ((quote(each), together) for each, together in users.items()), items)
+    graph = groups.join(view, ((quote(each), together) for each, together in users.items()), items, users)
     place = view.describe(*columns[1:]) if columns else "the rest of its row"
     graph.layout = f"a roster, with an item in {view.describe(head)} and what it uses in {place}"
     return graph

@@ -66,7 +66,7 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
     table, exams = view.table, list(map(view.name, columns))
     if not exams or len(set(exams) - {""}) < len(exams):
         raise table.error(view.first_line, "each exam's column needs a name of its own above it. Mend the header.")
-    rows, totals = [], []
+    rows, totals, names = [], [], []
     for line, fields in view.rows():
         if is_total(fields[0]):
             totals.append(f"{table.unit} {line}, a total")
@@ -74,9 +74,10 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
         if wrong := [at for at in columns if not _is_mark(cell_at(fields, at))]:
             found = f"found {quote(fields[wrong[0]])} in {view.describe(wrong[0])}"
             raise table.error(line, f"expected a mark such as x or 1, or none, {found}. Mend it, or use --columns.")
+        names += fields[: 0 not in columns]
         rows.append(
             (f"{table.unit} {line}", [view.name(at) for at in columns if words.entry_value(cell_at(fields, at))])
         )
-    graph = groups.join(view, rows, exams)
+    graph = groups.join(view, rows, exams, names)
     graph.layout, graph.unused = f"ticks, with the exams in {view.describe(*columns)}", [*graph.unused, *totals]
     return graph

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from hpga_mpi.model.rules import Cost
-from hpga_mpi.rules.base import Coloring, Objective
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.rules.coloring import Coloring
+from hpga_mpi.rules.terms.base import Term
 
 
-class Imbalance(Objective):
-    def compile(self, name: str) -> Cost:
-        return Cost(name, self.num_colors)
+class Imbalance(Term):
+    def compile(self, cost: Cost, weight: float) -> None:
+        cost.spread_price = weight
 
     def value(self, coloring: Coloring) -> float:
         return float(np.ptp(coloring.loads))
 
+    def most(self) -> float:
+        return float(self.graph.sizes_or_ones.sum())
+
     def bound(self, colors_needed: int) -> float:
-        sizes, k = self.graph.sizes_or_ones, self.num_colors
+        sizes, k = self.graph.sizes_or_ones.repeat(self._demands), self.num_colors
         if k == 1 or not sizes.any():
             return 0.0
         unit = int(np.gcd.reduce(sizes))

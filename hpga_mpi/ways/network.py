@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.model.pairs import starts_of
 from hpga_mpi.model.rules import Rules
 
 BYTES_PER_VALUE = 24  # While a network is built.
 MOST_OPTIONS_PER_COLOR = 4  # Vertices with more ways to keep their ties than this move one by one.
+MOST_APART = 64  # So do those of a larger group that is not all of one color,
+MOST_TIED = 10_000  # and all, if more than this many are tied.
 
 
 class Network(NamedTuple):
@@ -30,18 +34,12 @@ class Network(NamedTuple):
     num_constraints: int
 
 
-def _starts(owners: Ints | Longs, size: int) -> Longs:
-    return np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=size))])
-
-
 def count_values(rules: Rules, k: int) -> int:
     return int(np.count_nonzero(~rules.is_restricted)) * k + len(rules.allowed)
 
 
-def build(rules: Rules, k: int, most_bytes: int) -> Network | None:
-    """None if it would take more memory than that, or if some unit has no option with k colors."""
-    if BYTES_PER_VALUE * count_values(rules, k) > most_bytes:
-        return None
+def build(rules: Rules, k: int) -> Network | None:
+    """None if some unit has no option with k colors."""
     n, is_listed = len(rules.sizes), rules.allowed < k
     lengths = np.where(rules.is_restricted, np.bincount(rules.owners[is_listed], minlength=n), k)
     if not lengths.all():
@@ -61,7 +59,7 @@ def build(rules: Rules, k: int, most_bytes: int) -> Network | None:
         return np.where((keys[at] == wanted) & (colors < k), at, -1)
 
     leaders, options = np.arange(n), {}
-    for members, colorings in _tied_units(rules, k):
+    for members, colorings in tied_units(rules, k):
         if not len(colorings):
             return None
         leaders[members] = members[0]
@@ -85,13 +83,13 @@ def build(rules: Rules, k: int, most_bytes: int) -> Network | None:
     return Network(
         value_starts,
         values,
-        _starts(units, len(firsts)),
+        starts_of(units, len(firsts)),
         np.argsort(units, kind="stable").astype(np.int32),
         np.concatenate([[0], np.cumsum(option_lengths[firsts])]),
         np.concatenate([np.empty(0, np.int64), *(options[leader] for leader in sorted(options))]),
-        _starts(tails, n),
+        starts_of(tails, n),
         np.ascontiguousarray(arcs[np.argsort(tails, kind="stable")], np.int32),
-        _starts(holders, len(values) if len(holders) else 0),
+        starts_of(holders, len(values) if len(holders) else 0),
         np.ascontiguousarray(nogoods[np.argsort(holders, kind="stable")], np.int64),
         len(bands) + len(ids),
     )
@@ -107,9 +105,10 @@ def tied_groups(rules: Rules) -> list[Ints]:
     return np.split(tied[order], np.flatnonzero(np.diff(components[order])) + 1)
 
 
-def _tied_units(rules: Rules, k: int) -> Iterator[tuple[list[int], Ints]]:
+def tied_units(rules: Rules, k: int) -> Iterator[tuple[list[int], Ints]]:
     """Each group's members, and a row of colors for each way in which they keep the rules among themselves."""
-    groups, group_of = tied_groups(rules), np.full(len(rules.sizes), -1)
+    groups = tied_groups(rules) if np.count_nonzero(rules.mates.degrees) <= MOST_TIED else []
+    group_of = np.full(len(rules.sizes), -1)
     for number, group in enumerate(groups):
         group_of[group] = number
     inner: dict[tuple[str, int], list[list[int]]] = {}
@@ -122,19 +121,7 @@ def _tied_units(rules: Rules, k: int) -> Iterator[tuple[list[int], Ints]]:
         for row in rows[is_inner].tolist():
             inner.setdefault((kind, int(group_of[row[0]])), []).append(row)
     for number, group in enumerate(groups):
-        colors, ties = {int(group[0]): rules.domain(group[0], k)}, inner["tie", number]
-        while len(colors) < len(group) and len(colors[int(group[0])]) <= MOST_OPTIONS_PER_COLOR * k:
-            for u, v, gap in ties:
-                known, new = (u, v) if u in colors else (v, u)
-                if known in colors and new not in colors and len(colors[known]) <= MOST_OPTIONS_PER_COLOR * k:
-                    shifted = np.concatenate([colors[known] + step for step in {gap, -gap}])
-                    is_allowed = np.isin(shifted, rules.domain(new, k))
-                    if gap or not is_allowed.all():
-                        colors = {
-                            vertex: np.tile(column, 1 + bool(gap))[is_allowed] for vertex, column in colors.items()
-                        }
-                    colors[new] = shifted[is_allowed]
-        if len(colors) < len(group):
+        if not (colors := _keep_ties(rules, k, inner["tie", number])):
             continue
         is_kept = np.ones(len(colors[int(group[0])]), np.bool_)
         for u, v, low, high in inner.get(("band", number), []):
@@ -142,3 +129,27 @@ def _tied_units(rules: Rules, k: int) -> Iterator[tuple[list[int], Ints]]:
         for u, a, v, b in inner.get(("nogood", number), []):
             is_kept &= (colors[u] != a) | (colors[v] != b)
         yield group.tolist(), np.column_stack([colors[vertex] for vertex in group.tolist()])[is_kept]
+
+
+def _keep_ties(rules: Rules, k: int, ties: list[list[int]]) -> dict[int, Ints]:
+    """For each vertex, its color in each way to keep a tree of these ties. Empty if there are too many ways."""
+    gaps: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    for u, v, gap in ties:
+        gaps[u].append((v, gap))
+        gaps[v].append((u, gap))
+    columns, reached = {ties[0][0]: 0}, [ties[0][0]]
+    table = np.empty((MOST_OPTIONS_PER_COLOR * k, len(gaps)), np.int32, order="F")
+    count = len(domain := rules.domain(reached[0], k))
+    table[:count, 0] = domain
+    for known in reached:
+        for new, gap in (each for each in gaps[known] if each[0] not in columns):
+            shifted = np.concatenate([table[:count, columns[known]] + step for step in {gap, -gap}])
+            kept = np.flatnonzero(np.isin(shifted, rules.domain(new, k)))
+            if len(kept) > len(table) or (gap and len(reached) > MOST_APART):
+                return {}
+            if len(kept) != count or gap:
+                table[: len(kept), : len(reached)] = table[kept % max(1, count), : len(reached)]
+            count, columns[new] = len(kept), len(reached)
+            table[:count, len(reached)] = shifted[kept]
+            reached.append(new)
+    return {vertex: table[:count, column] for vertex, column in columns.items()}

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 GROWTH = 12  # From one round's end to the next one's.
 FIRST_SECONDS = 0.05  # The shortest round.
-NEARLY_DONE = 0.95  # A round that has come this far is not worth resuming.
 FEW_VERTICES = 128  # Slow cooling leads so few into the same valley each time, so many short rounds do better.
 SHORT_ROUND_SECONDS = 0.5
 STAGES = 32  # In a round. After each, the slaves go on from the state of the best among them.
@@ -20,6 +20,17 @@ class Position(NamedTuple):
     @property
     def stage(self) -> int:
         return self.round * STAGES + int(self.progress * STAGES)
+
+
+class Timer(NamedTuple):
+    """What a search may plan by."""
+
+    clock: Callable[[], float] = float
+    end: float | None = None  # On that clock. Without it, a search goes by its work, and so repeats exactly.
+    resumed_at: float = 0.0  # How far the cooling had come in an earlier launch.
+
+    def seconds_left(self) -> float | None:
+        return None if self.end is None else max(1e-3, self.end - self.clock())
 
 
 def position(seconds: float, horizon: float | None, resumed_at: float = 0.0, *, is_small: bool = False) -> Position:

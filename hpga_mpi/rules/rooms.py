@@ -1,0 +1,131 @@
+"""Each vertex gets a room in its color. Several may share one if their sizes fit, and a large one may be split."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.model.cost import Cost
+from hpga_mpi.model.entries import MAX_COLOR
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import count, quote
+from hpga_mpi.model.plans import Rooms
+from hpga_mpi.model.rules import MOST_COLORS
+from hpga_mpi.model.schema import FilePath, Size
+from hpga_mpi.rules import catalog
+from hpga_mpi.rules.base import Option, Request, Rule
+from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
+from hpga_mpi.rules.draft import Draft
+
+MEANINGS = {
+    "name": "(room|hall|venue|location)(name|id|code|no|number)?|id|code|index",
+    "capacity": catalog.CAPACITY,
+    "cost": catalog.COST,
+    "closed": "closedin|unavailable|notavailable|blocked",
+}
+
+
+class Seating(Rule):
+    options = (
+        Option(
+            "rooms",
+            FilePath,
+            "FILE",
+            "a row for each room, with its name, capacity, cost and when it is closed",
+            name_column="name",
+        ),
+        Option("max_rooms", Size, "N", "split a vertex that fits no room over up to N (default: 1)"),
+    )
+
+    def __init__(self, request: Request, draft: Draft) -> None:
+        if request.value("rooms") is None:
+            raise InputError("--max-rooms has no effect without --rooms. Add that, or drop it.")
+        table, self._graph, self._most = (
+            catalog.Catalog(request, "rooms", MEANINGS),
+            draft.graph,
+            request.value("max_rooms") or 1,
+        )
+        for meaning in ("name", "capacity"):
+            if meaning not in table.columns:
+                raise InputError(f"{table.place}: the rooms need a column `{meaning}`. Add it, or rename one.")
+        table.refuse_repeated_names("name", "room")
+        self._names, self._capacities = table.texts("name"), table.numbers("capacity", MAX_COLOR)
+        for row in np.flatnonzero(self._capacities < 0)[:1]:
+            raise InputError(f"{table.places[row]}: the room has no capacity. Give its number of seats.")
+        for name in table.others():
+            request.leave_out(f"{table.place}: column {quote(name)}")
+        cells = enumerate(zip(table.texts("closed"), table.places, strict=True))
+        closed = {(room, color) for room, (cell, place) in cells for color in request.colors_in(cell, place, draft)}
+        self._closed, self._costs = np.array(sorted(closed), np.int32).reshape(-1, 2), table.costs(draft)
+        self._is_alone, self._overlaps, sizes = draft.is_alone, draft.overlaps, draft.graph.sizes_or_ones
+        parts = np.where(sizes > self._capacities.max(), min(self._most, len(table)), 1)
+        durations = np.unique(np.append(draft.minutes, -1), return_inverse=True)[1][:-1].astype(np.int32) - 1
+        draft.rooms, draft.room_names = (
+            Rooms(self._capacities, self._closed, parts, draft.is_alone, durations),
+            self._names,
+        )
+        draft.limit_loads(int(self._capacities.sum()))
+        if draft.palette and closed:
+            draft.limit_each_load(self._seats_in(len(draft.palette.rows)))
+
+    def faults(self, coloring: Coloring) -> Iterator[str]:
+        (vertices, rooms, sizes), n = coloring.seats.T, len(coloring.colors)
+        parts, wanted = np.bincount(vertices, minlength=n), coloring.graph.sizes_or_ones
+        yield from (f"{name} has no room" for name, _ in coloring.named(parts == 0))
+        for name, _ in coloring.named((parts > 0) & (np.bincount(vertices, sizes.clip(min=0), n) != wanted)):
+            yield f"the seats of {name} do not add up to its size"
+        for name, _ in coloring.named(parts > np.where(wanted > self._capacities.max(), self._most, 1)):
+            yield f"{name} is split over more rooms than it may be"
+        cells, cell_of = np.unique(self._cells(coloring.colors[vertices], rooms), return_inverse=True)
+        colors, rooms = np.divmod(cells, len(self._names))
+        is_shared = (np.bincount(cell_of) > 1) & (np.bincount(cell_of, self._is_alone[vertices]) > 0)
+        is_booked = np.zeros(len(cells), np.bool_)
+        for one, other in self._overlaps.tolist():
+            is_booked |= (colors == one) & np.isin(self._cells(np.array(other), rooms), cells)
+        faults = {
+            "has more in it than it has seats": np.bincount(cell_of, sizes.clip(min=0)) > self._capacities[rooms],
+            "is closed": np.isin(cells, self._cells(self._closed[:, 1], self._closed[:, 0])),
+            "is shared with a vertex that needs its own": is_shared,
+            "is also booked in a period that overlaps": is_booked,
+        }
+        for fault, holds in faults.items():
+            for at in np.flatnonzero(holds)[:MOST_FAULTS]:
+                members = ", ".join(map(coloring.name, vertices[cell_of == at][:MOST_FAULTS].tolist()))
+                yield f"room {quote(self._names[rooms[at]])} in color {coloring.shown(colors[at])} {fault}: {members}"
+
+    def obstacles(self, num_colors: int) -> Iterator[str]:
+        sizes, reach = self._graph.sizes_or_ones, np.cumsum(np.sort(self._capacities)[::-1])
+        most = int(reach[: self._most][-1])
+        for vertex in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > most)].tolist():
+            needed = int(np.searchsorted(reach, sizes[vertex])) + 1
+            rooms = "the largest room has" if self._most == 1 else f"the {self._most} largest rooms have"
+            fix = f"--max-rooms {needed} would split it" if needed <= len(reach) else "Add a room"
+            name = quote(self._graph.names.take([vertex])[0])
+            yield f"{name} needs {sizes[vertex]} seats, but {rooms} {most}. {fix}"
+        if num_colors < MOST_COLORS and (seats := int(self._seats_in(num_colors).sum())) < (needed := int(sizes.sum())):
+            offer = f"the rooms have {seats} in {count(num_colors, 'period')}"
+            yield f"{needed} seats are needed, and {offer}, so {needed - seats} are missing. Add rooms or periods"
+
+    def ways_to_loosen(self) -> Iterator[str]:
+        yield "add rooms"
+
+    def charge(self, cost: Cost, weight: float) -> None:
+        if self._costs.any():
+            cost.room_prices = weight * self._costs
+
+    def paid(self, coloring: Coloring) -> float:
+        return float(self._costs[coloring.seats[:, 1]].sum())
+
+    def _cells(self, colors: Ints, rooms: Ints) -> Longs:
+        """A number for each room in each color."""
+        return colors.astype(np.int64) * len(self._names) + rooms
+
+    def _seats_in(self, num_colors: int) -> Longs:
+        """Those of the open rooms, by color."""
+        rooms, colors = self._closed[self._closed[:, 1] < num_colors].T
+        seats: Longs = self._capacities.sum() - np.bincount(colors, self._capacities[rooms], num_colors).astype(
+            np.int64
+        )
+        return seats

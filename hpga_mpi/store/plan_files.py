@@ -1,0 +1,129 @@
+"""The files that show a plan: writing coloring.csv and those beside it, and reading a plan back from them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpga_mpi.formats.color_table import format_coloring, read_colors
+from hpga_mpi.formats.polygons import format_geojson
+from hpga_mpi.formats.tables import format_rows
+from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.model.columns import Seat
+from hpga_mpi.model.entries import Field, Records, room_field, spread
+from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.plans import Rooms
+from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.rules.terms import TERMS
+
+COLORING, SEATING, STUDENTS, MAP = "coloring.csv", "seating.csv", "students.csv", "coloring.geojson"
+
+
+def all_names() -> list[str]:
+    """Of the files that a plan may have beside coloring.csv."""
+    return [SEATING, STUDENTS, MAP, "solution.txt", *filter(None, (term.listing_file for term in TERMS.values()))]
+
+
+def plan_files(book: Rulebook, plan: Ints) -> dict[str, bytes]:
+    """coloring.csv comes first."""
+    graph, palette, coloring = book.graph, book.palette, book.coloring(plan)
+    if book.owners is None and not any(book.columns[1:]):
+        files = {COLORING: format_coloring(graph.names, plan)}
+    else:
+        colors, seats = book.labeled(plan)
+        files = {COLORING: format_rows(book.columns.rows(colors, seats))}
+        if book.columns.has_rooms:
+            rows = ((*(label if graph.names.heading[1:] else [label]), *rest) for label, *rest in seats)
+            files[SEATING] = format_rows([(*graph.names.heading, *Seat._fields[1:]), *rows])
+    for term in book.objective.terms.values() if book.objective else ():
+        if term.listing_file:
+            files[term.listing_file] = format_rows(term.listing(coloring))
+    for bundle in graph.bundles.values():
+        files |= bundle.write_answer(coloring.colors, coloring.seats) if bundle.write_answer else {}
+    if graph.shapes and book.owners is None:
+        more = [dict(zip(palette.header, row, strict=True)) for row in palette.rows] if palette else []
+        files[MAP] = format_geojson(graph, coloring.colors.tolist(), lambda color: more[color] if more else {})
+    return files
+
+
+def students_file(book: Rulebook, plan: Ints) -> dict[str, bytes]:
+    """Each student's own timetable, if there is one. The students of a split exam fill its rooms in turn."""
+    if not (book.graph.enrolled and (book.palette or book.columns.has_rooms)):
+        return {}
+    coloring = book.coloring(plan)
+    header, *rows = book.columns.rows(*book.labeled(plan))
+    sittings, rooms = defaultdict[int, list[Any]](list), defaultdict[int, list[str]](list)
+    for vertex, row in zip(coloring.owners.tolist(), rows, strict=True):
+        sittings[vertex].append(row)
+    for vertex, room, size in coloring.seats.tolist():
+        rooms[vertex] += [book.room_names[room]] * max(1, min(size, len(book.graph.enrolled)))
+    at = len(header) - len(book.columns.details.header if book.columns.details else ()) - 1
+
+    def rows_of(student: str, vertices: tuple[int, ...]) -> Iterator[tuple[object, ...]]:
+        for vertex, row in sorted(((v, each) for v in vertices for each in sittings[v]), key=lambda pair: pair[1][1:2]):
+            room = (rooms[vertex].pop() if rooms[vertex][1:] else rooms[vertex][0]) if rooms else row[at]
+            yield student, *row[:at], room, *row[at + 1 :]
+
+    return {
+        STUDENTS: format_rows([("student", *header), *(row for each in book.graph.enrolled for row in rows_of(*each))])
+    }
+
+
+def read_plan(path: Path, book: Rulebook) -> tuple[Ints, list[str]]:
+    """The plan, with -1 for a missing color, and the rows that name no vertex or contradict another."""
+    labels, rooms = book.graph.names, book.compiled and book.compiled.rooms
+    records = read_colors(path, labels, book.color_names, [room_field(book.room_names)] if rooms else [])
+    if book.owners is not None:
+        plan, faults = _fill_slots(records, book)
+    else:
+        plan, faults = spread(records, labels, "color")
+    if rooms:
+        plan = rooms.plan_of(plan, _read_seats(path, book, rooms, records, plan, faults))
+    return plan, [*records.stray_rows(), *faults]
+
+
+def _turns(vertices: Ints) -> Ints:
+    """For each row, how many rows of its vertex come before it."""
+    order = np.argsort(vertices, kind="stable")
+    turns: Ints = (np.arange(len(order)) - np.searchsorted(vertices[order], vertices[order]))[np.argsort(order)]
+    return turns
+
+
+def _fill_slots(records: Records, book: Rulebook) -> tuple[Ints, list[str]]:
+    assert book.owners is not None
+    (vertices, colors), starts = records.columns, np.searchsorted(book.owners, np.arange(book.graph.num_vertices + 1))
+    at, plan = starts[vertices] + _turns(vertices), np.full(len(book.owners), -1, np.int32)
+    fits = at < starts[vertices + 1]
+    plan[at[fits]] = colors[fits]
+    return plan, [_fault(records, row, book, "has more colors than its demand") for row in np.flatnonzero(~fits)]
+
+
+def _read_seats(path: Path, book: Rulebook, rooms: Rooms, given: Records, colors: Ints, faults: list[str]) -> Ints:
+    """From the seating.csv beside a coloring.csv, or else from the table's own rooms."""
+    vertices, _, named = given.columns
+    if path.name != COLORING or not path.with_name(SEATING).exists():
+        is_seat = (named >= 0) & (_turns(vertices) == 0)
+        return np.array(np.column_stack([vertices, named, book.graph.sizes_or_ones[vertices]])[is_seat], np.int32)
+    more = [room_field(book.room_names)._replace(is_optional=False, needs_heading=False), Field("size", "number")]
+    records = read_colors(path.with_name(SEATING), book.graph.names, book.color_names, more)
+    seats, fits = (
+        np.column_stack(records.columns)[:, [0, 2, 3]],
+        _turns(records.columns[0]) < rooms.parts[records.columns[0]],
+    )
+    faults += records.stray_rows()
+    faults += [_fault(records, row, book, "is split over more rooms than it may be") for row in np.flatnonzero(~fits)]
+    for row in np.flatnonzero(records.columns[1] != colors[seats[:, 0]]):
+        faults.append(_fault(records, row, book, f"has another color in {COLORING}"))
+    is_seated = np.isin(vertices * len(book.room_names) + named, seats[:, 0] * len(book.room_names) + seats[:, 1])
+    faults += [
+        _fault(given, row, book, f"has another room in {SEATING}") for row in np.flatnonzero(~is_seated | (named < 0))
+    ]
+    return np.array(seats[fits], np.int32)
+
+
+def _fault(records: Records, row: Any, book: Rulebook, what: str) -> str:
+    return f"{records.where(int(row))}: {quote(book.graph.names.take([records.columns[0][row]])[0])} {what}"
