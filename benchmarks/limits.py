@@ -71,6 +71,47 @@ def fixed(folder: Path) -> Case:
     return with_hub(uniform(10_000, 50_000), 9999), {"fixed": table}
 
 
+def exams(folder: Path) -> Case:
+    """3,000 exams in 60 periods and 100 rooms. Each of 60,000 students takes 6, nearly all of one subject's 50."""
+    rng, periods = np.random.default_rng(1), (f"P{c},Day {c // 3},{(180, 120, 180)[c % 3]}\n" for c in range(60))
+    own = np.argsort(rng.random((60_000, 50)) * np.linspace(1, 4, 50), axis=1)[:, :6] + 50 * rng.integers(
+        60, size=(60_000, 1)
+    )
+    taken = np.where(rng.random(own.shape) < 0.03, rng.integers(3000, size=own.shape), own)
+    write_pairs(folder / "exams.csv", np.arange(60_000).repeat(6), taken.ravel(), "student,exam\n")
+    write_pairs(
+        folder / "rooms.csv",
+        np.arange(100),
+        rng.choice([30, 60, 100, 200, 400], 100, p=[0.3, 0.3, 0.2, 0.1, 0.1]),
+        "name,capacity\n",
+    )
+    write_pairs(folder / "list.csv", np.arange(3000), rng.choice([90, 120, 180], 3000), "vertex,duration\n")
+    (folder / "days.csv").write_text("name,day,duration\n" + "".join(periods))
+    tables = {"graph": "exams", "rooms": "rooms", "vertices": "list", "palette": "days"}
+    options = {"format": "enrollments", "max_rooms": 3, "minimize": "in-a-row=5,same-day=2,near,mixed-durations=10"}
+    return None, {key: folder / f"{name}.csv" for key, name in tables.items()} | options
+
+
+def cells(folder: Path) -> Case:
+    """Some 2,000 cells with 4 of 100 channels each. Two in reach wish for different ones, and less for ones 2 apart."""
+    radio(folder, 2050)
+    rows = [line.split(",") for line in (folder / "pairs.csv").read_text().splitlines()[1:]]
+    wishes = (f"{u},{v},apart,1,{10 * int(gap)}\n{u},{v},apart,2,{gap}\n" for u, v, _, gap in rows[:50_000])
+    (folder / "pairs.csv").write_text("source,target,rule,gap,cost\n" + "".join(wishes))
+    (folder / "cells.csv").write_text("vertex,demand,spacing\n" + "".join(f"T{v},4,3\n" for v in range(2050)))
+    return None, {"pairs": folder / "pairs.csv", "vertices": folder / "cells.csv", "colors": 100, "minimize": "costs"}
+
+
+def ruled(folder: Path, ends: Any, rule: str) -> Case:
+    rows = (f"T{u},T{v},{rule}\n" for u, v in np.random.default_rng(1).permutation(ends).tolist())
+    (folder / "pairs.csv").write_text("source,target,rule,gap\n" + "".join(rows))
+    return None, {"pairs": folder / "pairs.csv"}
+
+
+def chain(length: int) -> Any:
+    return np.arange(length)[:, None] + [0, 1]
+
+
 CASES: dict[str, Callable[[Path], Case]] = {
     "clashes": lambda _: (uniform(3000, 3_100_000), {"minimize": "clashes", "colors": 30}),
     "hub": lambda _: (with_hub(uniform(100_001, 400_000), 100_000), {}),
@@ -81,12 +122,17 @@ CASES: dict[str, Callable[[Path], Case]] = {
     "radio-2000": lambda folder: radio(folder, 2000),
     "radio-20000": lambda folder: radio(folder, 20_000),
     "repair": repair,
+    "exactly": lambda folder: ruled(folder, chain(3000), "exactly,3"),
+    "before": lambda folder: ruled(folder, chain(30_000), "before,1"),
+    "apart": lambda folder: ruled(folder, uniform(100_000, 300_000), "apart,3"),
+    "exams": exams,
+    "cells": cells,
 }
 
 
 def prepare(name: str, folder: Path) -> dict[str, Any]:
     edges, options = CASES[name](folder)
-    return options | {"graph": None if edges is None else write_pairs(folder / "graph.csv", *edges.T)}
+    return {"graph": None if edges is None else write_pairs(folder / "graph.csv", *edges.T)} | options
 
 
 def measure(options: dict[str, Any], limit: float) -> str:

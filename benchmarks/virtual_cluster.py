@@ -76,7 +76,7 @@ class VirtualCluster:
             setup = Setup(self.journal.settings, parts, layout, 1, world.crowding, left, self.now, rules)
             self._ranks.append(rank := Rank(world, setup, job.activities_for(problem)))
             if world.rank == 0:
-                problem.parts = list(parts)
+                problem.parts = parts
                 rank.coordinate(Board(problem, self.journal, setup.settings), self.journal)
 
     def now(self) -> float:

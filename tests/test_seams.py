@@ -77,10 +77,36 @@ def test_the_roles_name_no_kind_of_work():
     assert [path for path in SOURCES if re.search(r"preset (==|!=|in) ", path.read_text())] == []
 
 
-def test_a_tuned_number_stands_once():
+def test_a_constant_has_one_definition():
     names = Counter()
     for path in SOURCES:
         for node in ast.parse(path.read_text()).body:
             if isinstance(node, ast.Assign) and re.fullmatch(r"[-\d_.,e*() ]+", ast.unparse(node.value)):
                 names.update(name.id for name in ast.walk(node.targets[0]) if isinstance(name, ast.Name))
     assert names["STEP_WORK"] == 1 and [name for name, times in names.items() if times > 1] == []
+
+
+def test_the_searches_name_their_tuned_numbers():
+    """A fraction inside a function is one, unless it is a half, or so small that it only guards a division."""
+    unnamed = [
+        f"{path.name}, line {node.lineno}: {node.value}"
+        for path in SOURCES
+        if path.parent.name in ("ways", "methods", "strategy", "activities", "descent", "provers", "presolve")
+        for function in ast.walk(ast.parse(path.read_text()))
+        if isinstance(function, ast.FunctionDef)
+        for node in ast.walk(function)
+        if isinstance(node, ast.Constant) and isinstance(node.value, float) and node.value % 0.5 > 1e-3
+    ]
+    assert unnamed == []
+
+
+def test_no_code_asks_which_term_it_is():
+    others = [
+        path for path in SOURCES if path.parent.name != "terms" and path.name not in ("migration.py", "itc2007.py")
+    ]
+    for path in others:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Compare):
+                assert not {each.value for each in ast.walk(node) if isinstance(each, ast.Constant)} & TERMS.keys(), (
+                    path
+                )

@@ -1,25 +1,34 @@
 """The searches for vertices that each need several colors. A vertex's colors stay together, and share its rules."""
 
 cimport cython
-from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from adjacency cimport check_values
 from checks cimport HIGH, LOW, OTHER, OWN
-from loads cimport Loads, apply_load, excess, is_allowed, loads_of, overload_delta
-from rng cimport below, uniform
+from loads cimport Loads, apply_load, excess, loads_of, overload_delta
+from rng cimport below
 
 import numpy as np
 
 cdef enum:
     CLOSED = 1 << 29  # The cost of a color that a vertex may not take, or has already.
     HEAVIEST = 1 << 14  # When a weight reaches this, all are halved.
-    QUARTERS = 4  # Of a sweep, each with its own weights.
+    MOST_SCANNED = 4  # Broken slots, for one move.
+    PLATEAU_ODDS = 20  # One in this many moves sideways counts as a local minimum.
+    MEAN_WEIGHT = 20  # When the rules' weights average this much, they are halved.
+    DEAREST = 16  # No broken rule costs more, before its weight.
+
+
+cdef closed_colors(rules, int32_t k):
+    costs = np.zeros((len(rules.sizes), k), np.int32)
+    costs[rules.is_restricted] = CLOSED
+    costs[rules.owners[rules.allowed < k], rules.allowed[rules.allowed < k]] = 0
+    return costs
 
 
 @cython.final
 cdef class DemandPlacer:
-    """Gives a waiting slot the color where the others in its way weigh least, and pushes those out. It then weighs more."""
+    """Gives a waiting slot the color where those in its way weigh least, and pushes them out. It then weighs more."""
 
     cdef list owned
     cdef Loads loads
@@ -42,9 +51,7 @@ cdef class DemandPlacer:
         self.loads = loads_of(rules, rules.capacities_for(k), self.owned)
         self.starts, self.rows, _ = rules.all_checks
         self.owners, self.pins, self.spacings = rules.slots.owners, rules.slots.pins, rules.slots.spacings
-        costs = np.zeros((n, k), np.int32)
-        costs[rules.is_restricted] = CLOSED
-        costs[rules.owners[rules.allowed < k], rules.allowed[rules.allowed < k]] = 0
+        costs = closed_colors(rules, k)
         self.costs, self.holders = costs, np.full((n, k), -1, np.int32)
         self.colors, self.waiting = np.full((2, len(wishes)), -1, np.int32)
         self.weights = np.ones(len(wishes), np.int32)
@@ -97,7 +104,7 @@ cdef class DemandPlacer:
                 self.push_out(self.rows[e, OTHER], color + self.rows[e, LOW], color + self.rows[e, HIGH])
             e += 1
         other = below(&self.rng, self.costs.shape[0])
-        for e in range(self.costs.shape[0] if self.has_capacity else 0):
+        for _ in range(self.costs.shape[0] if self.has_capacity else 0):
             if not excess(&self.loads, color, self.loads.sizes[v]):
                 break
             other = other + 1 if other + 1 < self.costs.shape[0] else 0
@@ -177,99 +184,141 @@ cdef class DemandPlacer:
 
 
 @cython.final
-cdef class Sweeper:
-    """Fills color 0, then 1, and so on. Each goes to the vertices that may take it, by weight times remaining demand.
+cdef class DemandRepairer:
+    """Every slot has a color. It makes the best single move, and at a local minimum gives the broken rules more weight.
 
-    It anneals the weights. All pair rules must be least gaps, and no color fixed.
+    All slots of two vertices share the weight of their rule. A broken rule costs `break_cost`, and more the further it
+    is from holding, so that colors slide out of each other's way. It knows no capacities and no nogoods.
     """
 
-    cdef list owned
-    cdef Loads loads
     cdef uint64_t rng
-    cdef readonly int64_t missing
-    cdef const int64_t[::1] starts, slots, spacings
+    cdef readonly bint missing
+    cdef const int64_t[::1] starts, origins, slots
     cdef const int32_t[:, ::1] rows
-    cdef double[:, ::1] weights
-    cdef int32_t[::1] colors, left, free_from, candidates
-    cdef int32_t n
-    cdef int64_t work
-    cdef bint has_limits
+    cdef const int32_t[::1] owners, pins
+    cdef object closed, table
+    cdef int32_t[:, ::1] costs  # By vertex and color. They include the vertex's own slots.
+    cdef int32_t[::1] colors, weights
+    cdef int64_t[::1] tabu_until
+    cdef int32_t k, break_cost
+    cdef int64_t work, now, added_weight
 
-    def __init__(self, rules, int32_t k, weights, uint64_t seed):
-        """It changes `weights`, which has a row for each quarter of the sweep."""
-        self.owned, self.rng, self.n, self.weights = [], seed, len(rules.sizes), weights
-        if weights.shape != (QUARTERS, self.n) or not self.n:
-            raise ValueError("expected a weight for each quarter and vertex")
-        self.loads = loads_of(rules, rules.capacities_for(k), self.owned)
-        self.starts, self.rows, _ = rules.all_checks
-        self.slots, self.spacings = rules.slots.starts, rules.slots.spacings
-        self.has_limits = rules.capacity is not None or len(rules.allowed)
-        self.colors = np.empty(rules.num_slots, np.int32)
-        self.left, self.free_from, self.candidates = np.empty((3, self.n), np.int32)
-        self.missing = self.sweep()
+    def __init__(self, rules, checks, int32_t k, start, int32_t break_cost, uint64_t seed):
+        """`checks` has all the bands, and for each vertex first a band with itself, which is its spacing."""
+        check_values(start, rules.num_slots, 0, k)
+        self.starts, self.rows, self.origins = checks
+        self.slots, self.owners, self.pins = rules.slots.starts, rules.slots.owners, rules.slots.pins
+        self.rng, self.k, self.break_cost, self.missing = seed, k, break_cost, True
+        self.colors, self.tabu_until = start.copy(), np.zeros(len(start), np.int64)
+        self.weights = np.ones(checks.origins.max() + 1, np.int32)
+        self.closed = closed_colors(rules, k) > 0
+        self.costs = self.table = np.empty((len(rules.sizes), k), np.int32)
+        self.tabulate()
 
     @property
     def coloring(self):
-        """Once nothing is missing."""
         return np.array(self.colors)
 
-    def run(self, int64_t work, double temperature, double stride):
-        """The temperature counts in missing slots. A move scales a weight by up to e to the `stride`."""
-        cdef int64_t moves = 0, missing
-        cdef int32_t v, quarter, first, last
-        cdef double factor
+    def run(self, int64_t work):
+        """Search until nothing is broken, or the work is spent. Returns the work and the moves."""
+        cdef int64_t first = self.now
         self.work = 1
         while self.missing and self.work < work:
-            v, first, factor = below(&self.rng, self.n), below(&self.rng, QUARTERS + 1), uniform(&self.rng)
-            first, last = first % QUARTERS, min(first + 1, QUARTERS)  # One quarter, or all.
-            factor = exp(stride * (2 * factor - 1))
-            for quarter in range(first, last):
-                self.weights[quarter, v] *= factor
-            missing = self.sweep()
-            if missing <= self.missing - temperature * log(1 - uniform(&self.rng)):
-                self.missing = missing
-            else:
-                for quarter in range(first, last):
-                    self.weights[quarter, v] /= factor
-            moves += 1
-        return self.work, moves
+            self.now += 1
+            self.step()
+        return self.work, self.now - first
 
-    cdef int64_t sweep(self) noexcept:
-        """Returns how many slots got no color."""
-        cdef int32_t color, v, at, count, kept, chosen, k = self.loads.k
-        cdef int32_t* left = &self.left[0]
-        cdef int32_t* free_from = &self.free_from[0]
-        cdef int32_t* candidates = &self.candidates[0]
-        cdef int64_t e, load, missing = self.colors.shape[0]
-        cdef const double* weights
-        cdef double highest
-        for v in range(self.n):
-            left[v], free_from[v] = self.slots[v + 1] - self.slots[v], 0
-        for color in range(k):
-            weights, count, load = &self.weights[<int64_t>color * QUARTERS // k, 0], 0, 0
-            for v in range(self.n):
-                candidates[count] = v
-                count += free_from[v] <= color
-            self.work += 10 + self.n
-            while True:
-                kept, chosen, highest = 0, -1, -1
-                for at in range(count):
-                    v = candidates[at]
-                    if free_from[v] <= color and (not self.has_limits or self.fits(v, color, load)):
-                        candidates[kept], kept = v, kept + 1
-                        if weights[v] * left[v] > highest:
-                            chosen, highest = v, weights[v] * left[v]
-                if chosen < 0:
-                    break
-                self.work += 20 + 3 * count + 2 * (self.starts[chosen + 1] - self.starts[chosen])
-                self.colors[self.slots[chosen + 1] - left[chosen]] = color
-                left[chosen] -= 1
-                count, load, missing = kept, load + self.loads.sizes[chosen], missing - 1
-                free_from[chosen] = color + self.spacings[chosen] if left[chosen] else k
-                for e in range(self.starts[chosen], self.starts[chosen + 1]):
-                    v = self.rows[e, OTHER]
-                    free_from[v] = max(free_from[v], color + self.rows[e, HIGH] + 1)
-        return missing
+    cdef tabulate(self):
+        cdef int32_t slot
+        np.multiply(self.closed, CLOSED, out=self.table)
+        for slot in range(self.colors.shape[0]):
+            self.count_in(slot, 1)
 
-    cdef inline bint fits(self, int32_t v, int32_t color, int64_t load) noexcept:
-        return is_allowed(&self.loads, v, color) and not excess(&self.loads, color, load + self.loads.sizes[v])
+    cdef step(self):
+        cdef int32_t broken[MOST_SCANNED]
+        cdef int32_t count = self.find_broken(broken), at, slot, color, own, cheapest, lowest = 1, ties = 0
+        cdef int32_t chosen = -1, chosen_color = 0, heaviest = 0
+        cdef int32_t* costs
+        self.missing = count > 0
+        for at in range(count):
+            slot = broken[at]
+            if self.pins[slot] >= 0:
+                continue
+            costs, cheapest = &self.costs[self.owners[slot], 0], CLOSED
+            self.spread_row(self.starts[self.owners[slot]], slot, -1)
+            own, costs[self.colors[slot]] = costs[self.colors[slot]], CLOSED
+            for color in range(self.k):
+                cheapest = min(cheapest, costs[color])
+            self.work += 20 + self.k // 2
+            # A slot that has just moved sideways waits, so that it does not simply move back.
+            if cheapest < CLOSED and cheapest - own <= lowest and cheapest - own < (self.tabu_until[slot] <= self.now):
+                ties, lowest = ties * (cheapest - own == lowest), cheapest - own
+                self.work += self.k // 2
+                for color in range(self.k):
+                    if costs[color] == cheapest:
+                        ties += 1
+                        if not below(&self.rng, ties):
+                            chosen, chosen_color = slot, color
+            costs[self.colors[slot]] = own
+            self.spread_row(self.starts[self.owners[slot]], slot, 1)
+        if chosen >= 0:
+            self.count_in(chosen, -1)
+            self.colors[chosen], self.tabu_until[chosen] = chosen_color, self.now + 2 + below(&self.rng, 10)
+            self.count_in(chosen, 1)
+        for at in range(count if lowest > 0 or (lowest == 0 and not below(&self.rng, PLATEAU_ODDS)) else 0):
+            heaviest = max(heaviest, self.add_weights(broken[at]))
+        if heaviest >= HEAVIEST or self.added_weight > MEAN_WEIGHT * self.weights.shape[0]:
+            for at in range(self.weights.shape[0]):
+                self.weights[at] = (self.weights[at] + 1) // 2
+            self.added_weight //= 2
+            self.tabulate()
+
+    cdef inline int32_t find_broken(self, int32_t* broken) noexcept:
+        """A few, from a random slot on. A slot that breaks nothing pays only for its own spacing."""
+        cdef int32_t size = self.colors.shape[0], slot = below(&self.rng, size), count = 0, left = size, v
+        cdef int64_t e
+        while left and count < MOST_SCANNED:
+            slot, left = slot + 1 if slot + 1 < size else 0, left - 1
+            v, broken[count] = self.owners[slot], slot
+            e = self.starts[v]
+            count += self.costs[v, self.colors[slot]] > self.weights[self.origins[e]] * self.price(self.rows[e, HIGH])
+        self.work += 20 + 2 * (size - left)
+        return count
+
+    cdef int32_t add_weights(self, int32_t slot) noexcept:
+        """To the rules that it breaks. Returns the heaviest of them."""
+        cdef int32_t v = self.owners[slot], u, heaviest = 0, low, high
+        cdef int64_t e, other
+        cdef bint is_broken
+        for e in range(self.starts[v], self.starts[v + 1]):
+            u, low, high, is_broken = self.rows[e, OTHER], self.rows[e, LOW], self.rows[e, HIGH], False
+            for other in range(self.slots[u], self.slots[u + 1]):
+                is_broken |= (other != slot) & (low <= self.colors[other] - self.colors[slot] <= high)
+            self.work += 4 + self.slots[u + 1] - self.slots[u]
+            if is_broken:
+                for other in range(self.slots[v], self.slots[v + 1]):
+                    self.spread(u, self.colors[other] + low, self.colors[other] + high, 1)
+                for other in range(self.slots[u], self.slots[u + 1] if u != v else 0):
+                    self.spread(v, self.colors[other] - high, self.colors[other] - low, 1)
+                self.weights[self.origins[e]] += 1
+                self.added_weight, heaviest = self.added_weight + 1, max(heaviest, self.weights[self.origins[e]])
+        return heaviest
+
+    cdef void count_in(self, int32_t slot, int32_t sign) noexcept:
+        cdef int64_t e
+        for e in range(self.starts[self.owners[slot]], self.starts[self.owners[slot] + 1]):
+            self.spread_row(e, slot, sign)
+
+    cdef inline void spread_row(self, int64_t e, int32_t slot, int32_t sign) noexcept:
+        cdef int32_t color = self.colors[slot], weight = sign * self.weights[self.origins[e]]
+        self.spread(self.rows[e, OTHER], color + self.rows[e, LOW], color + self.rows[e, HIGH], weight)
+
+    cdef inline void spread(self, int32_t v, int32_t low, int32_t high, int32_t weight) noexcept:
+        cdef int32_t* costs = &self.costs[v, 0]
+        cdef int32_t color, first = max(0, low), end = min(high + 1, self.k)
+        self.work += 8 + max(0, end - first)
+        for color in range(first, end):
+            costs[color] += weight * self.price(min(color - low, high - color))
+
+    cdef inline int32_t price(self, int32_t depth) noexcept:
+        return min(DEAREST, self.break_cost + depth)

@@ -1,11 +1,10 @@
 """Lowering a sum of costs on units and on pairs of units, by descent and by the best mix of two answers."""
 
 cimport cython
-from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from adjacency cimport check_values
-from rng cimport below, uniform
+from rng cimport below
 
 import numpy as np
 
@@ -39,22 +38,6 @@ cdef class Fuser:
         self.capacities, self.marks = np.empty(len(self.others)), np.empty(self.n, np.uint8)
         self.queue, self.arrivals = np.empty((2, self.n), np.int32)
         self.seen_at = np.zeros(self.n, np.int64)
-
-    def heat(self, int32_t[::1] answer, double temperature):
-        """Give each unit in turn a random option, the cheaper the likelier."""
-        self.check(answer)
-        cdef int32_t unit, option, chosen
-        cdef double cost, lowest, limit
-        for unit in range(self.n):
-            chosen = self.cheapest(answer, unit)
-            lowest, limit = 1e300, self.costs[chosen] + 8 * temperature
-            for option in range(self.count(unit)):
-                if self.costs[option] <= limit:
-                    cost = self.costs[option] + temperature * log(-log(1 - uniform(&self.rng)))
-                    self.work += 20
-                    if cost < lowest:
-                        chosen, lowest = option, cost
-            answer[unit] = chosen
 
     def descend(self, int32_t[::1] answer):
         """Give units their cheapest options until none gains. Returns the answer's cost."""

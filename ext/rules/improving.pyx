@@ -1,7 +1,7 @@
 """Annealing an objective. Its moves keep the rules, but with rooms or overlapping periods, some only at a penalty.
 
-It works on slots, which are the vertices unless there are demands. A move is judged by an estimate, which is exact unless
-its slots share a wish or a clash. The cost itself is always kept exactly.
+It works on slots, which are the vertices unless there are demands. A move is judged by an estimate, which is exact
+unless its slots share a wish or a clash. The cost itself is always kept exactly.
 """
 
 cimport cython
@@ -39,7 +39,7 @@ include "seating.pxi"
 
 @cython.final
 cdef class Improver:
-    """`best` is the best state that keeps every rule, and `best_value` its objective. That is infinite until there is one.
+    """`best` is the best state that keeps every rule, and `best_value` its objective, or infinite for none.
 
     `was_legal` tells whether the last run saw such a state at all, and `was_apart` and `was_seated` one without
     clashes and one without overbooking.
@@ -73,7 +73,7 @@ cdef class Improver:
     cdef const double[::1] wish_prices
     cdef const uint64_t* adjacent  # The bit matrix, if there is one.
     cdef uint64_t[:, ::1] classes
-    cdef int32_t[::1] colors, best_plan, moved, targets, away, place_away  # `away` lists the slots that are not at home.
+    cdef int32_t[::1] colors, best_plan, moved, targets, away, place_away  # `away` lists the slots not at home.
     cdef int64_t[::1] seen_at
     cdef int32_t length, num_away  # The first is that of `moved`.
     cdef int64_t visit, work, mean_load
@@ -96,7 +96,8 @@ cdef class Improver:
         self.mate_starts, self.mate_ends, self.mates = rules.mates.starts, rules.mates.ends, rules.mates.neighbors
         self.homes, self.has_homes = terrain.homes, terrain.homes.max(initial=-1) >= 0
         self.square_price, self.range_price, self.spread_price, self.use_price, self.load_slack = terrain.load_prices
-        self.weights, self.picks, self.kinds, self.reach = terrain.weights, terrain.picks, terrain.kinds, band.shape[1] // 2
+        self.weights, self.picks, self.kinds = terrain.weights, terrain.picks, terrain.kinds
+        self.reach = band.shape[1] // 2
         self.width, self.stride = (2 * self.reach + 4) // 4 * 4, k + self.reach
         self.window_stride = self.width if len(band) > 1 else 0
         bands = np.pad([band, terrain.clash_band], ((0, 0), (0, 0), (0, self.width - band.shape[1])))
@@ -116,7 +117,7 @@ cdef class Improver:
 
     @property
     def plan(self):
-        return np.concatenate([self.colors, self.seating.rooms, self.seating.shares] if self.has_rooms else [self.colors])
+        return np.concatenate([self.colors, *([self.seating.rooms, self.seating.shares] if self.has_rooms else [])])
 
     @property
     def best(self):
@@ -130,7 +131,8 @@ cdef class Improver:
     @property
     def energy(self):
         """What the annealing lowers."""
-        return self.cost + self.penalty * self.clashes + self.load_energy() + (self.seating.energy() if self.has_rooms else 0)
+        cdef double energy = self.cost + self.penalty * self.clashes + self.load_energy()
+        return energy + (self.seating.energy() if self.has_rooms else 0)
 
     def penalize(self, double clash, double overbooking):
         """For each unit of an edge's weight, and for each seat."""
@@ -176,14 +178,16 @@ cdef class Improver:
             dice = next_random(&self.rng)
             v = self.picks[((dice >> 32) * self.picks.shape[0]) >> 32]
             v = self.near_a_change(v, dice >> 12 & 7) if self.has_homes else v
-            self.try_a_move(v, self.kinds[dice >> 16 & 1023], temperature * self.draws[dice & (DRAWS - 1)], temperature, dice)
+            self.try_a_move(v, temperature, dice)
             if self.has_rooms:
                 self.work, self.seating.work = self.work + self.seating.work, 0
         self.note_state()
         return max(1, self.work), moves
 
-    cdef inline void try_a_move(self, int32_t v, int32_t kind, double threshold, double heat, uint64_t dice) noexcept:
-        cdef int32_t partner = -1, color, cell = self.owners[v]
+    cdef inline void try_a_move(self, int32_t v, double heat, uint64_t dice) noexcept:
+        """Each choice takes its own bits of the dice."""
+        cdef int32_t partner = -1, color, longest, cell = self.owners[v], kind = self.kinds[dice >> 16 & 1023]
+        cdef double threshold = heat * self.draws[dice & (DRAWS - 1)]
         if kind == ROOM:
             self.try_room(v, threshold, dice >> 26 & 1)
             return
@@ -207,7 +211,8 @@ cdef class Improver:
         elif kind == KICK and self.row(v)[color]:
             self.try_kick(v, color, threshold)
         else:  # Loads give no early sign that a chain is lost, so most are then cut short.
-            self.try_chains(v, color, partner, threshold, heat, SHORT_CHAIN if self.square_price and dice >> 28 & 15 else LONG_CHAIN)
+            longest = SHORT_CHAIN if self.square_price and dice >> 28 & 15 else LONG_CHAIN
+            self.try_chains(v, color, partner, threshold, heat, longest)
 
     # What a state costs.
 
@@ -219,7 +224,8 @@ cdef class Improver:
 
     cdef inline double estimate(self, int32_t v, int32_t color) noexcept:
         """What v would pay in this color, but for its clashes there."""
-        cdef double cost = dot_window(self.row(v) + color - self.reach, self.windows + color * self.window_stride, self.width)
+        cdef const float* window = self.windows + color * self.window_stride
+        cdef double cost = dot_window(self.row(v) + color - self.reach, window, self.width)
         return cost + self.places[<int64_t>self.owners[v] * self.k + color] if self.places else cost
 
     cdef inline double swap_correction(self, int32_t a, int32_t b) noexcept:
@@ -313,7 +319,7 @@ cdef class Improver:
 
     cdef inline void try_shift(self, int32_t v, int32_t color, int32_t partner, double threshold) noexcept:
         """v and all that are tied to it move by one step, and the partner's by the opposite one."""
-        cdef int32_t step = color - self.colors[v], at = 0, before, u, w, home, target
+        cdef int32_t step = color - self.colors[v], at = 0, before, u, w, home, target, old, new
         cdef int64_t e
         cdef double change = 0, clashes = 0, weight
         self.begin(v)
@@ -329,10 +335,10 @@ cdef class Improver:
                 w = self.moved[before]
                 weight = self.weight_between(u, w) if self.row(u)[self.colors[w]] else 0
                 if weight:  # Each end was counted as if the other stayed.
-                    change += weight * (self.between(target, self.targets[before]) - self.between(target, self.colors[w]))
-                    change += weight * (self.between(home, self.colors[w]) - self.between(home, self.targets[before]))
-                    clashes += weight * ((target == self.targets[before]) - (target == self.colors[w]))
-                    clashes += weight * ((home == self.colors[w]) - (home == self.targets[before]))
+                    old, new = self.colors[w], self.targets[before]
+                    change += weight * (self.between(target, new) - self.between(target, old))
+                    change += weight * (self.between(home, old) - self.between(home, new))
+                    clashes += weight * ((target == new) - (target == old) + (home == old) - (home == new))
             self.work += 20 * at
             at += 1
             for e in range(self.mate_starts[self.owners[u]], self.mate_ends[self.owners[u]]):
@@ -449,7 +455,9 @@ cdef class Improver:
             return
         if self.has_loads:
             change += self.load_change()
-        if change == INFINITY or (change > threshold and not self.has_rooms) or (self.has_checks and not self.keeps_pairs()):
+        if change == INFINITY or (change > threshold and not self.has_rooms):
+            return
+        if self.has_checks and not self.keeps_pairs():
             return
         if not self.has_rooms or self.seating.move(
             &self.moved[0], &self.targets[0], self.length, &self.colors[0], threshold - change, rooms
@@ -479,7 +487,7 @@ cdef class Improver:
 
     cdef bint keeps_pairs(self) noexcept:
         """Whether the pair rules and the spacings hold after the move."""
-        cdef int32_t at, v, color
+        cdef int32_t at, v, color, step
         cdef int64_t e, slot
         cdef bint keeps = True
         self.swap_targets()
@@ -489,7 +497,8 @@ cdef class Improver:
             while keeps and e < self.check_starts[self.owners[v] + 1]:
                 if self.checks[e, OWN] < 0 or self.checks[e, OWN] == color:
                     for slot in range(self.slots[self.checks[e, OTHER]], self.slots[self.checks[e, OTHER] + 1]):
-                        keeps &= slot == v or not self.checks[e, LOW] <= self.colors[slot] - color <= self.checks[e, HIGH]
+                        step = self.colors[slot] - color
+                        keeps &= slot == v or not self.checks[e, LOW] <= step <= self.checks[e, HIGH]
                         self.work += 3
                 e += 1
         self.swap_targets()
@@ -555,7 +564,8 @@ cdef class Improver:
 
     cdef inline void spread_wish(self, int64_t e, int32_t color, double price) noexcept:
         cdef double* places = self.places + <int64_t>self.wishes[e, OTHER] * self.k
-        cdef int32_t other, low = max(0, color + self.wishes[e, LOW]), end = min(self.k, color + self.wishes[e, HIGH] + 1)
+        cdef int32_t other, low = max(0, color + self.wishes[e, LOW])
+        cdef int32_t end = min(self.k, color + self.wishes[e, HIGH] + 1)
         self.work += 6
         if self.wishes[e, OWN] < 0 or self.wishes[e, OWN] == color:
             self.work += max(0, end - low) // 2

@@ -154,7 +154,8 @@ cdef class Placer:
 
     cdef inline bint has_room(self, int32_t color, int64_t size, int64_t count) noexcept:
         cdef bint may_be_full = self.loads.counts[color] > self.loads.share or self.loads.full < self.loads.spare
-        return not excess(&self.loads, color, size) and self.loads.counts[color] + count <= self.loads.share + may_be_full
+        cdef bint has_place = self.loads.counts[color] + count <= self.loads.share + may_be_full
+        return has_place and not excess(&self.loads, color, size)
 
     def run(self, int64_t work):
         """Search until no vertex is missing, or the work is spent. Returns the work and the moves."""

@@ -12,7 +12,7 @@ cdef struct Booking:  # Of one room in one color.
 
 @cython.final
 cdef class Seating:
-    """`cost` is the rooms' part of the objective. `displaced` counts those that kept their color and lost their room."""
+    """`cost` is the rooms' part of the objective. `displaced` counts those that kept a color and lost the room."""
 
     cdef double cost, penalty, mix_price, displacement_price
     cdef int64_t overbooking, displaced, work
@@ -48,7 +48,7 @@ cdef class Seating:
         self.order = np.zeros(n, np.int32)
 
     cdef load(self, colors, seats):
-        """`seats` is the end of a plan. If it is empty, those who may keep their rooms sit first, and then the largest."""
+        """`seats` is the end of a plan. Without it, those who may keep their rooms sit first, then the largest."""
         cdef int32_t v
         self.arrays[0][:] = self.arrays[1]
         self.by_duration[:, :, :] = 0
@@ -75,7 +75,8 @@ cdef class Seating:
         return self.prices[room] + self.mix_price * (booking.durations > 1) + self.penalty * breach(booking)
 
     cdef bint move(
-        self, const int32_t* moved, const int32_t* targets, int32_t length, const int32_t* colors, double most, int32_t how
+        self, const int32_t* moved, const int32_t* targets, int32_t length, const int32_t* colors, double most,
+        int32_t how,
     ) noexcept:
         """Seat these in their target colors, unless that costs more than `most`.
 

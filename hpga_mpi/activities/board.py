@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
-
-import numpy as np
 
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.model.adjacency import Ints
@@ -42,17 +38,6 @@ class Listener(Protocol):
     def note_progress(self, progress: IslandProgress) -> None: ...
 
 
-@dataclass
-class Detour:
-    """Takes the descent off its target: to a part that another activity has made, or with no part, to a halt."""
-
-    part: int | None = None
-    method: str | None = None
-    colors: Ints = field(default_factory=lambda: np.empty(0, np.int32))  # That part's best.
-    accept: Callable[[Ints, int | None], None] | None = None  # Takes a better one, and the island that found it.
-    seconds: float | None = None  # How long it will last.
-
-
 class Board:
     """Attributes:
     target: What plain coloring is to beat, or None once it has its answer.
@@ -64,18 +49,12 @@ class Board:
         self.problem, self.listener, self._settings = problem, listener, settings
         self.planners: list[Planner] = []
         self.target: Target | None = None
-        self.detour: Detour | None = None
         self.stop_reason: str | None = None
         self.work = self.ruled_work = 0
         self._has_begun = False
 
     def offer(self, part: int, colors: Ints, island: int | None, method: str) -> bool:
         """Check a part's coloring, keep it if it is better, and say so."""
-        if part >= len(self.problem.parts):
-            detour = self.detour
-            if detour and detour.accept and detour.part == part and count_colors(colors) < count_colors(detour.colors):
-                detour.accept(colors, island)
-            return False
         if is_better := self.problem.offer(part, colors, method):
             self.announce(island, method)
         return is_better

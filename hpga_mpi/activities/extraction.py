@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from msgspec import Struct
 
-from hpga_mpi.activities.board import Board, Detour, Planner
+from hpga_mpi.activities.board import Board, Planner
+from hpga_mpi.activities.descent import TaskPlanner
 from hpga_mpi.cluster.activity import Activity, Agent, Post
 from hpga_mpi.cluster.messages import COORDINATOR, Effort, State, Table
 from hpga_mpi.methods.extraction import EPISODE_MOVES, Pool, Remainder
@@ -20,7 +21,6 @@ from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.builds import best_build
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.model.work import NOMINAL_WORK_PER_SECOND
-from hpga_mpi.presolve.parts import Part
 from hpga_mpi.strategy import passes
 from hpga_mpi.strategy.portfolio import is_loose
 from hpga_mpi.strategy.tasks import Target
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 METHOD = "extraction"
 SETS_PER_REPORT = 2  # A slave's heaviest of a step, and twice as many of an island's.
 LAST_CALL = 0.95  # A pass that is still taking sets after this share of its time is completed greedily, to be safe.
+SIZE_GAIN = 0.1  # The weight of the latest set in the mean size.
 
 
 class Begin(Struct, tag=True):
@@ -50,11 +51,7 @@ class Taken(Struct, tag=True):
 
 
 class Finish(Struct, tag=True):
-    """Down: no more sets are needed. These vertices of the part, if any, become a part of their own."""
-
-    part: int
-    index: int
-    vertices: bytes
+    """Down: no more sets are needed."""
 
 
 class Sets(Struct, tag=True):
@@ -69,17 +66,10 @@ def _unpack(vertices: bytes) -> Ints:
     return np.frombuffer(vertices, np.int32)
 
 
-def _add_part(post: Post, finish: Finish) -> None:
-    """Several roles on one rank share their parts."""
-    parts = post.setup.parts
-    if finish.vertices and finish.index == len(parts):
-        parts.append(Part.unreduced(parts[finish.part].graph.subgraph(_unpack(finish.vertices))))
-
-
 class ExtractionPlanner(Planner):
     def __init__(self, post: Post, board: Board) -> None:
         super().__init__(post, board)
-        settings = post.setup.settings
+        settings, self._descent = post.setup.settings, post.peer(TaskPlanner)
         self._is_forced, self._is_by_clock = settings.method == METHOD, post.setup.plans_by_clock
         # The start of the next pass, or the end of this one.
         self._next_time = 0.0 if self._is_forced else passes.FIRST_TURN_SECONDS
@@ -114,10 +104,8 @@ class ExtractionPlanner(Planner):
     def replan(self) -> None:
         target = self.board.target
         if self._remainder and (target is None or target.part != self._part):
-            self.post.send_down(Finish(self._part, 0, b""))
-            self._remainder = self._rest_colors = self.board.detour = None
             self._next_time = self._now()
-            self.board.replan()
+            self._drop_pass()
 
     def receive(self, sets: Sets) -> None:
         self.board.work += sets.work
@@ -133,7 +121,8 @@ class ExtractionPlanner(Planner):
         for _ in range(int((now - self._last_take) * sets_left / max(1e-9, end - self._last_take))):
             if (vertices := self._pool.pop_heaviest(remainder)) is None:
                 return
-            self._last_take, self._set_size = now, 0.9 * (self._set_size or len(vertices)) + 0.1 * len(vertices)
+            mean = self._set_size or len(vertices)
+            self._last_take, self._set_size = now, mean + SIZE_GAIN * (len(vertices) - mean)
             remainder.take(vertices)
             self.post.send_down(Taken(vertices.tobytes()))
             if remainder.size <= self._rest_size:
@@ -184,8 +173,7 @@ class ExtractionPlanner(Planner):
         self._began, self._last_take, self._next_time = now, now, now + seconds
         step_work = passes.step_work(seconds * setup.num_slaves, self.board.target.best, setup.step_work(graph))
         self.post.send_down(Begin(self._number, self._part, [each.tobytes() for each in remainder.sets()], step_work))
-        self.board.detour = Detour()
-        self.board.replan()
+        self._descent.pause()
         if remainder.size <= self._rest_size:
             self._color_rest(remainder)
 
@@ -194,33 +182,28 @@ class ExtractionPlanner(Planner):
         if not len(vertices):
             self._offer(vertices, None)
             return
-        finish = Finish(self._part, len(self.post.setup.parts), vertices.tobytes())
-        self.post.send_down(finish)
-        _add_part(self.post, finish)
-        rest = self.post.setup.parts[finish.index].graph
-        colors = rest.dsatur()
+        self.post.send_down(Finish())
         rest_seconds = (self._next_time - self._began) * passes.rest_share(remainder.num_sets)
         self._next_time = max(self._next_time, self._now() + max(rest_seconds / 2, passes.FIRST_PASS_SECONDS / 2))
-        self.board.detour = Detour(finish.index, METHOD, colors, self._offer, self._next_time - self._now())
-        self._offer(colors, None)
+        self._descent.divert(self._part, vertices, METHOD, self._next_time - self._now(), self._offer)
 
     def _offer(self, rest_colors: Ints, island: int | None) -> None:
         assert self._remainder
         self._rest_colors, colors = rest_colors, self._remainder.colors.copy()
         colors[colors < 0] = self._remainder.num_sets + rest_colors
-        if self.board.detour:
-            self.board.detour.colors = rest_colors
-        if not self.board.offer(self._part, colors, island, METHOD):
-            self.board.replan()
+        self.board.offer(self._part, colors, island, METHOD)
+
+    def _drop_pass(self) -> None:
+        self.post.send_down(Finish())
+        self._remainder = self._rest_colors = None
+        self._descent.resume()
 
     def _end_pass(self, reached: int) -> None:
-        self.post.send_down(Finish(self._part, 0, b""))
-        self._remainder = self._rest_colors = self.board.detour = None
+        self._drop_pass()
         if self._is_forced:
             self._begin_pass()
         else:
             self._reached, self._next_time = reached, self._now() + passes.turn_seconds(self._next_pass_seconds())
-        self.board.replan()
 
 
 class SetGatherer(Agent):
@@ -231,8 +214,6 @@ class SetGatherer(Agent):
     def receive(self, message: Begin | Taken | Finish | Sets) -> None:
         if not isinstance(message, Sets):
             self.post.send_down(message)
-            if isinstance(message, Finish):
-                _add_part(self.post, message)
             return
         self._reports = [*(report for report in self._reports if report.number == message.number), message]
         if len(self._reports) == len(self.post.below):
@@ -261,7 +242,6 @@ class SetSearcher(Agent):
                 self._remainder.take(_unpack(vertices))
         elif isinstance(message, Finish):
             self._remainder = self._search = None
-            _add_part(self.post, message)
         elif self._remainder:
             self._remainder.take(_unpack(message.vertices))
 

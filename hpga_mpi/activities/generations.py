@@ -106,12 +106,12 @@ class EliteGatherer(Agent):
 
     def _order_modified(self, task: Task) -> None:
         setup, self._modified = self.post.setup, []
-        core = setup.parts[task.part].core(task.num_colors)
+        core = self._island.parts[task.part].core(task.num_colors)
         self._modified_missing = method_named(task.method).modified_per_generation(core, setup.settings)
 
     def _modify(self, task: Task) -> int:
         """Algorithm 1, a piece at a time, so that no generation waits for it."""
-        core = self.post.setup.parts[task.part].core(task.num_colors)
+        core = self._island.parts[task.part].core(task.num_colors)
         work = work_per_coloring(core, task.num_colors)
         count = min(self._modified_missing, max(1, self.post.setup.step_work(core) // work))
         seed = int(self.post.rng.bit_generator.random_raw())

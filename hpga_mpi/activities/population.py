@@ -103,7 +103,7 @@ class Selector(Agent):
     def restore(self, states: list[State]) -> None:
         """A checkpoint holds a copy from each island, or in format 1 a pair from each slave."""
         saved = SavedPopulation.of(states[0])
-        if (task := saved.task).part < len(self.post.setup.parts):
+        if (task := saved.task).part < len(self._island.parts):
             memory = saved.memory
             horizon = memory.get("round_work") or self._first_horizon(task)
             stage = Stage(memory.get("rounds", 0), horizon, memory.get("millionths", 0) / MILLION)
@@ -135,7 +135,7 @@ class Selector(Agent):
             self._settle(task, Stage(0, self._first_horizon(task)))
 
     def _first_horizon(self, task: Task) -> int:
-        core = self.post.setup.parts[task.part].core(task.num_colors)
+        core = self._island.parts[task.part].core(task.num_colors)
         return int(first_horizon(core, task.num_colors, self._slaves) * self._patience)
 
     def _mating(self, number: int, answers: int = -1) -> Mating:
@@ -184,7 +184,7 @@ class Selector(Agent):
             self.post.send(Address(island), migrants)
 
     def _take_migrants(self, migrants: Migrants, *, is_breeding: bool) -> None:
-        if not is_breeding and migrants.task.part < len(self.post.setup.parts):  # A new part may be on its way.
+        if not is_breeding and migrants.task.part < len(self._island.parts):  # A new part may be on its way.
             self._open(migrants.task)
         population = self._population
         if migrants.task != self._task or population is None or migrants.stage.rounds < population.rounds:
@@ -212,7 +212,7 @@ class Selector(Agent):
         return self._settle(self._task, stage)
 
     def _settle(self, task: Task, stage: Stage) -> Population:
-        core = self.post.setup.parts[task.part].core(task.num_colors)
+        core = self._island.parts[task.part].core(task.num_colors)
         self._task, self._population = task, Population(core, task.num_colors, self._slaves, stage, self.post.rng)
         self._waiting, self._unsent, self._unsent_work = [], 0, 0
         return self._population

@@ -30,6 +30,7 @@ UNDER_RULES = "rules"  # The prover's name.
 RULE_SHARE = 1.3  # Of one slave's work, but no more than the search has.
 RULE_PATIENCE = 30_000_000_000  # The work in vain after which that share is halved.
 HEAD_START = 100_000_000  # The search's work after each better plan, before that prover starts on it.
+CLIQUE_HOPE = {0.75: 1.0, 0.5: 0.1, -1.0: 0.01}  # The share of that patience, by how near the bound is to the colors.
 
 
 class Grant(Struct, tag=True):
@@ -166,7 +167,7 @@ class ProofPlanner(Planner):
         nearness = self._target.lower / (self.post.setup.settings.colors or self._target.best)
         pass_work = self.board.problem.parts[self._target.part].graph.pass_work
         patience: float = max(CLIQUE_PATIENCE, CLIQUE_PASSES * pass_work)
-        patience *= 1 if nearness > 0.75 else 0.1 if nearness > 0.5 else 0.01
+        patience *= next(hope for least, hope in CLIQUE_HOPE.items() if nearness > least)
         share = CLIQUE_SHARE * patience / (patience + self._clique_work_in_vain)
         self._clique_work_due += int(share * work / self.post.setup.num_slaves)
 

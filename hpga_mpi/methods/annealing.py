@@ -36,6 +36,9 @@ ROUND_GROWTH = 1.5  # Of the work, from one pair of rounds to the next.
 HOTTEST, COLDEST, COOLING = 0.7, 0.05, 0.88  # The temperatures at which the onset is sought, and their ratio.
 PROBING_SWEEPS, PERSISTENCE = 20, 0.1  # The onset: this share of a class's pairs outlasts this many sweeps.
 TEMPERATURE_STEPS = 40  # In a round.
+UNSUITED_PRIOR = 0.3
+CLEAR_FALL = 0.9  # Of the conflicts.
+COOLING, LAST_HEAT = (1.12, 0.5), 0.2  # In shares of the temperature that suits the graph.
 
 
 class AnnealingSettings(Struct, frozen=True, kw_only=True):
@@ -52,7 +55,7 @@ class Annealing(Search):
     def prior(cls, traits: Traits, form: int) -> float:
         if traits.num_vertices > affinity.MOST_AFFINITY_VERTICES:
             is_suited = traits.is_loose and traits.is_sparse
-            return 0.0 if form == FOR_FLAT_GRAPHS else FAVORITE_PRIOR if is_suited else 0.3
+            return 0.0 if form == FOR_FLAT_GRAPHS else FAVORITE_PRIOR if is_suited else UNSUITED_PRIOR
         # One short round shows whether the graph is flat.
         return 8.0 if form == FOR_FLAT_GRAPHS and traits.is_loose else 1.0
 
@@ -97,7 +100,7 @@ class Annealing(Search):
                 while kernel.sweeps == sweeps:
                     yield from self._anneal(temperature, min(STEP_WORK, 3 * self.graph.num_vertices))
             spell, conflicts, kernel.is_focused = int(list_annealing.WALK_SPELL * (self.work - began)), math.inf, True
-            while kernel.best_score < 0.9 * conflicts:
+            while kernel.best_score < CLEAR_FALL * conflicts:
                 conflicts = kernel.best_score
                 yield from self._anneal(list_annealing.WALK_TEMPERATURE, spell)
             yield from self._end_round()
@@ -140,7 +143,7 @@ class Annealing(Search):
             sweep_work = (self.work - work) / (kernel.sweeps - sweeps)
             persistence = self._persistence(before, kernel.current)
         length = FIRST_SWEEPS[self.form] * ROUND_GROWTH ** min(self.rounds // 2, 30)
-        for share in (*np.linspace(1.12, 0.5, TEMPERATURE_STEPS), 0.2):
+        for share in (*np.linspace(*COOLING, TEMPERATURE_STEPS), LAST_HEAT):
             yield from self._anneal(share * temperature, int(sweep_work * length / TEMPERATURE_STEPS))
 
     def _anneal(self, temperature: float, work: int) -> Iterator[None]:

@@ -16,6 +16,7 @@ UNIT_WEIGHT = 1024  # That of a vertex of the mean degree.
 DEGREE_BONUS = 3.0  # How much more a vertex of high degree is worth, since it leaves a sparser graph.
 EPISODE_MOVES = 1500  # Longer ones return to the same sets, and shorter ones do not repay their window.
 POOL_SETS = 100  # The heaviest sets that were not taken stay candidates, while their vertices remain.
+BONUS_RANGE = (-0.9, 9)  # So that each weight stays positive, and none outweighs a whole set.
 
 
 class Extraction(Memetic):
@@ -55,7 +56,7 @@ class Remainder:
         remains, degrees = self.colors < 0, self._degrees[: len(self.colors)]
         mean = float(degrees.sum(where=remains)) / max(1, self.size)
         bonus = DEGREE_BONUS * (degrees - np.float32(mean)) / np.float32(max(1.0, self.size - mean))
-        weights: Ints = (UNIT_WEIGHT * (1 + bonus.clip(-0.9, 9))).astype(np.int32) * remains
+        weights: Ints = (UNIT_WEIGHT * (1 + bonus.clip(*BONUS_RANGE))).astype(np.int32) * remains
         return weights
 
 

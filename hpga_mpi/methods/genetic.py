@@ -18,6 +18,7 @@ from hpga_mpi.model.settings import CommonSettings
 MAX_ALLELES = 2**22  # A subpopulation shrinks to fit in this many, which is 70 MB with its tables.
 PORTFOLIO_GENERATION_WORK = 4_000_000  # And in the portfolio to this, so that a short trial sees it evolve.
 _NO_ROWS: Longs = np.empty(0, np.int64)
+GENETIC_PRIOR = 0.1  # It seldom wins, so its trial is short.
 
 
 class GeneticSettings(Struct, frozen=True, kw_only=True):
@@ -49,7 +50,7 @@ class Genetic(Search):
 
     @classmethod
     def prior(cls, traits: Traits, form: int) -> float:
-        return 0.1
+        return GENETIC_PRIOR
 
     @classmethod
     def modified_per_generation(cls, graph: Adjacency, settings: CommonSettings) -> int:

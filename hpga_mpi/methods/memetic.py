@@ -20,6 +20,7 @@ from hpga_mpi.model.schema import Count
 TENURE = (10, 60)  # Of a child's tabu search, as `Kernel.set_tenure` takes it.
 MOST_BRED_VERTICES = 50_000  # On more, one child takes longer than a trial should.
 SPELLS = 16  # While the next parents are on their way, the child is searched on in spells of this part of its length.
+LARGE_GRAPH_PRIOR = 0.2  # There, a round takes too long to show anything.
 
 
 class MemeticSettings(Struct, frozen=True, kw_only=True):
@@ -35,7 +36,13 @@ class Memetic(Search):
     def prior(cls, traits: Traits, form: int) -> float:
         if traits.num_vertices > MOST_BRED_VERTICES:
             return 0.0
-        return 0.2 if traits.num_vertices > MAX_DENSE_VERTICES else FAVORITE_PRIOR if traits.is_loose else 1.0
+        return (
+            LARGE_GRAPH_PRIOR
+            if traits.num_vertices > MAX_DENSE_VERTICES
+            else FAVORITE_PRIOR
+            if traits.is_loose
+            else 1.0
+        )
 
     def begin(self, incumbent: Ints | None, saved: Ints) -> None:
         self._make_kernel(0)

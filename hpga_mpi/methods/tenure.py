@@ -6,6 +6,7 @@ import numpy as np
 
 # From cold to hot, as arguments of `Kernel.set_tenure`.
 LADDER = ((8, 0), (10, 20), (10, 40), (10, 70), (20, 100), (50, 100), (120, 100), (350, 100))
+SPELL_GAIN = 0.2  # The weight of the latest spell in a rung's score.
 
 
 class Tenure:
@@ -40,7 +41,7 @@ class ClimbingTenure(Tenure):
         self.value = LADDER[self._rung]
 
     def update(self, score: int) -> None:
-        self._scores[self._rung] = 0.8 * self._scores.get(self._rung, score) + 0.2 * score
+        self._scores[self._rung] = (1 - SPELL_GAIN) * self._scores.get(self._rung, score) + SPELL_GAIN * score
         best = min(self._scores, key=self._scores.__getitem__)
         self._rung = min(max(best + int(self._rng.integers(-1, 2)), 0), len(LADDER) - 1)
         self.value = LADDER[self._rung]

@@ -149,7 +149,7 @@ class Enumeration:
         total += whole[cost.color_prices[color]] if len(cost.color_prices) else 0
         total += whole[cost.away_price] * (self._homes.get(v, color) != color)
         total += whole[cost.use_price] * (color not in self._members)
-        return total + sum(self._wish_prices[at] for at in self._broken(self._wishes[v], color))
+        return total + int(sum(self._wish_prices[at] for at in self._broken(self._wishes[v], color)))
 
     def _imbalance(self) -> int:
         loads = self._loads.values()

@@ -14,13 +14,14 @@ from hpga_mpi.proofs.simple import Clique
 from hpga_mpi.provers.base import Finding, Prover, Question
 
 MOST_EXACT_VERTICES = 3000  # The innermost.
+HOPEFUL_BOUND = 0.85  # Of the colors. Below it, no clique is likely to close the gap.
 
 
 class CliqueProver(Prover):
     @classmethod
     def patience(cls, question: Question) -> int:
         """A clique seldom closes a gap of more than a few colors."""
-        if question.lower < 0.85 * question.upper:
+        if question.lower < HOPEFUL_BOUND * question.upper:
             return question.long_shot
         return int(1e9 / max(1.0, (question.upper - question.lower) / 3) ** 2)
 

@@ -21,6 +21,7 @@ MOST_SETS = 1e8  # Independent sets of one size, as a random graph of that densi
 MOST_BRANCHING_VERTICES, MOST_CASES, MOST_DEPTH = 260, 20_000, 200
 SCALE = 2**20  # Prices become whole numbers at this scale.
 TOLERANCE = 1e-3
+DROPPED_SHARE = 0.4  # Of the sets, the lightest, when there are too many.
 
 
 class Relaxation(NamedTuple):
@@ -85,7 +86,7 @@ class FractionalProver(Prover):
                 found[heavy.tobytes()] = 2 * SCALE
             if len(sets) > 3 * n:
                 is_useful = (solved.shares > TOLERANCE) | (
-                    sets @ solved.prices > np.quantile(sets @ solved.prices, 0.4)
+                    sets @ solved.prices > np.quantile(sets @ solved.prices, DROPPED_SHARE)
                 )
                 sets = sets[is_useful]
             heaviest = sorted(found, key=found.__getitem__, reverse=True)[: n // 2 + 1]

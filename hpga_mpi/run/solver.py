@@ -83,7 +83,7 @@ def _run(
         setup = Setup(settings, parts, layout, launches, world.crowding, seconds_left, rules=rules)
         rank = Rank(world, setup, activities)
         if problem and journal:
-            problem.parts = list(parts)
+            problem.parts = parts
             rank.coordinate(Board(problem, journal, settings), journal)
         rank.run(is_interrupted)
     ending = journal.finish() if journal else None

@@ -16,6 +16,7 @@ WIN_WEIGHT = 3.0  # Shared among the arms by the colorings that they have won.
 OPENING_WORK = 1_000_000_000  # The work without a gain after which the methods that open late are tried.
 LATE_TRIAL_WORK, LATE_WEIGHT = 5_000_000_000, 1.0  # Their trial's length, and its weight.
 LEAST_FRESHNESS = 0.1  # The part of its weight that an arm keeps, however long its score has stood still.
+SCORE_GAIN = 0.2  # How fast an arm's score follows a worse one.
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Arm:
         if (score := outcome.rating) is None:
             return
         previous = score if self.score is None or self.lowest == float("inf") else self.score
-        self.score = min(score, 0.8 * previous + 0.2 * score)
+        self.score = min(score, (1 - SCORE_GAIN) * previous + SCORE_GAIN * score)
         if score < self.lowest:
             self.lowest, self.work_to_lowest = score, self.work
 

@@ -8,6 +8,7 @@ from hpga_mpi.model.work import NOMINAL_WORK_PER_SECOND
 SHORTEST_SLICE = 12_000_000  # A master reports after each slice of work.
 LONGEST_SLICE = 250_000_000  # So that the portfolio can still change its mind late in a run.
 SLICE_PER_ISLAND = 500_000  # So that all islands together send about 2000 statuses a second at most.
+FIRST_MOMENTS = 0.05  # Of the time, and of the work: too little to plan by.
 
 
 def slice_work(work_so_far: int, islands: int, pass_work: int = 0) -> int:
@@ -32,7 +33,7 @@ class Budget:
             return math.inf
         if self._clock is None:
             total = self._seconds * NOMINAL_WORK_PER_SECOND
-            return float(total * 2 ** max(0, math.ceil(math.log2(1.05 * work_done / total))) - work_done)
+            return float(total * 2 ** max(0, math.ceil(math.log2((1 + FIRST_MOMENTS) * work_done / total))) - work_done)
         elapsed = self._clock() - self._began
         # The first moments say little about the share.
-        return work_done * (self._seconds / elapsed - 1) if elapsed > 0.05 * self._seconds else math.inf
+        return work_done * (self._seconds / elapsed - 1) if elapsed > FIRST_MOMENTS * self._seconds else math.inf

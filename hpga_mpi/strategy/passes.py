@@ -17,6 +17,7 @@ LEAST_TURN_SECONDS, TURN_SHARE = 0.6, 0.04  # Their turn before each later pass,
 CLOSE = 1.02  # A pass that ends within this of the best coloring is followed by a longer one, which gains about that.
 HOPELESS = 1.08  # One that ends this far above is the last.
 WAIT_AFTER_LOSS = 10  # In between, the other methods first get this many times its length.
+REST_BY_SPARSITY = 0.25  # The power by which a sparser graph leaves a larger rest.
 
 
 def pass_seconds(number: int, seconds_left: float | None, last_seconds: float) -> float:
@@ -47,7 +48,7 @@ def wait(ratio_to_best: float, last_seconds: float) -> float:
 def rest_size(core_seconds: float, density: float) -> int:
     """Longer searches can take more vertices. So can those on a sparser graph, which needs fewer colors."""
     size = LEAST_REST + REST_PER_DECADE * math.log10(max(1.0, core_seconds))
-    return int(size * min(2.0, max(1.0, 0.5 / max(density, 1e-9)) ** 0.25))
+    return int(size * min(2.0, max(1.0, 0.5 / max(density, 1e-9)) ** REST_BY_SPARSITY))
 
 
 def rest_share(num_sets: float) -> float:

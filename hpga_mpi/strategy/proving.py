@@ -10,6 +10,8 @@ from hpga_mpi.provers.base import SHORT_PATIENCE, Question
 PROVER_SHARE = 0.8  # For one prover, against 1 for all the search.
 SHARE_BESIDE_ONE_METHOD = 0.02  # The same where the user named a method, and so wants to see that at work.
 LEAST_GRANT, MOST_GRANT = 3_000_000, 100_000_000  # The work that a prover gets at a time.
+WAIT_BY_VERTICES, WAIT_BY_GAP = 2.5, 1.3  # The powers by which the wait for the provers grows,
+MOST_WAITED_VERTICES = 1500  # up to this size.
 
 
 @dataclass
@@ -49,7 +51,7 @@ class ProofShares:
     def earn(self, search_work: int) -> None:
         self._work_since_coloring += search_work
         n, _, lower, upper = self._question
-        wait = 2 * min(n, 1500) ** 2.5 * max(1, upper - lower) ** 1.3 + 1
+        wait = 2 * min(n, MOST_WAITED_VERTICES) ** WAIT_BY_VERTICES * max(1, upper - lower) ** WAIT_BY_GAP + 1
         readiness = self._work_since_coloring / (self._work_since_coloring + wait)
         for account in self._accounts.values():
             if account.patience and not account.is_finished:

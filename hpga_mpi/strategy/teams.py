@@ -1,6 +1,7 @@
 """Islands that share one population."""
 
 TEAM_ISLANDS = 5  # Every master of a team hears from all the others, so more would crowd them.
+ROUND_LENGTHS = (1.0, 0.6, 0.8, 2.0)  # Of the teams in turn.
 
 
 def team_of(island: int, islands: int) -> int:
@@ -15,7 +16,7 @@ def teammates(island: int, islands: int) -> list[int]:
 
 def patience_of(team: int) -> float:
     """The length of its rounds, against the first team's. They are staggered, since the first to succeed counts."""
-    return (1.0, 0.6, 0.8, 2.0)[team % 4]
+    return ROUND_LENGTHS[team % len(ROUND_LENGTHS)]
 
 
 def depth_of(team: int) -> int:

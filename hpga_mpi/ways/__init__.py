@@ -2,7 +2,7 @@
 
 from hpga_mpi.ways.annealing import Anneal
 from hpga_mpi.ways.base import Way
-from hpga_mpi.ways.demands import EjectSlots, SweepColors
+from hpga_mpi.ways.demands import EjectSlots, RepairSlots
 from hpga_mpi.ways.fusing import Fuse
 from hpga_mpi.ways.placing import Eject, EjectWithFewer, FirstFit, Relax, Reorder
 from hpga_mpi.ways.repairing import Close, Repair, RepairWithFewer, Return
@@ -13,7 +13,7 @@ WAYS: dict[str, type[Way]] = {
     "eject": Eject,
     "repair": Repair,
     "eject-slots": EjectSlots,
-    "sweep": SweepColors,
+    "repair-slots": RepairSlots,
     "relax": Relax,
     "reorder": Reorder,
     "eject-fewer": EjectWithFewer,

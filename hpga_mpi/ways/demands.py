@@ -6,17 +6,14 @@ from itertools import count
 
 import numpy as np
 
-from hpga_mpi._ext.demands import DemandPlacer, Sweeper
-from hpga_mpi.model.adjacency import Floats
+from hpga_mpi._ext.demands import DemandPlacer, DemandRepairer
+from hpga_mpi.model.pairs import Checks
 from hpga_mpi.model.rules import Rules
 from hpga_mpi.ways.base import Goal
 from hpga_mpi.ways.placing import Drafts, Placing, doubling
 
-SLOT_STEPS, SWEEPING_STEPS = 100, 60  # Of the shortest attempts.
-QUARTERS = 4  # Of a sweep, each with its own weights.
-SWEEPING_HEAT = (0.8, 0.2)  # In slots that get no color.
-STRIDES = (0.1, 0.8)  # How far a move may scale a weight, as a power of e.
-MOST_SWEPT_PLACES = 10**7  # Vertices times colors. A larger sweep would hold its rank up.
+SLOT_STEPS = 100  # Of the shortest attempts.
+BREAK_COSTS = (1, 7)  # Each attempt draws what a broken rule costs, beside its distance from holding.
 
 
 class EjectSlots(Placing):
@@ -40,32 +37,39 @@ class EjectSlots(Placing):
             )
 
 
-class SweepColors(Placing):
-    """Fills the colors from the lowest up. It anneals the weights by which the vertices take their turns."""
+class RepairSlots(Placing):
+    """Makes the best single move, and at a local minimum gives the broken rules more weight."""
+
+    share = 2.0
 
     @classmethod
     def suits(cls, rules: Rules, goal: Goal) -> bool:
-        bands = rules.pairs.bands
-        are_gaps = not len(rules.pairs.nogoods) and bool(np.all(bands[:, 2] == -bands[:, 3]))
-        is_small = len(rules.sizes) * goal.k <= MOST_SWEPT_PLACES
-        return EjectSlots.suits(rules, goal) and are_gaps and is_small and rules.slots.pins.max() < 0
+        has_best = goal.best is not None and rules.slots.pins.max() < goal.k
+        return EjectSlots.suits(rules, goal) and has_best and rules.capacity is None and not len(rules.pairs.nogoods)
 
     @classmethod
-    def aim(cls, rules: Rules, goal: Goal) -> None:
-        """Its weights carry over to fewer colors."""
+    def table_bytes(cls, rules: Rules, goal: Goal) -> int:
+        return EjectSlots.table_bytes(rules, goal)
 
     def drafts(self) -> Drafts:
-        weights = self._first_weights()
+        rules, k, pins = self.rules, self.goal.k, self.rules.slots.pins
+        checks = self._checks()
         for attempt in count(1):
-            k, stride = self.goal.k, self.rng.uniform(*STRIDES)
-            sweeper = Sweeper(self.rules, k, weights, self.seed())
-            for heat in np.geomspace(*SWEEPING_HEAT, SWEEPING_STEPS * doubling(attempt)):
-                yield from self.run(sweeper, 1, heat, stride)
-                if not sweeper.missing or k != self.goal.k:
-                    break
-            else:
-                weights = self._first_weights()
+            best = self.goal.starts[-1].clip(max=k - 1)
+            start = (
+                best if attempt % 2 else np.where(pins >= 0, pins, self.rng.integers(k, size=len(pins), dtype=np.int32))
+            )
+            self.count(self.table_bytes(rules, self.goal) + 1000 * rules.num_slots)
+            repairer = DemandRepairer(rules, checks, k, start, int(self.rng.integers(*BREAK_COSTS)), self.seed())
+            yield from self.run(repairer, SLOT_STEPS * doubling((attempt + 1) // 2))
 
-    def _first_weights(self) -> Floats:
-        """A vertex whose own colors lie far apart cannot wait."""
-        return np.tile(np.sqrt(self.rules.slots.spacings), (QUARTERS, 1))
+    def _checks(self) -> Checks:
+        """Each vertex's spacing comes first, and only once."""
+        (starts, rows, origins), vertices = self.rules.all_checks, self.rules.graph.vertices()
+        gaps = self.rules.slots.spacings
+        own = np.column_stack([vertices, 1 - gaps, gaps - 1, np.full(len(gaps), -1)])
+        return Checks(
+            starts + np.arange(len(starts)),
+            np.insert(rows, starts[:-1], own, axis=0),
+            np.insert(origins + len(gaps), starts[:-1], vertices),
+        )

@@ -23,8 +23,6 @@ MOST_ROWS = 200_000  # Of rules and wishes. Each is tabulated on its own.
 ROW_WORK = 20_000
 FIRST_POPULATION, POPULATION_GROWTH, MOST_POPULATION = 8, 2, 4096
 IDLE_GENERATIONS = 3  # A population is given up when its mean has not fallen for so many.
-FOUNDER_SWEEPS = 10  # Of annealing.
-FOUNDER_HEAT = (1.0, 0.1)  # In the mean price of a wish.
 
 
 class Tables(NamedTuple):
@@ -81,14 +79,10 @@ class Fuse(Way):
 
     def _breed(self) -> Iterator[tuple[Ints, float]]:
         kernel, rng, counts = self._kernel, self.rng, np.diff(self._tables.option_starts)
-        assert self.rules.cost
-        price = np.append(self.rules.cost.band_prices, self.rules.cost.nogood_prices).mean()
         for number in count():
             size = min(MOST_POPULATION, FIRST_POPULATION * POPULATION_GROWTH**number)
             members, values = rng.integers(counts, size=(size, len(counts)), dtype=np.int32), np.zeros(size)
             for at, member in enumerate(members):
-                for temperature in np.geomspace(*FOUNDER_HEAT, FOUNDER_SWEEPS):
-                    kernel.heat(member, price * temperature)
                 values[at] = kernel.descend(member)
                 yield member, values[at]
             idle = 0

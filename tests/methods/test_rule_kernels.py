@@ -84,9 +84,7 @@ def test_annealing_keeps_the_rules_and_the_true_cost(kind):
     assert improved > 30
 
 
-@pytest.mark.parametrize(
-    ("name", "kind"), [(name, "demands" if name in ("eject-slots", "sweep") else "plain") for name in WAYS]
-)
+@pytest.mark.parametrize(("name", "kind"), [(name, "demands" if "slots" in name else "plain") for name in WAYS])
 def test_each_way_finds_only_plans_that_keep_the_rules(name, kind):
     finds = 0
     for seed in range(1000):
@@ -105,7 +103,7 @@ def test_each_way_finds_only_plans_that_keep_the_rules(name, kind):
 def count_finds(way, case, seed):
     book = case.book()
     rules, goal = book.compiled, Goal(case.k, 1, [])
-    if not way.suits(rules, goal) and rules.cost and (start := first_plan(rules, case.k, seed)) is not None:
+    if not way.suits(rules, goal) and (start := first_plan(rules, case.k, seed)) is not None:
         goal = Goal(case.k, 1, [start], start, book.value(start))
     if not way.suits(rules, goal):
         return 0

@@ -10,6 +10,7 @@ from rule_support import count_gaps, draw_case, proximity, read_periods, read_ta
 from support import EXAMPLE, assert_refused, check_run, command, read_result, started, wait_until
 
 import hpga_mpi
+from hpga_mpi.store.codec import decode_checkpoint
 from hpga_mpi.ways import cooling
 
 EXAMS = ["exams.csv", "--format", "enrollments"]
@@ -97,19 +98,40 @@ def test_clashes_are_listed_and_said_first(cli, tmp_path, students):
     assert not (tmp_path / "out/clashes.csv").exists()
 
 
-def test_an_objective_stops_on_a_signal_and_resumes_its_cooling(cli, tmp_path, students):
+def test_an_objective_stops_on_a_signal_and_resumes_its_cooling(cli, tmp_path):
+    def progress():
+        states = decode_checkpoint((tmp_path / "out/checkpoint.bin").read_bytes()).states
+        return next((state.facts["progress"] for state in states if state.activity == "improving"), 0)
+
+    def stop_once(condition, *more, ranks):
+        with started(
+            command(*options, "--set", "checkpoint_interval=0.05", *more, ranks=ranks), cwd=tmp_path
+        ) as process:
+            wait_until(lambda: (tmp_path / "out/checkpoint.bin").exists() and condition())
+            process.send_signal(signal.SIGTERM)
+            assert process.wait(30) == 0
+        return read_result(tmp_path / "out")
+
+    students = write_enrollments(tmp_path / "exams.csv", exams=200, students=1000)
     options = [*EXAMS, "--colors", 20, "--minimize", "proximity", "--output", "out"]
-    with started(command(*options, ranks=2), cwd=tmp_path) as process:
-        wait_until(
-            lambda: (tmp_path / "out/result.json").exists() and len(read_result(tmp_path / "out")["history"]) > 2
-        )
-        process.send_signal(signal.SIGTERM)
-        assert process.wait(30) == 0
-    first = read_result(tmp_path / "out")
-    assert cli(*options, "--resume", "--time-limit", 1.5, ranks=3).returncode == 0
-    last = read_result(tmp_path / "out")
-    assert first["stop_reason"] == "signal" and last["objective"]["value"] <= first["objective"]["value"]
+    # The rounds of this run end after about 0.07, 0.8, 10 and 120 s.
+    first = stop_once(
+        lambda: read_result(tmp_path / "out")["seconds"] > 3.5 and progress() > 0.1, "--time-limit", 120, ranks=2
+    )
+    reached = progress()
+    # Now the rest of that round takes hours. A cooling that had started over would be far from there.
+    last = stop_once(
+        lambda: read_result(tmp_path / "out")["seconds"] > first["seconds"] + 1.5,
+        "--resume",
+        "--time-limit",
+        "10h",
+        ranks=2,
+    )
+    assert (
+        first["stop_reason"] == "signal" and progress() == pytest.approx(reached, abs=0.001) and last["launches"] == 2
+    )
     assert last["objective"]["value"] == pytest.approx(proximity(students, read_periods(tmp_path / "out")))
+    assert last["objective"]["value"] <= first["objective"]["value"]
     assert_refused(cli(*options, "--resume", "--capacity", 500), "other rules")
     assert read_result(tmp_path / "out") == last
 

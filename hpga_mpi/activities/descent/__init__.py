@@ -3,13 +3,16 @@
 How an island's searches work together is left to the activity that their method names.
 """
 
+from hpga_mpi.activities.descent.detour import SidePart
 from hpga_mpi.activities.descent.island import IslandTask
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, Status
 from hpga_mpi.activities.descent.planner import TaskPlanner
 from hpga_mpi.activities.descent.searcher import Searcher
 from hpga_mpi.cluster.activity import Activity
 
+__all__ = ["Descent", "TaskPlanner"]
+
 
 class Descent(Activity):
-    messages = Assignment | Halt | Found | Status
+    messages = Assignment | Halt | Found | Status | SidePart
     Planner, Gatherer, Worker = TaskPlanner, IslandTask, Searcher

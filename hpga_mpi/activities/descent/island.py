@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from hpga_mpi.activities.descent.detour import SidePart
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, Status
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import COORDINATOR
@@ -21,7 +22,7 @@ class IslandTask(Agent):
     def __init__(self, post: Post) -> None:
         super().__init__(post)
         self.followers: list[Callable[[Assignment, bool], None]] = []
-        self.rounds = 0
+        self.parts, self.rounds = list(post.setup.parts), 0
         self._assignment: Assignment | None = None
         self._best_colors = self._generation = self._stale_generations = self._incumbents = self._total_work = 0
         self._slice_work = 0
@@ -35,9 +36,12 @@ class IslandTask(Agent):
         assignment = self._assignment
         return assignment if assignment and method_named(assignment.task.method).activity == activity else None
 
-    def receive(self, message: Assignment | Halt | Found) -> None:
+    def receive(self, message: Assignment | Halt | Found | SidePart) -> None:
         if isinstance(message, Assignment):
             self._assign(message)
+        elif isinstance(message, SidePart):
+            self.parts.append(message.made_from(self.parts))
+            self.post.send_down(message)
         elif isinstance(message, Halt):
             self.stop()
             self.post.send_down(message)
@@ -59,7 +63,7 @@ class IslandTask(Agent):
         self._slice_work += work
         self._total_work += work
         self._note_score(score)
-        pass_work = setup.parts[self._assignment.task.part].graph.pass_work
+        pass_work = self.parts[self._assignment.task.part].graph.pass_work
         is_slice_over = self._slice_work >= slice_work(self._total_work, len(setup.layout), pass_work)
         if is_slice_over or ends_first_round or self._stale_generations == setup.settings.max_generations:
             self._send_status()

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from msgspec import structs
 
 from hpga_mpi.activities.board import Board, Planner
+from hpga_mpi.activities.descent.detour import Detour, SidePart
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, Status
 from hpga_mpi.cluster.activity import Post
 from hpga_mpi.cluster.messages import Address, State, Table
+from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.recolor import count_colors
 from hpga_mpi.strategy.policy import PaperPolicy, Policy
 from hpga_mpi.strategy.portfolio import Portfolio
@@ -23,22 +27,49 @@ class TaskPlanner(Planner):
         self._target: Target | None = None
         self._winner: Task | None = None
         self._stale_islands: set[int] = set()
+        self._is_paused, self._num_parts = False, len(post.setup.parts)
+        self._detour: Detour | None = None
 
     def receive(self, message: Found | Status) -> None:
         if isinstance(message, Status):
             self._review(message)
             return
-        task = message.task
+        task, colors, detour = message.task, message.colors.array()[0], self._detour
         self._winner = None if self.post.setup.settings.colors else task  # Short of the goal, nobody has won.
-        self.board.offer(task.part, message.colors.array()[0], message.island, task.method)
+        if task.part < len(self.board.problem.parts):
+            self.board.offer(task.part, colors, message.island, task.method)
+        elif detour and detour.part == task.part and count_colors(colors) < count_colors(detour.colors):
+            detour.colors = colors
+            detour.accept(colors, message.island)
+            self.replan()
         self._winner = None
 
+    def pause(self) -> None:
+        """For an activity that needs all slaves, until it calls `resume`."""
+        self._is_paused = True
+        self.replan()
+
+    def divert(
+        self, part: int, vertices: Ints, method: str, seconds: float, accept: Callable[[Ints, int | None], None]
+    ) -> None:
+        """While it is paused, color these vertices of a part. `accept` gets a first coloring at once."""
+        self.post.send_down(side_part := SidePart(part, vertices.tobytes()))
+        colors, self._num_parts = side_part.made_from(self.post.setup.parts).graph.dsatur(), self._num_parts + 1
+        self._detour = Detour(self._num_parts - 1, method, seconds, colors, accept)
+        accept(colors, None)
+        self.replan()
+
+    def resume(self) -> None:
+        self._is_paused, self._detour = False, None
+        self.replan()
+
     def replan(self) -> None:
-        board, previous, detour = self.board, self._target, self.board.detour
+        board, previous, detour = self.board, self._target, self._detour
         self._target = target = board.target
-        if target and detour:
-            colors = detour.colors
-            self._target = target = Target(detour.part, count_colors(colors), 1, len(colors)) if detour.part else None
+        if target and self._is_paused:
+            self._target = target = (
+                Target(detour.part, count_colors(detour.colors), 1, len(detour.colors)) if detour else None
+            )
         if target == previous:
             return
         if target is None or target.best == 1:
@@ -90,5 +121,5 @@ class TaskPlanner(Planner):
     def _assign(self, island: int, task: Task, incumbent: Table | None = None) -> None:
         self._numbers[island] = self._assignments_made = self._assignments_made + 1
         self.board.listener.note_task(island, task)
-        seconds = self.board.detour.seconds if self.board.detour else None
+        seconds = self._detour.seconds if self._detour else None
         self.post.send(Address(island), Assignment(self._assignments_made, task, incumbent, seconds))

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from hpga_mpi.activities.descent.detour import SidePart
 from hpga_mpi.activities.descent.messages import Assignment, Found, Halt, SavedPopulation
 from hpga_mpi.cluster.activity import Agent, Post
 from hpga_mpi.cluster.messages import Effort, State, Table
@@ -36,7 +37,7 @@ class Searcher(Agent):
 
     def __init__(self, post: Post) -> None:
         super().__init__(post)
-        self._settings = post.setup.settings
+        self._settings, self._parts = post.setup.settings, list(post.setup.parts)
         self._reuses_colorings = self._settings.choices.reuses_colorings
         self._assignment: Assignment | None = None  # None while suspended.
         self._activity = ""
@@ -51,7 +52,10 @@ class Searcher(Agent):
         """The slave's, if its method works through this activity."""
         return self._assignment if activity == self._activity else None
 
-    def receive(self, message: Assignment | Halt) -> None:
+    def receive(self, message: Assignment | Halt | SidePart) -> None:
+        if isinstance(message, SidePart):
+            self._parts.append(message.made_from(self._parts))
+            return
         if isinstance(message, Halt):
             self._assignment = None
             self._shelve()
@@ -100,7 +104,7 @@ class Searcher(Agent):
         if old and old_task == task and old.solution is None:
             return old
         method = method_named(task.method)
-        core = self.post.setup.parts[task.part].core(task.num_colors)
+        core = self._parts[task.part].core(task.num_colors)
         is_continued = old and old_task and old.graph is core and not task.probe and self._reuses_colorings
         if old and is_continued and old.follow(task.num_colors, self._incumbent):
             self._searches[line_of(task)] = task, old
@@ -152,12 +156,12 @@ class Searcher(Agent):
 
     def _try_completing(self, task: Task, search: Search) -> None:
         """A probe that fails may still have found most of a much better coloring."""
-        if self._work_since_completion > PASSES_PER_COMPLETION * self.post.setup.parts[task.part].graph.pass_work:
+        if self._work_since_completion > PASSES_PER_COMPLETION * self._parts[task.part].graph.pass_work:
             self._work_since_completion = 0
             self._offer(task, search.graph.uncolor_conflicts(search.emigrants()[0, COLORS:]))
 
     def _offer(self, task: Task, core_colors: Ints, *, shrinks: bool = True) -> None:
-        graph = self.post.setup.parts[task.part].graph
+        graph = self._parts[task.part].graph
         colors = complete(graph, core_colors)
         if count_colors(colors) <= self._goal:
             if shrinks and self._reuses_colorings:
