@@ -21,7 +21,8 @@ def test_every_key_is_a_typed_keyword():
 
 @pytest.mark.parametrize("value", [{0: 1}, [1j], object(), b"x", 1j], ids=lambda value: type(value).__name__)
 def test_a_value_of_the_wrong_type_is_an_input_error(value):
-    for key in flatten(Settings()).keys() - {"graph", "previous", "palette"} | {"on_best"}:
+    take_any_labels = {"graph", "previous", "palette", "rooms", "vertices"}
+    for key in flatten(Settings()).keys() - take_any_labels | {"on_best"}:
         with pytest.raises(hpga_mpi.InputError):
             hpga_mpi.color(PATH, **{key: value})
 

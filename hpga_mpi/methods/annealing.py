@@ -38,7 +38,7 @@ PROBING_SWEEPS, PERSISTENCE = 20, 0.1  # The onset: this share of a class's pair
 TEMPERATURE_STEPS = 40  # In a round.
 UNSUITED_PRIOR = 0.3
 CLEAR_FALL = 0.9  # Of the conflicts.
-COOLING, LAST_HEAT = (1.12, 0.5), 0.2  # In shares of the temperature that suits the graph.
+HEAT_RANGE, LAST_HEAT = (1.12, 0.5), 0.2  # In shares of the temperature that suits the graph.
 
 
 class AnnealingSettings(Struct, frozen=True, kw_only=True):
@@ -143,7 +143,7 @@ class Annealing(Search):
             sweep_work = (self.work - work) / (kernel.sweeps - sweeps)
             persistence = self._persistence(before, kernel.current)
         length = FIRST_SWEEPS[self.form] * ROUND_GROWTH ** min(self.rounds // 2, 30)
-        for share in (*np.linspace(*COOLING, TEMPERATURE_STEPS), LAST_HEAT):
+        for share in (*np.linspace(*HEAT_RANGE, TEMPERATURE_STEPS), LAST_HEAT):
             yield from self._anneal(share * temperature, int(sweep_work * length / TEMPERATURE_STEPS))
 
     def _anneal(self, temperature: float, work: int) -> Iterator[None]:

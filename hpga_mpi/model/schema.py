@@ -32,7 +32,7 @@ Columns = Annotated[
 ]
 Costs = Annotated[
     tuple[Annotated[float, Meta(ge=0, le=1e15)], ...],
-    Meta(min_length=1, title="costs", description="a list of numbers from 0 up, such as 16,8,4,2,1"),
+    Meta(min_length=1, title="numbers", description="a list of numbers from 0 up, such as 16,8,4,2,1"),
 ]
 FilePath = Annotated[str, Meta(min_length=1, title="path", description="a path")]
 
@@ -99,7 +99,7 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
     if meta.title == "names":
         names = _split([value] if isinstance(value, str) else value)
         return names if names[1:] else "".join(names) or None
-    if meta.title == "costs":
+    if meta.title == "numbers":
         return tuple(map(float, _split(value.strip("[] ") if isinstance(value, str) else value)))
     if meta.title == "text" and type(value) in (int, float):
         return str(value)

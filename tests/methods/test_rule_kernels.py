@@ -90,6 +90,7 @@ def test_each_way_finds_only_plans_that_keep_the_rules(name, kind):
     for seed in range(1000):
         case = Mixed(seed, kind, large=True)
         case.options |= {} if "fewer" not in name else {"minimize": None, "equitable": True}
+        case.options |= {} if name != "repair-slots" else {"minimize": None}
         case.terms = case.terms if case.options.get("minimize") else {}
         if "costs" in case.terms or not any(
             row[-1] != "" for key in ("pairs", "forbidden") for row in case.options.get(key, ())

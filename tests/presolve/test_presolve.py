@@ -77,7 +77,7 @@ def test_low_degree_vertices_are_set_aside_and_components_searched_apart():
     edges = [(u + shift, v + shift) for shift in (0, 60) for u, v in random_edges(60, 0.5, shift)]
     edges += [(v, v + 1) for v in range(119, 300)]
     problem = Problem(Bounds(adjacency(301, edges), None), Settings(), bool, StartLog())
-    problem.presolve(print)
+    problem.presolve(None, print)
     assert [part.graph.num_vertices for part in problem.parts] == [60, 60]
     result = color(edges, seed=1, max_generations=40)
     alone = [color(random_edges(60, 0.5, shift), seed=1, max_generations=40).num_colors for shift in (0, 60)]

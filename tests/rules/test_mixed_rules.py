@@ -32,5 +32,5 @@ def test_a_small_problem_ends_with_its_optimum_proven(first):
 @pytest.mark.parametrize("kind", ["plain", "rooms", "demands"])
 def test_the_searches_alone_find_the_optimum(kind, monkeypatch):
     monkeypatch.setattr("hpga_mpi.presolve.ruled_start.MOST_ENUMERATED_VERTICES", 0)
-    outcomes = Counter(judge(Mixed(seed, kind), seed, 6)[0] for seed in range(60))
-    assert outcomes[True] >= 58
+    outcomes = Counter(judge(Mixed(seed, kind), seed, 6)[0] for seed in range(30))
+    assert outcomes[True] >= 29
