@@ -143,7 +143,7 @@ def measure(options: dict[str, Any], limit: float) -> str:
     reading, began = time.monotonic() - began, time.monotonic()
     result = hpga_mpi.color(**options, time_limit=reading + limit, seed=1)
     first = result.history[0]["seconds"] if result.history else float("nan")
-    value = result.objective["value"] if result.objective else result.num_colors
+    value = result.objective["value"] if result.objective and result.coloring else result.num_colors
     return (
         f"read in {reading:.1f} s, first answer after {first:.1f} s, "
         f"ended {result.seconds - reading:.1f} s after reading "

@@ -1,4 +1,4 @@
-"""Throughput over rank counts, memory, large graphs and the costs of recording and coordinating. Linux only."""
+"""Throughput over rank counts, memory, large graphs and the costs of recording, reporting and coordinating. Linux only."""
 
 from __future__ import annotations
 
@@ -11,12 +11,19 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from itertools import count, product
 from pathlib import Path
 from statistics import mean
+from timeit import timeit
+from unittest.mock import patch
 
 from common import command, solve, timed, write_power_law
 from simulated_islands import SimulatedIslands
+from virtual_cluster import VirtualCluster
 
+from hpga_mpi.cli.solve import make_job
+from hpga_mpi.cluster.loop import Rank
+from hpga_mpi.experiments.table import RUNS, Row, write_table
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.records import Trace
@@ -116,7 +123,7 @@ print(time.perf_counter() - began, peak() - before)"""
 
 
 def recording(folder: Path, scratch: Path) -> None:
-    """The worst case: every status brings a new task and a new record."""
+    """The trace at its worst, when every status brings a new task and a new record. Then the roles' accounts."""
     tracer, statuses, days = Tracer(Trace()), 300_000, 7
     began = time.perf_counter()
     for number in range(statuses):
@@ -126,6 +133,36 @@ def recording(folder: Path, scratch: Path) -> None:
     cost = (time.perf_counter() - began) / statuses
     print(f"{cost * 1e6:.1f} us a status, which is {cost * 1e9 / SHORTEST_SLICE:.3%} of the shortest slice")
     print(f"trace.json after {days} simulated days: {len(encode_json(tracer.data, indent=-1)) / 1000:.0f} kB")
+    settings = "--method", "tabu", "--colors", "82", "--time-limit", "5", "--seed", "1", "--quiet"
+    job, laps, lap = make_job([str(folder / "DSJC1000.5.col"), *settings]), count(), Rank._lap
+
+    def counted_lap(rank: Rank) -> float:
+        next(laps)
+        return lap(rank)
+
+    job.makes_folder = False
+    with patch.object(Rank, "_lap", counted_lap):
+        cluster = VirtualCluster(job, 1)
+        seconds = cluster.run().record.seconds
+    cost = timeit(cluster._ranks[0]._lap, number=10**5) / 10**5
+    print(f"timing the roles takes {next(laps) * cost / seconds:.2%} of a tabu run")
+
+
+def report(folder: Path, scratch: Path) -> None:
+    """Made-up runs: 25 graphs, 4 variants, 5 rank counts and 20 seeds."""
+    from hpga_mpi.report import write_report
+
+    rng, rows = random.Random(1), []
+    for graph, variant, ranks, seed in product(range(25), "abcd", (1, 2, 12, 23, 56), range(20)):
+        seconds = min(10.0, 0.3 + rng.expovariate(0.1 * ranks))
+        row = Row(graph=f"g{graph}", variant=variant, ranks=ranks, seed=seed, status="ok", target=20, seconds=seconds)
+        row.reached, row.num_colors, row.startup_seconds = seconds < 10, 20 + (seconds == 10), 0.3
+        row.seconds_to_best, row.seconds_to_target = seconds, seconds if row.reached else None
+        rows.append(row)
+    write_table(scratch / RUNS, rows)
+    began = time.perf_counter()
+    write_report(scratch)
+    print(f"a report on {len(rows)} runs takes {time.perf_counter() - began:.1f} s")
 
 
 def coordinator(folder: Path, scratch: Path) -> None:
@@ -142,7 +179,8 @@ def coordinator(folder: Path, scratch: Path) -> None:
 
 
 def main() -> None:
-    benchmarks = {each.__name__: each for each in (throughput, memory, dense, large, reading, recording, coordinator)}
+    kinds = throughput, memory, dense, large, reading, recording, report, coordinator
+    benchmarks = {each.__name__: each for each in kinds}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("folder", type=Path, nargs="?", default=Path(), help="the folder of DIMACS files")
