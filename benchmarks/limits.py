@@ -79,12 +79,8 @@ def exams(folder: Path) -> Case:
     )
     taken = np.where(rng.random(own.shape) < 0.03, rng.integers(3000, size=own.shape), own)
     write_pairs(folder / "exams.csv", np.arange(60_000).repeat(6), taken.ravel(), "student,exam\n")
-    write_pairs(
-        folder / "rooms.csv",
-        np.arange(100),
-        rng.choice([30, 60, 100, 200, 400], 100, p=[0.3, 0.3, 0.2, 0.1, 0.1]),
-        "name,capacity\n",
-    )
+    seats = np.repeat([30, 60, 100, 200, 400], [30, 30, 20, 12, 8])
+    write_pairs(folder / "rooms.csv", np.arange(100), seats, "name,capacity\n")
     write_pairs(folder / "list.csv", np.arange(3000), rng.choice([90, 120, 180], 3000), "vertex,duration\n")
     (folder / "days.csv").write_text("name,day,duration\n" + "".join(periods))
     tables = {"graph": "exams", "rooms": "rooms", "vertices": "list", "palette": "days"}

@@ -1,4 +1,4 @@
-"""Throughput over rank counts, memory, large graphs and the costs of recording, reporting and coordinating. Linux only."""
+"""Throughput by ranks, memory, large graphs and the costs of recording, reporting and coordinating. Linux only."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from itertools import count, product
+from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import mean
 from timeit import timeit
@@ -134,18 +135,12 @@ def recording(folder: Path, scratch: Path) -> None:
     print(f"{cost * 1e6:.1f} us a status, which is {cost * 1e9 / SHORTEST_SLICE:.3%} of the shortest slice")
     print(f"trace.json after {days} simulated days: {len(encode_json(tracer.data, indent=-1)) / 1000:.0f} kB")
     settings = "--method", "tabu", "--colors", "82", "--time-limit", "5", "--seed", "1", "--quiet"
-    job, laps, lap = make_job([str(folder / "DSJC1000.5.col"), *settings]), count(), Rank._lap
-
-    def counted_lap(rank: Rank) -> float:
-        next(laps)
-        return lap(rank)
-
+    job = make_job([str(folder / "DSJC1000.5.col"), *settings])
     job.makes_folder = False
-    with patch.object(Rank, "_lap", counted_lap):
-        cluster = VirtualCluster(job, 1)
-        seconds = cluster.run().record.seconds
-    cost = timeit(cluster._ranks[0]._lap, number=10**5) / 10**5
-    print(f"timing the roles takes {next(laps) * cost / seconds:.2%} of a tabu run")
+    with patch.object(Rank, "_lap", autospec=True, side_effect=vars(Rank)["_lap"]) as lap:
+        VirtualCluster(job, 1).run()
+    cost = timeit(partial(lap.side_effect, lap.call_args.args[0]), number=10**5) / 10**5
+    print(f"timing the roles takes {lap.call_count * cost / 5:.2%} of a tabu run")
 
 
 def report(folder: Path, scratch: Path) -> None:

@@ -1,6 +1,7 @@
 """The package as users install it, outside the checkout."""
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -10,6 +11,11 @@ from rule_support import proximity, read_periods, write_enrollments
 from support import EXAMPLE, ROOT, assert_refused, check_run, random_edges, read_result, run, write_dimacs
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")]
+
+
+# What the checked build and the oldest libraries must pass.
+KERNEL_TESTS = ["methods/test_rule_kernels.py", "methods/test_search_kernels.py", "methods/test_set_kernels.py"]
+LIBRARY_TESTS = ["formats/test_polygons.py", "formats/test_misreads.py", "report/test_statistics.py"]
 
 
 def succeed(*words, **options):
@@ -31,15 +37,22 @@ def color_prove_and_timetable(solver, cwd):
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    """The working tree's files, with nothing built. They build quickly, unoptimized."""
-    (compiler := tmp_path / "quick-cc").write_text('#!/bin/sh\nexec cc "$@" -O0\n')
+    """The working tree's files, with nothing built. They build quickly, unoptimized and with bounds checks."""
+    (compiler := tmp_path / "quick-cc").write_text('#!/bin/sh\nexec cc "$@" -O0 -g0\n')
     compiler.chmod(0o755)
     monkeypatch.setenv("CC", str(compiler))
+    monkeypatch.setenv("HPGA_MPI_BOUNDS_CHECKS", "1")
     for name in run(["git", "ls-files", "--cached", "--others", "--exclude-standard"], cwd=ROOT).stdout.splitlines():
         if (ROOT / name).exists():
             (tmp_path / "checkout" / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, tmp_path / "checkout" / name)
     return tmp_path / "checkout"
+
+
+def pin_lowest_versions(path):
+    declared = (ROOT / "pyproject.toml").read_text().partition("\ndependencies")[2].partition("\ntest =")[0]
+    path.write_text("".join(f"{name}=={version}\n" for name, version in re.findall(r'"([\w-]+)>=([\w.]+)"', declared)))
+    return path
 
 
 def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path):
@@ -57,13 +70,17 @@ def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path
     repair = [sys.executable, "-m", "auditwheel", "repair", "--wheel-dir", "many", *(tmp_path / "dist").glob("*.whl")]
     succeed(*repair, cwd=tmp_path, env={"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})
     (wheel,) = (tmp_path / "many").glob("*manylinux*.whl")
-    succeed(tools / "pip", "install", "--no-compile", f"{wheel}[mpich]")
+    install = [tools / "pip", "install", "--no-compile", "--prefer-binary"]
+    # A later Python has no builds of the oldest libraries.
+    install += ["--constraint", pin_lowest_versions(tmp_path / "lowest.txt")] * (sys.version_info < (3, 12))
+    succeed(*install, f"{wheel}[mpich]")
     color_prove_and_timetable([tools / "mpirun", "-n", 2, tools / "hpga-mpi"], cwd=tmp_path)
     assert check_run(tmp_path / "out", EXAMPLE)["layout"]["ranks"] == 2
     assert_refused(run([tools / "hpga-mpi", "report", tmp_path / "out"]), ".[report]", status=3)
     # In the checkout's root its sources shadow the installed package.
     succeed(tools / "python", "-m", "hpga_mpi", "configs/run.yaml", "--stop-at", 31, cwd=checkout)
 
-    succeed(sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path / "site", wheel)
-    program = "import sys, hpga_mpi.__main__ as m; assert 'site' in m.__file__.split('/'); sys.exit(m.main())"
-    succeed(sys.executable, "-c", program, "report", "exams", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site")})
+    succeed(*install, f"{wheel}[report,maps]", "pytest", "pytest-timeout", "hypothesis", "openpyxl", "geopandas")
+    succeed(tools / "hpga-mpi", "report", "exams", cwd=tmp_path)
+    shutil.rmtree(checkout / "hpga_mpi")
+    succeed(tools / "pytest", "-q", *(f"tests/{name}" for name in KERNEL_TESTS + LIBRARY_TESTS), cwd=checkout)

@@ -51,6 +51,19 @@ class Rooms:
     def num_parts(self) -> int:
         return int(self.starts[-1])
 
+    def demand_and_places(self, sizes: Longs, least: int) -> tuple[int, int]:
+        """How many vertices of at least this size are not split, and how many of them the rooms of a color hold."""
+        return int(np.count_nonzero((sizes >= least) & (self.parts == 1))), int((self.capacities // least).sum())
+
+    def scarcest_size(self, sizes: Longs) -> int:
+        """The size from which on the vertices need the most colors for their rooms, or 0 if no size fits a room."""
+        whole = np.sort(sizes[(self.parts == 1) & (sizes > 0) & (sizes <= self.capacities.max())])
+        candidates, first = np.unique(whole, return_index=True)
+        places = np.zeros(len(candidates), np.int64)
+        for capacity, rooms in zip(*np.unique(self.capacities, return_counts=True), strict=True):
+            places += rooms * (capacity // candidates)
+        return int(candidates[((len(whole) - first) / places).argmax()]) if len(whole) else 0
+
     def seats_in(self, plan: Ints) -> Ints:
         """Rows of a vertex, a room, and how much of its size is there. A plan has -1 for a part that is not used."""
         rooms, sizes = plan[len(self.parts) :].reshape(2, -1)

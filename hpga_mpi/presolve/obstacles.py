@@ -12,7 +12,7 @@ from hpga_mpi.model.rules import Rules
 from hpga_mpi.presolve.crowds import find_crowds
 from hpga_mpi.presolve.first_clique import find_clique
 from hpga_mpi.proofs.gaps import Chain
-from hpga_mpi.proofs.rules import Equitable, NoRoom, Oversize, Rivals, RuleCertificate, Seats, UnequalSeats
+from hpga_mpi.proofs.rules import Equitable, LargeRooms, NoRoom, Oversize, Rivals, RuleCertificate, Seats, UnequalSeats
 from hpga_mpi.ways.order import Order
 
 MOST_CANDIDATES = 1500  # For a clique of rivals.
@@ -27,6 +27,8 @@ def find_obstacles(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCerti
         return
     if rules.rooms and (no_room := NoRoom.find(rules, never)):
         yield no_room
+    if large_rooms := LargeRooms.find(rules):
+        yield large_rooms
     if circle := (order := Order(rules)).circle:
         yield Chain(lower_bound=never, vertices=circle, is_a_circle=True)
     elif len(chain := order.chain_to(int(order.earliest.argmax()))) > 1:

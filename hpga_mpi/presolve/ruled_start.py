@@ -17,7 +17,8 @@ from hpga_mpi.proofs.base import Certificate, FalseProof
 from hpga_mpi.proofs.enumeration import MOST_ENUMERATED_VERTICES, palettes_below
 from hpga_mpi.proofs.rules import Cheapest, Exhaustive
 from hpga_mpi.ways import WAYS
-from hpga_mpi.ways.base import Goal
+from hpga_mpi.ways.annealing import annealing_bytes, descend
+from hpga_mpi.ways.base import Goal, Way
 from hpga_mpi.ways.cooling import Timer
 
 MOST_FIRST_BYTES = 2**28  # Of a way's tables. Presolve gives up there, since the rules may contradict each other.
@@ -85,11 +86,21 @@ class RuledStart:
                 way = kind(rules, goal, self._rng, Timer())
                 for found in way.steps():
                     if found:
-                        self._ruled.offer(found.plan)
+                        self._ruled.offer(self._heed_wishes(way, found.plan))
                         return True
                     if way.work > work:
                         break
         return False
+
+    def _heed_wishes(self, way: Way, plan: Ints) -> Ints:
+        """Placing crowds the lowest colors, and so breaks nearly all of them."""
+        cost = self._rules.cost
+        if cost and cost.wishes and annealing_bytes(self._rules, way.goal.k) <= MOST_FIRST_BYTES:
+            for better in descend(way, plan):
+                plan = better
+                if self._should_stop():
+                    break
+        return plan
 
 
 def _sweep(ruled: RuledBounds, should_stop: Callable[[], bool]) -> Certificate | None:

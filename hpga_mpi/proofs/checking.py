@@ -18,6 +18,7 @@ from hpga_mpi.proofs.rules import (
     Cheapest,
     Equitable,
     Exhaustive,
+    LargeRooms,
     NoRoom,
     Oversize,
     Rivals,
@@ -32,7 +33,7 @@ from hpga_mpi.proofs.simple import Clique, Fixed, OddCycle
 AnyCertificate = (
     Clique | OddCycle | Fixed | Mycielski | Sat | Fractional
     | Oversize | Seats | Rivals | Equitable | Exhaustive | Cheapest | UnequalSeats | Ordered | Stays
-    | NoRoom | Chain | Crowd
+    | NoRoom | LargeRooms | Chain | Crowd
 )  # fmt: skip
 MOST_FIXED_COLORS = 10_000
 

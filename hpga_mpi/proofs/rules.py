@@ -71,6 +71,27 @@ class NoRoom(RuleCertificate, frozen=True, kw_only=True, tag="no_room"):
         return "a vertex is too large for the rooms that it may take"
 
 
+class LargeRooms(RuleCertificate, frozen=True, kw_only=True, tag="large_rooms"):
+    """The rooms of the colors below the bound cannot hold all the vertices of at least this size."""
+
+    size: int
+
+    @classmethod
+    def find(cls, rules: Rules) -> LargeRooms | None:
+        if not (rules.rooms and (size := rules.rooms.scarcest_size(rules.sizes))):
+            return None
+        demand, places = rules.rooms.demand_and_places(rules.sizes, size)
+        return cls(lower_bound=-(-demand // places), vertices=[], size=size)
+
+    def check_against(self, rules: Rules, vertices: Ints) -> None:
+        require(0 < self.size < 2**63, "its size is not one that a vertex can have")
+        demand, places = rules.rooms.demand_and_places(rules.sizes, self.size) if rules.rooms else (0, 0)
+        require((self.lower_bound - 1) * places < demand, "the rooms are enough")
+
+    def explain(self) -> str:
+        return f"too few rooms hold the vertices of size {self.size} or more"
+
+
 class Seats(RuleCertificate, frozen=True, kw_only=True, tag="seats"):
     """With no vertices named, it speaks of all."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -91,9 +92,10 @@ class PairRules(Rule):
         return float(sum(self._costs[rows[at]] @ self._is_broken(rows[at], b - a) for at, a, b in pieces))
 
     def broken_wishes(self, coloring: Coloring) -> Iterator[Wish]:
-        for row, first, second in self._broken(coloring, self._wishes):
-            source, target = coloring.graph.names.take([self._u[row], self._v[row]])
-            yield Wish(source, target, self._rule(row), coloring.shown(first), coloring.shown(second), self._costs[row])
+        rows, first, second = np.array(list(self._broken(coloring, self._wishes)), np.int64).reshape(-1, 3).T
+        sources, targets = (coloring.graph.names.take(ends[rows].tolist()) for ends in (self._u, self._v))
+        colors = (map(cache(coloring.shown), each.tolist()) for each in (first, second))
+        return map(Wish, sources, targets, map(cache(self._rule), rows.tolist()), *colors, self._costs[rows].tolist())
 
     def _bands(self, rows: Longs) -> tuple[Ints, Longs]:
         """The differences that break these rows, and the row of each band. A row's bands do not overlap."""

@@ -62,10 +62,8 @@ class Seating(Rule):
         self._is_alone, self._overlaps, sizes = draft.is_alone, draft.overlaps, draft.graph.sizes_or_ones
         parts = np.where(sizes > self._capacities.max(), min(self._most, len(table)), 1)
         durations = np.unique(np.append(draft.minutes, -1), return_inverse=True)[1][:-1].astype(np.int32) - 1
-        draft.rooms, draft.room_names = (
-            Rooms(self._capacities, self._closed, parts, draft.is_alone, durations),
-            self._names,
-        )
+        self._rooms = Rooms(self._capacities, self._closed, parts, draft.is_alone, durations)
+        draft.rooms, draft.room_names = self._rooms, self._names
         draft.limit_loads(int(self._capacities.sum()))
         if draft.palette and closed:
             draft.limit_each_load(self._seats_in(len(draft.palette.rows)))
@@ -107,6 +105,11 @@ class Seating(Rule):
         if num_colors < MOST_COLORS and (seats := int(self._seats_in(num_colors).sum())) < (needed := int(sizes.sum())):
             offer = f"the rooms have {seats} in {count(num_colors, 'period')}"
             yield f"{needed} seats are needed, and {offer}, so {needed - seats} are missing. Add rooms or periods"
+        elif size := self._rooms.scarcest_size(sizes):
+            demand, places = self._rooms.demand_and_places(sizes, size)
+            if demand > places * num_colors:
+                offer = f"the rooms hold {places * num_colors} of them in {count(num_colors, 'period')}"
+                yield f"{demand} vertices need {size} seats or more, and {offer}. Add large rooms or periods"
 
     def ways_to_loosen(self) -> Iterator[str]:
         yield "add rooms"

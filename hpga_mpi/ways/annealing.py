@@ -24,11 +24,15 @@ FIRST_PENALTY = 3.0  # In temperatures.
 LEAST_PENALTY, MOST_PENALTY = 0.02, 1e6
 PENALTY_RISE, PENALTY_FALL = 1.05, 0.98  # After a step that saw no legal state, and one that did.
 SETTLING_HEAT = (0.5, 0.1)  # In penalties.
+LEAST_GAIN = 0.02  # Of the value, in a step of `descend`.
 BYTES_PER_ROOM = 64  # In each color.
 
 
 def annealing_bytes(rules: Rules, k: int) -> int:
-    return k * (4 * len(rules.sizes) + (BYTES_PER_ROOM * len(rules.rooms.capacities) if rules.rooms else 0))
+    return k * (
+        (12 if rules.cost and rules.cost.wishes else 4) * len(rules.sizes)
+        + (BYTES_PER_ROOM * len(rules.rooms.capacities) if rules.rooms else 0)
+    )
 
 
 def settle(way: Way, colors: Ints, k: int, steps: int) -> Iterator[Ints | None]:
@@ -46,6 +50,17 @@ def settle(way: Way, colors: Ints, k: int, steps: int) -> Iterator[Ints | None]:
         way.count(*kernel.run(STEP_WORK, temperature))
         yield None
     yield kernel.best if kernel.best_value < math.inf else None
+
+
+def descend(way: Way, plan: Ints) -> Iterator[Ints]:
+    """Ever better plans by moves that cost nothing, for as long as each step gains much."""
+    kernel, before = Improver(way.rules, Terrain(way.rules, way.goal.k, way.rules.cost), way.seed()), math.inf
+    kernel.load(plan)
+    kernel.penalize(kernel.best_value * (not way.rules.permits_clashes), kernel.best_value)
+    while kernel.best_value < (1 - LEAST_GAIN) * before:
+        before = kernel.best_value
+        kernel.run(10 * STEP_WORK, 0.0)
+        yield kernel.best
 
 
 class Anneal(Way):

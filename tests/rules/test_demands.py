@@ -23,6 +23,12 @@ def test_lessons_that_meet_several_times():
     assert again.coloring == result.coloring
 
 
+def test_the_first_plan_already_heeds_the_wishes():
+    wishes = [{"source": v, "target": v + 1, "rule": "apart", "gap": 2, "cost": 1} for v in range(200)]
+    options = {"vertices": {v: {"demand": 2} for v in range(201)}, "colors": 30, "minimize": "costs"}
+    assert hpga_mpi.color(None, pairs=wishes, **options, max_generations=0, seed=1).history[0]["value"] == 0
+
+
 def test_several_fixed_colors_and_a_spacing():
     result = hpga_mpi.color([("a", "b")], vertices={"a": {"demand": 3, "spacing": 3}}, fixed={"a": (1, 7)}, stop_at=8)
     assert result.coloring["a"] == (1, 4, 7)

@@ -118,6 +118,10 @@ def test_periods_that_overlap_clash():
         ({"rooms": {"A": 30, "B": 25}, "sizes": {"b": 50}}, ["'b' needs 50 seats", "--max-rooms 2"]),
         ({"rooms": {"A": 30}, "sizes": dict.fromkeys("abc", 25), "colors": 2}, ["15 are missing"]),
         (
+            {"rooms": {"A": 30, "B": 20}, "sizes": dict.fromkeys("abc", 25), "colors": 2},
+            ["3 vertices need 25 seats or more", "hold 2 of them in 2 periods"],
+        ),
+        (
             {"palette": [{"duration": 60}] * 2, "vertices": {"c": {"duration": "1:30"}}},
             ["'c' lasts 90", "longest period has 60"],
         ),

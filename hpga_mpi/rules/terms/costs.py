@@ -35,4 +35,4 @@ class Costs(Term):
         wishes = sorted(
             (wish for rule in self._rules for wish in rule.broken_wishes(coloring)), key=lambda each: -each.cost
         )
-        return [Wish._fields, *(wish._replace(cost=whole_if_possible(wish.cost)) for wish in wishes)]
+        return [Wish._fields, *((*wish[:-1], whole_if_possible(wish.cost)) for wish in wishes)]
