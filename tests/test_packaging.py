@@ -16,6 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(),
 # What the checked build and the oldest libraries must pass.
 KERNEL_TESTS = ["methods/test_rule_kernels.py", "methods/test_search_kernels.py", "methods/test_set_kernels.py"]
 LIBRARY_TESTS = ["formats/test_polygons.py", "formats/test_misreads.py", "report/test_statistics.py"]
+TEST_LIBRARIES = ["pytest", "pytest-timeout", "hypothesis", "openpyxl", "geopandas"]
 
 
 def succeed(*words, **options):
@@ -80,7 +81,7 @@ def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path
     # In the checkout's root its sources shadow the installed package.
     succeed(tools / "python", "-m", "hpga_mpi", "configs/run.yaml", "--stop-at", 31, cwd=checkout)
 
-    succeed(*install, f"{wheel}[report,maps]", "pytest", "pytest-timeout", "hypothesis", "openpyxl", "geopandas")
+    succeed(*install, f"{wheel}[report,maps]", *TEST_LIBRARIES)
     succeed(tools / "hpga-mpi", "report", "exams", cwd=tmp_path)
     shutil.rmtree(checkout / "hpga_mpi")
     succeed(tools / "pytest", "-q", *(f"tests/{name}" for name in KERNEL_TESTS + LIBRARY_TESTS), cwd=checkout)

@@ -4,7 +4,6 @@ import json
 import sys
 
 import geopandas
-import libpysal
 import pytest
 import shapely
 
@@ -30,6 +29,7 @@ def test_files(squares, tmp_path, suffix):
 def test_frames_overlaps_and_weights(squares):
     assert set(hpga_mpi.color(squares.set_index("name")).coloring) == set("abcd")
     assert hpga_mpi.color(squares.set_geometry(shapely.buffer(squares.geometry.values, 0.1))).num_colors == 4
+    libpysal = pytest.importorskip("libpysal")  # The oldest libraries are tested without it.
     assert hpga_mpi.color(libpysal.weights.Queen.from_dataframe(squares, use_index=True)).num_colors == 4
     assert hpga_mpi.color(libpysal.graph.Graph.build_contiguity(squares)).num_colors == 2
 

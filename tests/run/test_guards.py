@@ -54,7 +54,7 @@ def test_a_sweep_that_is_cut_short_keeps_its_best():
 def test_large_files_are_not_written_at_every_improvement(tmp_path, monkeypatch):
     writes, write = [], Store.write_coloring
     monkeypatch.setattr(Store, "write_coloring", lambda *arguments: writes.append(write(*arguments)))
-    monkeypatch.setattr("hpga_mpi.run.journal.WRITING_PAUSE", 10**6)
+    monkeypatch.setattr("hpga_mpi.run.saving.WRITING_PAUSE", 10**6)
     result = hpga_mpi.color(EXAMPLE, colors=10, minimize="clashes", max_generations=10, output=tmp_path, seed=1)
     assert len(writes) == 2 < len(result.history)
     assert len((tmp_path / "clashes.csv").read_text().splitlines()) == 1 + result.objective["value"]
