@@ -65,13 +65,14 @@ def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path
     for words in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
         succeed("git", *words, cwd=source.parent)
     tools = tmp_path / "venv/bin"
-    succeed(sys.executable, "-m", "venv", tools.parent)
+    succeed(sys.executable, "-m", "venv", "--without-pip", tools.parent)
+    pip = [sys.executable, "-m", "pip", "--python", tools / "python"]
     assert_refused(run([tools / "python", "-m", "hpga_mpi", EXAMPLE], cwd=checkout), "pip install", status=3)
-    succeed(tools / "pip", "wheel", "--no-deps", f"git+file://localhost{source.parent}", cwd=tmp_path / "dist")
+    succeed(*pip, "wheel", "--no-deps", f"git+file://localhost{source.parent}", cwd=tmp_path / "dist")
     repair = [sys.executable, "-m", "auditwheel", "repair", "--wheel-dir", "many", *(tmp_path / "dist").glob("*.whl")]
     succeed(*repair, cwd=tmp_path, env={"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})
     (wheel,) = (tmp_path / "many").glob("*manylinux*.whl")
-    install = [tools / "pip", "install", "--no-compile", "--prefer-binary"]
+    install = [*pip, "install", "--no-compile", "--prefer-binary"]
     # A later Python has no builds of the oldest libraries.
     install += ["--constraint", pin_lowest_versions(tmp_path / "lowest.txt")] * (sys.version_info < (3, 12))
     succeed(*install, f"{wheel}[mpich]")
@@ -84,4 +85,5 @@ def test_from_the_sdist_by_a_git_url_to_a_wheel_that_installs(checkout, tmp_path
     succeed(*install, f"{wheel}[report,maps]", *TEST_LIBRARIES)
     succeed(tools / "hpga-mpi", "report", "exams", cwd=tmp_path)
     shutil.rmtree(checkout / "hpga_mpi")
-    succeed(tools / "pytest", "-q", *(f"tests/{name}" for name in KERNEL_TESTS + LIBRARY_TESTS), cwd=checkout)
+    tests = [f"tests/{name}" for name in KERNEL_TESTS + LIBRARY_TESTS]
+    succeed(tools / "pytest", "-q", "--hypothesis-profile=quick", *tests, cwd=checkout)

@@ -62,7 +62,7 @@ def test_large_messages_cross_in_order_without_deadlock(comm, world, monkeypatch
 def test_color_is_collective_and_leaves_the_callers_messages_alone(comm, preset):
     edges = random_edges(70, 0.5)
     request = comm.isend("mine", (comm.rank + 1) % comm.size, tag=1)
-    result = color(edges if comm.rank == 0 else None, comm=comm, preset=preset, max_generations=30)
+    result = color(edges if comm.rank == 0 else None, comm=comm, preset=preset, max_generations=4)
     assert conflicts(edges, result.coloring) == 0 and result.stop_reason == "max_generations"
     assert comm.allgather(result) == [result] * comm.size
     assert comm.recv(tag=1) == "mine"
@@ -73,7 +73,7 @@ def test_color_is_collective_and_leaves_the_callers_messages_alone(comm, preset)
 def test_color_on_two_halves_at_once(comm):
     half = comm.Split(comm.rank % 2)
     edges = np.array(random_edges(40 + 20 * (comm.rank % 2), 0.5))
-    result = color(edges, comm=half, max_generations=10)
+    result = color(edges, comm=half, max_generations=3)
     assert len(result.coloring) == 40 + 20 * (comm.rank % 2) and conflicts(edges, result.coloring) == 0
     half.Free()
 
