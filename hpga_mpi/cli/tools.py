@@ -92,7 +92,9 @@ def bench(options: Namespace) -> int:
 def report(options: Namespace) -> int:
     try:
         from hpga_mpi.report import write_report
+
+        page = write_report(options.folder)
     except ModuleNotFoundError as error:
         raise MachineError(f'report needs {error.name}. In the checkout, run `pip install ".[report]"`.') from None
-    show(str(write_report(options.folder)))
+    show(str(page))
     return 0

@@ -80,7 +80,8 @@ class RuledStart:
     def _place(self, k: int, starts: list[Ints], *, most_bytes: int = MOST_FIRST_BYTES) -> bool:
         """A short try of each quick way. Those that can use a start come first, if there is one."""
         rules, goal = self._rules, Goal(k, k, starts)
-        work = (QUICK_STEPS + SEATING_STEPS * bool(rules.rooms)) * STEP_WORK + QUICK_PASSES * rules.apart.pass_work
+        work = QUICK_STEPS * STEP_WORK + QUICK_PASSES * rules.apart.pass_work
+        seating_work = SEATING_STEPS * STEP_WORK if rules.rooms else 0
         for kind in sorted(WAYS.values(), key=lambda kind: kind.uses_starts != bool(starts)):
             if kind.is_quick and kind.suits(rules, goal) and kind.table_bytes(rules, goal) <= most_bytes:
                 way = kind(rules, goal, self._rng, Timer())
@@ -88,7 +89,7 @@ class RuledStart:
                     if found:
                         self._ruled.offer(self._heed_wishes(way, found.plan))
                         return True
-                    if way.work > work:
+                    if way.work > work + seating_work * kind.share:
                         break
         return False
 

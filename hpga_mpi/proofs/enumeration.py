@@ -145,11 +145,11 @@ class Enumeration:
             if (other := self._colors[u]) >= 0:
                 on_edges += weight * gap_costs[abs(other - color)] if abs(other - color) < len(gap_costs) else 0
                 on_edges += 0 if cost.matrix is None else weight * whole[cost.matrix[color, other]]
-        total: int = on_edges // self._weight_scale + self._places[v, color]
+        total = on_edges // self._weight_scale + self._places[v, color]
         total += whole[cost.color_prices[color]] if len(cost.color_prices) else 0
         total += whole[cost.away_price] * (self._homes.get(v, color) != color)
         total += whole[cost.use_price] * (color not in self._members)
-        return total + int(sum(self._wish_prices[at] for at in self._broken(self._wishes[v], color)))
+        return int(total + sum(self._wish_prices[at] for at in self._broken(self._wishes[v], color)))
 
     def _imbalance(self) -> int:
         loads = self._loads.values()

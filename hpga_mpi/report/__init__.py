@@ -6,7 +6,6 @@ from pathlib import Path
 
 from hpga_mpi.experiments.table import RUNS, holds_runs
 from hpga_mpi.model.errors import InputError
-from hpga_mpi.report import experiment, run
 from hpga_mpi.report.page import write_page
 from hpga_mpi.report.plots import plot_style
 from hpga_mpi.store.run_files import RESULT
@@ -15,5 +14,9 @@ from hpga_mpi.store.run_files import RESULT
 def write_report(folder: Path) -> Path:
     if not holds_runs(folder) and not (folder / RESULT).is_file():
         raise InputError(f"{folder} has no {RESULT} or {RUNS}. Name the --output folder of a run or an experiment.")
+    if holds_runs(folder):  # Only an experiment needs SciPy's statistics, which are slow to import.
+        from hpga_mpi.report.experiment import describe
+    else:
+        from hpga_mpi.report.run import describe
     with plot_style():
-        return write_page(folder, (experiment if holds_runs(folder) else run).describe(folder))
+        return write_page(folder, describe(folder))
