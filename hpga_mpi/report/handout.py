@@ -81,8 +81,7 @@ class Handout:
             rows.append([entry.details[name] if name in entry.details else cells[name] for name in header])
             last_color = entry.color
         shown = [name.removeprefix("vertex_") for name in header]
-        shown = [name[:1].upper() + name[1:] for name in shown]
-        return Table(title, shown, rows, wide_column=shown[header.index(self._noun) + bool(self._details)])
+        return Table(title, [name[:1].upper() + name[1:] for name in shown], rows)
 
     def _day(self, entry: Entry) -> str:
         return self._days[entry.color] if entry.color < len(self._days) else ""

@@ -17,6 +17,8 @@ from hpga_mpi.model.version import VERSION
 from hpga_mpi.store.folder import make_folder, write_atomically
 from hpga_mpi.store.run_files import HANDOUT, REPORT
 
+WRAPPED_WIDTH, PADDING = 32, 5  # In characters. Longer text wraps.
+
 
 @dataclass
 class Table:
@@ -46,7 +48,16 @@ class Section:
     text: str = ""
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
-    is_handout: bool = False  # It is printed on pages of its own.
+    is_handout: bool = False  # It is printed on pages of its own, and its tables' columns line up.
+
+    def column_widths(self) -> dict[str, int]:
+        """The characters that each column needs in any of the tables, with its padding."""
+        widths: dict[str, int] = {}
+        for table in self.tables:
+            for column in zip(table.header, *table.rows, strict=True):
+                longest = min(max(len(str(cell)) for cell in column), WRAPPED_WIDTH)
+                widths[column[0]] = max(widths.get(column[0], 0), longest + PADDING)
+        return widths
 
 
 @dataclass
