@@ -33,7 +33,7 @@ class CellReader:
             [each for item in items for each in self._expand(field, item)] if field.repeats and "-" in cell else items
         )
 
-    def value(self, field: Field, cell: str, has_thousands: bool = False) -> float:
+    def value(self, field: Field, cell: str, has_thousands: bool = False, decimal_mark: str = ".") -> float:
         if not cell:
             return EMPTY
         cell = str(self._label(cell))
@@ -41,7 +41,7 @@ class CellReader:
             choices = list(map(_folded, field.choices))
             return choices.index(_folded(cell)) if _folded(cell) in choices else WRONG
         if field.kind in ("amount", "idle"):
-            return WRONG if (given := amount(cell)) is None or given > MAX_AMOUNT else given
+            return WRONG if (given := amount(cell, decimal_mark)) is None or given > MAX_AMOUNT else given
         if field.kind == "color":
             color = self.names.get(cell.casefold(), self.names.get(_folded(cell), WRONG))
             if color != WRONG or not self._takes_numbers:

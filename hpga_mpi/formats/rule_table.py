@@ -20,8 +20,8 @@ from hpga_mpi.model.adjacency import Longs
 from hpga_mpi.model.entries import SOURCE, TARGET, Field, Records
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.labels import EdgeLabels, Labels, is_total
-from hpga_mpi.model.numbers import whole_number
-from hpga_mpi.model.phrases import count, quote
+from hpga_mpi.model.numbers import amount, find_decimal_mark, whole_number
+from hpga_mpi.model.phrases import count, guessed_number, quote
 
 _KEY = Field("key", "vertex", is_optional=True)
 
@@ -184,8 +184,9 @@ class TableReader:
             ]
             cells, kept = [item for each in items for item in each], kept.repeat(list(map(len, items)))
         has_thousands = field.kind == "number" and self._has_thousands(field, set(cells))
+        mark = self._decimal_mark(field, set(cells)) if field.kind == "amount" else "."
         kind = np.float64 if field.kind in ("amount", "idle") else np.int64
-        values = _by_distinct(cells, lambda cell: self._reader.value(field, cell, has_thousands), kind)
+        values = _by_distinct(cells, lambda cell: self._reader.value(field, cell, has_thousands, mark), kind)
         if field.kind == "idle" or (field.may_be_gone and (self._reader.names or field.choices)):
             self._take_unknown(field, cells, values)
         needed = [each for each in self._fields if not each.needs_heading]
@@ -217,11 +218,17 @@ class TableReader:
         doubtful = sorted(cell for cell in cells if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", cell))
         has_thousands = not all(re.fullmatch(r"[0-9]+[.,]000", cell) for cell in cells if cell)
         for cell in doubtful[:1]:
-            number = whole_number(cell, has_thousands=has_thousands)
-            self.guesses.append(
-                f"{self._rows.name}: guessed that the {field.name} {cell} is {number}. Write only its digits."
-            )
+            self._note_guess(field, cell, whole_number(cell, has_thousands=has_thousands))
         return has_thousands
+
+    def _decimal_mark(self, field: Field, cells: set[str]) -> str:
+        mark, doubtful = find_decimal_mark(cells)
+        if doubtful:
+            self._note_guess(field, doubtful, amount(doubtful, mark))
+        return mark
+
+    def _note_guess(self, field: Field, cell: str, number: float | None) -> None:
+        self.guesses.append(guessed_number(self._rows.name, field.name, cell, number))
 
 
 def _by_distinct(cells: Sequence[Any], convert: Callable[[Any], float], kind: type = np.int64) -> NDArray[Any]:

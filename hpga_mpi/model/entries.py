@@ -76,6 +76,7 @@ class Records(NamedTuple):
 class Sheet(NamedTuple):
     """A table's rows as text, for a rule that finds its columns itself."""
 
+    name: str
     rows: list[tuple[str, list[str]]]  # Each with its place.
     label: Callable[[str], Any]  # What a cell stands for.
     is_a_file: bool

@@ -1,8 +1,9 @@
-"""Whole numbers as people and spreadsheets write them."""
+"""Numbers as people and spreadsheets write them."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 _WHOLE = re.compile(r"(?i)\+?[0-9]{1,18}(\.[0-9]*|,0*)?(e\+?[0-9]{1,2})?")
 _FULL_WIDTH = {0xFF10 + digit: str(digit) for digit in range(10)}  # As East Asian keyboards type them.
@@ -18,13 +19,24 @@ def whole_number(cell: str, *, has_thousands: bool = True) -> int | None:
     return int(value) if value is not None and value.is_integer() else None
 
 
-def amount(cell: str) -> float | None:
-    """A finite number from 0 up, with a point or a comma before its decimals. `1,200` is 1200, but `1.200` is 1.2."""
+def amount(cell: str, decimal_mark: str = ".") -> float | None:
+    """A finite number from 0 up, with a point or a comma before its decimals. The mark settles `1,200` and `1.200`."""
     cell = cell.translate(_FULL_WIDTH)
-    if (grouped := _THOUSANDS.fullmatch(cell)) and (grouped[2] != "." or grouped[3]):
+    if (grouped := _THOUSANDS.fullmatch(cell)) and (grouped[2] != decimal_mark or grouped[3]):
         return float(re.sub(r"\D", "", cell))
     is_number = re.fullmatch(r"(?i)\+?([0-9]{1,18}([.,][0-9]*)?|\.[0-9]+)(e[+-]?[0-9]{1,2})?", cell)
     return float(cell.replace(",", ".")) if is_number else None
+
+
+def find_decimal_mark(cells: Collection[str]) -> tuple[str, str | None]:
+    """The mark before a column's decimals, and a cell such as `1,200` whose reading rests on a guess."""
+    doubtful = {cell for cell in cells if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell)}
+    shown = {found[1] for cell in cells if cell not in doubtful and (found := re.fullmatch(r"\d*([.,])\d+", cell))}
+    if shown == {","}:
+        return ",", min(doubtful, default=None)
+    # A program writes 1.125, but not 1.120.
+    guessed = (cell for cell in doubtful if "," in cell or (cell.endswith("0") and shown != {"."}))
+    return ".", min(guessed, default=None)
 
 
 def minutes(cell: str) -> int | None:

@@ -34,7 +34,9 @@ class Handout:
         span = f", {days[0]}{f' to {days[-1]}' * (len(days) > 1)}" if days else ""
         sections = [self._by_day(), Section("Index", tables=[self._index()], is_handout=True), *self._by_room()]
         title = f"{'Exam timetable' if self._noun == 'Exam' else 'Timetable'}{span}"
-        return Page(title, "The days come first. To look up a name, turn to the index after them.", sections, has_footer=False)
+        return Page(
+            title, "The days come first. To look up a name, turn to the index after them.", sections, has_footer=False
+        )
 
     def _by_day(self) -> Section:
         by_day: dict[str, list[Entry]] = {}

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hpga_mpi.model.adjacency import Floats, Longs
-from hpga_mpi.model.entries import MAX_AMOUNT, MAX_COLOR
+from hpga_mpi.model.entries import MAX_AMOUNT, MAX_COLOR, Sheet
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.labels import is_total
-from hpga_mpi.model.numbers import amount, minutes, whole_number
+from hpga_mpi.model.numbers import amount, find_decimal_mark, minutes, whole_number
 from hpga_mpi.model.palette import Palette
-from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.phrases import guessed_number, quote
 from hpga_mpi.model.rules import NO_LIMIT
 from hpga_mpi.rules.base import Request
 from hpga_mpi.rules.draft import Draft
@@ -32,7 +32,7 @@ class Catalog:
     def __init__(self, request: Request, key: str, meanings: Mapping[str, str]) -> None:
         self._request, self._meanings, sheet = request, meanings, request.sheet(key)
         self._label = sheet.label
-        self.place, self.header, rows = self._split_header(key, sheet.rows, is_a_file=sheet.is_a_file)
+        self.place, self.header, rows = self._split_header(sheet)
         if rows[1:] and is_total(next(filter(None, rows[-1][1]), "")):
             request.leave_out(f"{rows.pop()[0]}, a total")
         self.places = [place for place, _ in rows]
@@ -55,9 +55,9 @@ class Catalog:
         values = []
         for place, cell in zip(self.places, self.texts(meaning), strict=True):
             if (value := parse(cell) if cell else -1) is None or value > most:
-                raise InputError(f"{place}: the {meaning} {quote(cell)} is no {expected}. Mend it, or leave it empty.")
+                raise InputError(f"{place}: the {meaning} {quote(cell)} is no {expected}. Mend it.")
             values.append(value)
-        return np.array(values, np.float64 if parse is amount else np.int64)
+        return np.array(values, None if values else np.int64)
 
     def numbers(self, meaning: str, most: int = NO_LIMIT // 4) -> Longs:
         return self.parsed(meaning, whole_number, f"whole number from 0 to {most:,}", most)
@@ -71,7 +71,11 @@ class Catalog:
             if any(cell not in ("", "0") for cell in self.texts("cost")):
                 self._request.leave_out_costs(self.place)
             return np.zeros(len(self))
-        costs: Floats = self.parsed("cost", amount, "number from 0 up", MAX_AMOUNT).clip(min=0)
+        mark, doubtful = find_decimal_mark(self.texts("cost"))
+        if doubtful:
+            self._request.note_guess(guessed_number(self.place, "cost", doubtful, amount(doubtful, mark)))
+        given = self.parsed("cost", lambda cell: amount(cell, mark), "number from 0 up", MAX_AMOUNT)
+        costs: Floats = given.clip(min=0).astype(np.float64)
         draft.allow_for(draft.cost_weight * costs.max() * draft.demands.sum(), self.places[costs.argmax()])
         return costs
 
@@ -105,17 +109,15 @@ class Catalog:
                 columns[meaning] = found[0]
         return columns
 
-    def _split_header(
-        self, key: str, rows: list[tuple[str, list[str]]], *, is_a_file: bool
-    ) -> tuple[str, list[str], list[tuple[str, list[str]]]]:
+    def _split_header(self, sheet: Sheet) -> tuple[str, list[str], list[tuple[str, list[str]]]]:
         """One column with no header is the names."""
-        name, request = next(iter(self._meanings)), self._request
+        name, request, rows = next(iter(self._meanings)), self._request, sheet.rows
         is_one_column = not any(any(cells[1:]) for _, cells in rows)
         starts = [at for at, (_, cells) in enumerate(rows[:MOST_TITLE_ROWS]) if self._find_columns(cells)]
         if is_one_column:
             starts = [at for at in starts if not at or _plain(rows[at][1][0]) in self._meanings]
             if rows and not starts:
-                if is_a_file:
+                if sheet.is_a_file:
                     request.note_guess(
                         f"{rows[0][0]}: took {quote(rows[0][1][0])} for a {name}. If it is a header, call it `{name}`."
                     )
@@ -124,7 +126,9 @@ class Catalog:
             starts = [at for at in starts if any(rows[at][1][1:])]
         start = starts[0] if starts else next((at for at, (_, cells) in enumerate(rows) if any(cells[1:])), 0)
         if not rows[start + 1 :]:
-            raise InputError(f"{rows[start][0] if rows else key}: the table has no rows below its header. Add them.")
+            raise InputError(
+                f"{rows[start][0] if rows else sheet.name}: the table has no rows below its header. Add them."
+            )
         (place, header), body = rows[start], rows[start + 1 :]
         if len(set(filter(None, map(str.casefold, header)))) < sum(map(bool, header)):
             raise InputError(f"{place}: two columns have the same name. Rename one.")

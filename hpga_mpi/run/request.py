@@ -65,7 +65,8 @@ class TableRequest:
 
     def sheet(self, key: str) -> Sheet:
         rows = self._rows_of(key)
-        return Sheet(list(zip(map(rows.place, rows.lines), rows.cells, strict=True)), rows.value, self.is_a_file(key))
+        placed = list(zip(map(rows.place, rows.lines), rows.cells, strict=True))
+        return Sheet(rows.name, placed, rows.value, self.is_a_file(key))
 
     def colors_in(self, cell: str, place: str, draft: Draft) -> list[int]:
         from hpga_mpi.formats.rule_cells import CellReader

@@ -35,6 +35,16 @@ def test_latitudes_and_longitudes_are_meters_apart(read):
         read("masts.csv", "id,lat,lon\na,179,0\nb,1,1\n", radius=1)
 
 
+def test_a_row_of_units_does_not_make_the_earth_flat(read):
+    assert edges_of(read("masts.csv", "name,lat,lon\n,deg N,deg E\na,60,0\nb,60,0.002\nc,61,0\n", radius=112)) == ["ab"]
+
+
+@pytest.mark.parametrize("cell", ["inf", "-inf", "nan", "x", ""])
+def test_a_coordinate_that_is_no_number_is_refused(read, cell):
+    with pytest.raises(InputError, match="line 3: expected a number"):
+        read("masts.csv", f"id,x,y\na,0,0\nb,{cell},0\nc,4,4\n", radius=1)
+
+
 def test_points_as_a_frame_and_a_radius_for_something_else(read):
     frame = pd.DataFrame({"site": ["a", "b", "c"], "x": [0, 0.3, 9], "y": [0, 0.4, 9]})
     assert color(frame, radius=0.5).num_colors == 2

@@ -56,6 +56,29 @@ def test_a_bad_cost_is_refused_with_its_line(tmp_path, cost):
         hpga_mpi.color(pairs=tmp_path / "p.csv", colors=2, minimize={"costs": 2})
 
 
+@pytest.mark.parametrize("key", ["costs", "palette"])
+@pytest.mark.parametrize(
+    ("doubtful", "other", "total"),
+    [("1.500", "2,5", 1502.5), ("1,500", "2,5", 4), ("1,500", "2.5", 1502.5), ("1.500", "2", 3.5)],
+)
+def test_a_cost_in_doubt_is_read_like_its_column_and_reported(tmp_path, key, doubtful, other, total):
+    text = {
+        "costs": f"vertex;color;cost\na;0;{doubtful}\nb;1;{other}\n",
+        "palette": f"name;cost\nred;{doubtful}\nblue;{other}\n",
+    }
+    (tmp_path / "t.csv").write_text(text[key])
+    options = {key: tmp_path / "t.csv", "colors": 2, "fixed": {"a": 0}, "minimize": "costs"}
+    with pytest.warns(UserWarning, match=f"guessed that the cost {doubtful} is"):
+        assert hpga_mpi.color([("a", "b")], **options).objective["value"] == total
+
+
+@pytest.mark.parametrize("key", ["palette", "rooms", "vertices"])
+def test_an_empty_table_is_refused_by_its_name(tmp_path, key):
+    (tmp_path / "t.csv").write_text("")
+    with pytest.raises(hpga_mpi.InputError, match=r"t\.csv"):
+        hpga_mpi.color(TRIANGLE, colors=3, **{key: tmp_path / "t.csv"})
+
+
 def test_a_sum_that_could_overflow_is_refused():
     with pytest.raises(hpga_mpi.InputError, match=r"--minimize near=5e\+15.*over the limit"):
         hpga_mpi.color(TRIANGLE, colors=4, minimize={"near": 5e15})

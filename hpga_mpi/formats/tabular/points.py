@@ -39,7 +39,7 @@ def propose(view: View) -> Iterator[Proposal]:
 
 
 def settle(views: list[View]) -> list[Proposal]:
-    view = views[0]
+    view = _under_named_axes(views[0])
     if not (view.header or view.is_stated) and not words.are_numbers(view.body[0][-2:]):  # Coordinates are numbers.
         view = replace(view, skipped=view.skipped + 1, header=view.body[0], warnings=[])
     if view.table.options.radius is None:
@@ -53,6 +53,14 @@ def settle(views: list[View]) -> list[Proposal]:
             view.first_line, "each point needs a label of its own and 2 or 3 coordinates. Name them with --columns."
         )
     return [Proposal("points", view, columns, Fit.CERTAIN)]
+
+
+def _under_named_axes(view: View) -> View:
+    """A row of units may stand between the header and the points."""
+    for above in view.table.sample[: view.skipped] if not coordinates(view) else ():
+        if coordinates(named := replace(view, header=above.fields)):
+            return replace(named, notes=[f"{note} and its units" for note in view.notes])
+    return view
 
 
 def read(view: View, columns: tuple[int, ...]) -> Graph:
@@ -78,7 +86,7 @@ def read(view: View, columns: tuple[int, ...]) -> Graph:
 
 
 def _coordinate(view: View, line: int, cell: str, column: int, most: float) -> float:
-    value = words.entry_value(cell) if words.is_number(cell) and cell not in words.MISSING else None
+    value = words.entry_value(cell) if words.is_number(cell) and cell[-1] in "0123456789.," else None
     if value is None or not abs(value) <= most:
         expected = f"degrees from -{most:g} to {most:g}" if most <= 360 else "a number"
         raise view.table.error(line, f"expected {expected} in {view.describe(column)}, found {quote(cell)}. Mend it.")
