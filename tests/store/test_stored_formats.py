@@ -16,6 +16,8 @@ PROBLEMS = {
                   "--capacity", 90, "--colors", 14, "--minimize", "proximity"],
     "calendar": ["sat.col", "--palette", "days.csv", "--pairs", "pairs.csv", "--minimize", "same-day"],
     "pairs": ["sat.col", "--pairs", "pairs.csv"],
+    "seated": ["sat.col", "--palette", "days.csv", "--rooms", "rooms.csv", "--minimize", "same-day=10,costs"],
+    "channels": ["sat.col", "--vertices", "demands.csv", "--pairs", "wishes.csv", "--colors", 7, "--minimize", "costs"],
     "sat": ["sat.col"],
     "exhaustive": ["groetzsch.col", "--capacity", 6],
 }  # fmt: skip
