@@ -26,7 +26,6 @@ cdef enum:
     MOST_KICKED = 32
     SHORT_CHAIN = 12
     LONG_CHAIN = 300  # On a large graph, longer ones span most of their two colors and change nothing.
-    MOST_FOLLOWED = 10_000  # With more slots, the best state is looked for only at the end of a run.
     ANY_ROOM = -1
     SAME_ROOMS = -2
 
@@ -74,8 +73,9 @@ cdef class Improver:
     cdef const uint64_t* adjacent  # The bit matrix, if there is one.
     cdef uint64_t[:, ::1] classes
     cdef int32_t[::1] colors, best_plan, moved, targets, away, place_away  # `away` lists the slots not at home.
+    cdef int32_t[::1] unsaved  # The slots that moved since the best state. Once it is full, any may have.
     cdef int64_t[::1] seen_at
-    cdef int32_t length, num_away  # The first is that of `moved`.
+    cdef int32_t length, num_away, num_unsaved  # The first is that of `moved`.
     cdef int64_t visit, work, mean_load
 
     def __init__(self, rules, terrain, uint64_t seed):
@@ -109,7 +109,7 @@ cdef class Improver:
         if not self.has_demands and n < 64 * (rules.graph.num_edges // n + 4) and rules.graph.bits is not None:
             self.adjacent, self.words = <const uint64_t*>address(rules.graph.bits), (n + 63) // 64
         self.classes, self.seen_at = np.zeros((k, max(1, self.words)), np.uint64), np.zeros(slots, np.int64)
-        self.colors, self.moved, self.targets, self.away, self.place_away = np.zeros((5, slots), np.int32)
+        self.colors, self.moved, self.targets, self.away, self.place_away, self.unsaved = np.zeros((6, slots), np.int32)
         self.seating = Seating(rules, k, terrain) if self.has_rooms else None
         self.best_plan = np.zeros(slots + (2 * rules.rooms.num_parts if self.has_rooms else 0), np.int32)
         self.draws = -np.log((np.arange(DRAWS, dtype=np.float32) + np.float32(0.5)) / np.float32(DRAWS))
@@ -147,7 +147,7 @@ cdef class Improver:
         """Go on from a plan that keeps the rules, but for those that have a penalty. It may lack its seats."""
         cdef int32_t v, slots = self.colors.shape[0]
         check_values(plan[:slots], slots, 0, self.k)
-        self.colors = plan[:slots].copy()
+        self.colors, self.num_unsaved = plan[:slots].copy(), slots
         self.arrays[0][:] = 0
         if self.places:
             self.arrays[3][:] = self.terrain.place_table()
@@ -519,8 +519,10 @@ cdef class Improver:
             self.count_in(v, self.targets[at], 1)
             self.tell_neighbors(v, self.colors[v], self.targets[at])
             self.colors[v] = self.targets[at]
-        if self.is_soft or self.colors.shape[0] <= MOST_FOLLOWED:
-            self.note_state()
+            if self.num_unsaved < self.unsaved.shape[0]:
+                self.unsaved[self.num_unsaved] = v
+                self.num_unsaved += 1
+        self.note_state()
 
     cdef inline void count_in(self, int32_t v, int32_t color, int32_t sign) noexcept:
         """What the slot itself adds in this color, or with the sign -1 takes away."""
@@ -574,7 +576,7 @@ cdef class Improver:
 
     cdef void note_state(self) noexcept:
         """Keep it if it is the best that keeps the rules. Among equals, fewer are displaced from their rooms."""
-        cdef int64_t slots = self.colors.shape[0], parts
+        cdef int64_t slots = self.colors.shape[0], parts, at
         cdef bint is_seated = not (self.has_rooms and self.seating.overbooking)
         self.was_apart, self.was_seated = self.was_apart or not self.clashes, self.was_seated or is_seated
         if self.clashes or not is_seated:
@@ -584,8 +586,13 @@ cdef class Improver:
         cdef double rank = value + (self.seating.displacement_price * self.seating.displaced if self.has_rooms else 0)
         if rank < self.best_rank:
             self.best_value, self.best_rank = value, rank
-            self.work += self.best_plan.shape[0] // 8
-            memcpy(&self.best_plan[0], &self.colors[0], 4 * slots)
+            self.work += (self.num_unsaved + self.best_plan.shape[0] - slots) // 8
+            if self.num_unsaved == slots:
+                memcpy(&self.best_plan[0], &self.colors[0], 4 * slots)
+            else:
+                for at in range(self.num_unsaved):
+                    self.best_plan[self.unsaved[at]] = self.colors[self.unsaved[at]]
+            self.num_unsaved = 0
             if self.has_rooms:
                 parts = self.seating.rooms.shape[0]
                 memcpy(&self.best_plan[slots], &self.seating.rooms[0], 4 * parts)

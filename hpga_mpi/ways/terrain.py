@@ -14,7 +14,7 @@ from hpga_mpi.model.rules import NO_LIMIT, Rules
 
 EXACT_IN_A_FLOAT = 2**24
 KINDS_DRAWN = 1024  # The kernel draws a kind of move from this many.
-AWAY_HEAT = (0.3, 0.1)  # In vertices that move. Much hotter, and all would leave home.
+AWAY_HEAT = (1.5, 0.1)  # In vertices that move. Few leave home even so, since the picks favor those that have left.
 GAP_HEAT = 0.6  # Costs that reach over several colors settle at this share of the usual first temperature.
 EDGE_COOLING = 250  # The edges' costs are settled once it is this much colder than at first.
 FROZEN = 0.12  # At this share of a cost, no move that adds it is made.
@@ -49,11 +49,9 @@ class Terrain:
         n, slots = len(rules.sizes), rules.slots
         overlaps = rules.overlaps[rules.overlaps.max(axis=1) < k]
         self.overlaps, self.is_soft = Adjacency.from_edges(k, overlaps), bool(rules.rooms or len(overlaps))
-        self._sources = rules.graph.vertices().repeat(rules.graph.degrees)
-        self._whole, unit = _make_whole(
-            cost.weights if len(cost.weights) else np.ones(len(self._sources)), self._sources
-        )
-        self.weights = self._whole.astype(np.float32)
+        self.weights, unit = np.ones(len(rules.graph.neighbors), np.float32), 1.0
+        if len(cost.weights):
+            self.weights[:], unit = _make_whole(cost.weights, self._sources)
         self.cost_band, self.clash_band = self._bands(overlaps)
         self.cost_band *= unit
         several = np.flatnonzero(slots.demands > 1)
@@ -90,7 +88,7 @@ class Terrain:
         if cost.is_on_edges:
             # Those whose cost varies most settle first, and matter most.
             hot, step = _mean_by_itself(self._edge_spreads), self.cost_band[self.cost_band > 0].min(initial=np.inf)
-            cold = max(hot / EDGE_COOLING, FROZEN * float(step * self._whole.min(initial=EXACT_IN_A_FLOAT)))
+            cold = max(hot / EDGE_COOLING, FROZEN * float(step * self.weights.min(initial=EXACT_IN_A_FLOAT)))
             ranges.append((hot * (GAP_HEAT if len(cost.gap_costs) > 1 else 1), cold))
         if cost.away_price:
             ranges.append((AWAY_HEAT[0] * cost.away_price, AWAY_HEAT[1] * cost.away_price))
@@ -111,12 +109,17 @@ class Terrain:
             ]
         return joined or [(1.0, FROZEN)]
 
+    @property
+    def _sources(self) -> Ints:
+        """The vertex of each entry in the lists of neighbors."""
+        return self._rules.graph.vertices().repeat(self._rules.graph.degrees)
+
     @cached_property
     def _edge_spreads(self) -> Floats:
         """How much each vertex's cost varies from color to color."""
         band = self.cost_band
         squares = float((band**2).sum(axis=1).mean() + band[0, band.shape[1] // 2] ** 2)
-        weights = np.bincount(self._sources, self._whole**2, len(self._rules.sizes))
+        weights = np.bincount(self._sources, np.square(self.weights, dtype=np.float64), len(self._rules.sizes))
         spreads: Floats = np.sqrt(weights * squares / self._k) + 1e-9 * (band.max() or 1)
         return spreads
 
