@@ -15,9 +15,12 @@ from typing import Any
 import numpy as np
 from common import solve
 
+# Branch and bound after virtual arc consistency, and a variable neighborhood search from a random plan.
+MODES = {"exact": {"vac": 1}, "neighborhoods": {"vns": -1}}
 
-def run_toulbar2(words: list[str], seconds: int) -> str:
-    """Virtual arc consistency before its branch and bound. Its time leaves out building the model."""
+
+def run_toulbar2(words: list[str], seconds: int, mode: str) -> str:
+    """Its time leaves out building the model."""
     import pytoulbar2
 
     from hpga_mpi.cli.solve import make_job
@@ -31,7 +34,7 @@ def run_toulbar2(words: list[str], seconds: int) -> str:
     for (u, v, low, high), price in zip(bands, [*[top] * len(rules.all_bands), *cost.band_prices], strict=True):
         steps = domains[v] - domains[u][:, None]
         tables[u, v] += int(price) * ((low <= steps) & (steps <= high))
-    model = pytoulbar2.CFN(top, vac=1, seed=1)
+    model = pytoulbar2.CFN(top, seed=1, **MODES[mode])
     for v, domain in enumerate(domains):
         model.AddVariable(f"v{v}", [f"c{color}" for color in domain])
         model.AddFunction([v], places[v, domain].tolist())
@@ -51,11 +54,13 @@ def main() -> None:
     for name in options.names:
         files = {key: name.with_name(f"{name.name}-{key}.csv") for key in ("pairs", "allowed", "costs")}
         words = [word for key, file in files.items() if file.exists() for word in (f"--{key}", str(file))]
-        with ProcessPoolExecutor(1) as process:
-            theirs = process.submit(run_toulbar2, [*words, "--minimize", "costs"], options.seconds).result()
-        result = solve(1, *words, "--minimize", "costs", "--time-limit", options.seconds, "--seed", 1)
+        words, theirs = [*words, "--minimize", "costs"], []
+        for mode in MODES:
+            with ProcessPoolExecutor(1) as process:
+                theirs.append(f"toulbar2 {mode} {process.submit(run_toulbar2, words, options.seconds, mode).result()}")
+        result = solve(1, *words, "--time-limit", options.seconds, "--seed", 1)
         ours = f"{result['objective']['value']:g}, found after {result['seconds_to_best']:.1f} s"
-        print(f"{name.name}: toulbar2 {theirs}; hpga-mpi {ours}", flush=True)
+        print(f"{name.name}: {'; '.join(theirs)}; hpga-mpi {ours}", flush=True)
 
 
 if __name__ == "__main__":
