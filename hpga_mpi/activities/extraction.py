@@ -272,4 +272,4 @@ class Extracting(Activity):
             return problem.settings.method == METHOD
         best, lower = problem.bounds.num_colors, problem.bounds.lower
         sizes = [(part.graph.num_vertices, part.graph.num_edges) for part in problem.parts]
-        return any(n > 2 * passes.LEAST_REST and is_loose(Target(0, best, lower, n, edges)) for n, edges in sizes)
+        return any(passes.is_promising(n, edges) and is_loose(Target(0, best, lower, n, edges)) for n, edges in sizes)

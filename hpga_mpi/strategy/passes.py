@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 
+from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES
 from hpga_mpi.model.work import NOMINAL_WORK_PER_SECOND
 
 FIRST_PASS_SECONDS = 0.4  # The shortest.
 PASS_GROWTH = 12  # From one pass to the next, when a time limit fixes the last.
 OPEN_PASS_GROWTH = 3  # The same with no limit.
 LEAST_REST, REST_PER_DECADE = 600, 100  # The vertices that the memetic search gets in a second, and for ten times more.
+LEAST_SET = 7  # Smaller sets must fit together too exactly to be taken one by one.
 REST_WORTH = 100  # More time for the rest saves as many colors as more time for this many sets.
 STEPS_PER_SET = 2  # Of all slaves together, at least.
 FIRST_TURN_SECONDS = 0.2  # The other methods go first, for this long.
@@ -18,6 +20,14 @@ CLOSE = 1.02  # A pass that ends within this of the best coloring is followed by
 HOPELESS = 1.08  # One that ends this far above is the last.
 WAIT_AFTER_LOSS = 10  # In between, the other methods first get this many times its length.
 REST_BY_SPARSITY = 0.25  # The power by which a sparser graph leaves a larger rest.
+
+
+def is_promising(num_vertices: int, num_edges: int) -> bool:
+    """Whether extraction may beat the memetic search, by the size that sets have in a random graph of this density."""
+    if num_vertices <= 2 * LEAST_REST:
+        return False
+    chance_of_no_edge = 1 - 2 * num_edges / num_vertices**2
+    return num_vertices > MAX_DENSE_VERTICES or num_vertices**2 * chance_of_no_edge**LEAST_SET >= 1
 
 
 def pass_seconds(number: int, seconds_left: float | None, last_seconds: float) -> float:

@@ -57,6 +57,21 @@ def test_the_passes_grow_and_the_last_ends_with_the_time(limit):
     assert lengths == sorted(lengths) and lengths[0] < 5 and lengths[-1] > 0.8 * limit
 
 
+@pytest.mark.parametrize(
+    ("vertices", "density", "is_tried"),
+    [
+        (1000, 0.5, False),
+        (1500, 0.5, True),
+        (2000, 0.8, True),
+        (2200, 0.9, False),
+        (4000, 0.9, True),
+        (9000, 0.98, True),
+    ],
+)
+def test_small_sets_are_left_to_the_memetic_search(vertices, density, is_tried):
+    assert passes.is_promising(vertices, int(density * vertices**2 / 2)) == is_tried
+
+
 def test_small_sets_are_extracted_too_if_that_wins():
     upper = np.triu(np.random.default_rng(1).random((3000, 3000)) < 0.8, 1)
     result = color(upper, seed=1, stop_at=450, time_limit=None, max_generations=5000)
