@@ -83,6 +83,10 @@ class Adjacency:
         """The work, in modeled nanoseconds, of one pass over all lists."""
         return self.num_edges + 8 * self.num_vertices + 2000
 
+    def sources(self) -> Ints:
+        """The vertex of each entry in the lists of neighbors."""
+        return self.vertices().repeat(self.degrees)
+
     def vertices(self) -> Ints:
         return np.arange(self.num_vertices, dtype=np.int32)
 

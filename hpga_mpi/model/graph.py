@@ -140,7 +140,7 @@ class Graph:
         if given is None:
             return np.ones(len(lists.neighbors))
         n = np.int64(lists.num_vertices)
-        keys = lists.vertices().repeat(lists.degrees) * n + lists.neighbors
+        keys = lists.sources() * n + lists.neighbors
         is_edge = (given.pairs[:, 0] != given.pairs[:, 1]) & (given.values > 0)
         (u, v), values = given.pairs[is_edge].T, given.values[is_edge].astype(np.float64)
         weights = np.zeros(len(keys))
@@ -152,7 +152,7 @@ class Graph:
     def weighted_edges(self) -> tuple[Ints, Ints, Floats]:
         """The lower and the higher end of each edge, and its weight."""
         lists = self.adjacency
-        sources = lists.vertices().repeat(lists.degrees)
+        sources = lists.sources()
         is_first = sources < lists.neighbors
         return sources[is_first], lists.neighbors[is_first], self.edge_weights[is_first]
 

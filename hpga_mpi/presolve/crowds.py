@@ -19,7 +19,7 @@ MOST_BRANCHES = 300  # For each clique.
 def find_crowds(rules: Rules) -> Iterator[Crowd]:
     """The best that was found, if any."""
     demands, spacings, near = rules.slots.demands, rules.slots.spacings, rules.differing
-    around = np.bincount(near.vertices().repeat(near.degrees), demands[near.neighbors], len(demands))
+    around = np.bincount(near.sources(), demands[near.neighbors], len(demands))
     rankings = (np.argsort(-each, kind="stable")[: MOST_HUBS // 2] for each in (demands * spacings, around + demands))
     crowds = []
     for hub in dict.fromkeys(np.concatenate(list(rankings)).tolist()):

@@ -12,11 +12,11 @@ from hpga_mpi.store.run_files import RESULT
 
 
 def write_report(folder: Path) -> Path:
-    if not holds_runs(folder) and not (folder / RESULT).is_file():
-        raise InputError(f"{folder} has no {RESULT} or {RUNS}. Name the --output folder of a run or an experiment.")
     if holds_runs(folder):  # Only an experiment needs SciPy's statistics, which are slow to import.
         from hpga_mpi.report.experiment import describe
-    else:
+    elif (folder / RESULT).is_file():
         from hpga_mpi.report.run import describe
+    else:
+        raise InputError(f"{folder} has no {RESULT} or {RUNS}. Name the --output folder of a run or an experiment.")
     with plot_style():
         return write_page(folder, describe(folder))

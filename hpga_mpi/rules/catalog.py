@@ -57,7 +57,7 @@ class Catalog:
             if (value := parse(cell) if cell else -1) is None or value > most:
                 raise InputError(f"{place}: the {meaning} {quote(cell)} is no {expected}. Mend it.")
             values.append(value)
-        return np.array(values, None if values else np.int64)
+        return np.array(values)
 
     def numbers(self, meaning: str, most: int = NO_LIMIT // 4) -> Longs:
         return self.parsed(meaning, whole_number, f"whole number from 0 to {most:,}", most)

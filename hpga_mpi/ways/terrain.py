@@ -51,7 +51,7 @@ class Terrain:
         self.overlaps, self.is_soft = Adjacency.from_edges(k, overlaps), bool(rules.rooms or len(overlaps))
         self.weights, unit = np.ones(len(rules.graph.neighbors), np.float32), 1.0
         if len(cost.weights):
-            self.weights[:], unit = _make_whole(cost.weights, self._sources)
+            self.weights[:], unit = _make_whole(cost.weights, rules.graph.sources())
         self.cost_band, self.clash_band = self._bands(overlaps)
         self.cost_band *= unit
         several = np.flatnonzero(slots.demands > 1)
@@ -109,17 +109,13 @@ class Terrain:
             ]
         return joined or [(1.0, FROZEN)]
 
-    @property
-    def _sources(self) -> Ints:
-        """The vertex of each entry in the lists of neighbors."""
-        return self._rules.graph.vertices().repeat(self._rules.graph.degrees)
-
     @cached_property
     def _edge_spreads(self) -> Floats:
         """How much each vertex's cost varies from color to color."""
         band = self.cost_band
         squares = float((band**2).sum(axis=1).mean() + band[0, band.shape[1] // 2] ** 2)
-        weights = np.bincount(self._sources, np.square(self.weights, dtype=np.float64), len(self._rules.sizes))
+        squared_weights = np.square(self.weights, dtype=np.float64)
+        weights = np.bincount(self._rules.graph.sources(), squared_weights, len(self._rules.sizes))
         spreads: Floats = np.sqrt(weights * squares / self._k) + 1e-9 * (band.max() or 1)
         return spreads
 

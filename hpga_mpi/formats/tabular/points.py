@@ -57,7 +57,9 @@ def settle(views: list[View]) -> list[Proposal]:
 
 def _under_named_axes(view: View) -> View:
     """A row of units may stand between the header and the points."""
-    for above in view.table.sample[: view.skipped] if not coordinates(view) else ():
+    if coordinates(view):
+        return view
+    for above in view.table.sample[: view.skipped]:
         if coordinates(named := replace(view, header=above.fields)):
             return replace(named, notes=[f"{note} and its units" for note in view.notes])
     return view
