@@ -26,8 +26,10 @@ class OtherKeywords(TypedDict, total=False):
     touch: Literal["border", "point"] | None
     tolerance: float | None
     radius: float | None
+    fields: Mapping[str, Any]
+    exact_labels: bool
     variant: Literal["edges", "distance-2", "columns", "rows"] | None
-    keep_repeats: bool
+    keep_repeats: bool | None
     capacity: int | None
     equitable: bool
     separation: bool

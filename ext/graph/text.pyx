@@ -119,33 +119,6 @@ def read_rows(bytes text, int64_t offset):
     return np.asarray(numbers)[:total], np.asarray(lengths)[:rows], line - start
 
 
-def count_zero_entries(bytes text, int64_t offset):
-    """How many lines of `row column value...` have no digit but 0 in their values, exponents aside."""
-    cdef const uint8_t* start = checked_start(text, offset)
-    cdef const uint8_t* end = start + len(text)
-    cdef const uint8_t* at = start + offset
-    cdef int64_t total = 0, _index
-    cdef bint is_zero, is_exponent
-    with nogil:
-        while at < end:
-            at = skip_blanks(at)
-            is_zero = <uint8_t>(at[0] - 48) < 10
-            for _index in range(2):
-                while <uint8_t>(at[0] - 48) < 10:
-                    at += 1
-                at = skip_blanks(at)
-            is_zero, is_exponent = is_zero and at[0] != b"\n", False
-            while is_zero and at[0] != b"\n":
-                is_exponent = (is_exponent and not is_blank(at[0])) or at[0] in b"eE"
-                is_zero = is_exponent or at[0] in b"0.+- \t"
-                at += 1
-            total += is_zero
-            if at[0] != b"\n":
-                at = <const uint8_t*>memchr(at, b"\n", end - at)
-            at += 1
-    return total
-
-
 cdef inline uint8_t* write_number(uint8_t* at, int64_t number) noexcept nogil:
     cdef uint8_t[20] digits
     cdef int first = 20
@@ -175,25 +148,3 @@ def format_pairs(left, right, bytes prefix, uint8_t delimiter):
             at[0] = b"\n"
             at += 1
     return (<char*>&text[0])[:at - &text[0]]
-
-
-def most_fields(const unsigned char[::1] text, int64_t offset, bytes marks):
-    """The most fields that any line from here on could have. Several blanks count as one mark."""
-    cdef unsigned char[256] is_stop = [0] * 256
-    cdef int64_t[4096] stops
-    cdef int64_t merges = marks[len(marks) - 1] == 32, previous = offset - 1, passed = 0, most = 0
-    cdef int64_t at, count, follows_text, is_end, size = text.shape[0]
-    for mark in marks + b"\n":
-        is_stop[mark] = 1
-    with nogil:
-        while offset < size:  # The marks are listed first, since no branch on a byte could be predicted.
-            count = 0
-            for at in range(offset, min(offset + 4096, size)):
-                stops[count] = at
-                count += is_stop[text[at]]
-            for at in range(count):
-                follows_text, is_end = stops[at] > previous + 1, text[stops[at]] == 10
-                most = max(most, passed * (follows_text | is_end))
-                passed, previous = (passed + (follows_text | (1 - merges))) * (1 - is_end), stops[at]
-            offset += 4096
-    return 1 + max(most, passed * (previous < size - 1))

@@ -33,6 +33,15 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
+class NameField(argparse.Action):
+    """Gathers the columns of each field."""
+
+    def __call__(self, parser: argparse.ArgumentParser, options: argparse.Namespace, text: Any, *_: Any) -> None:
+        name, _mark, column = text.partition("=")
+        options.fields = options.fields or {}
+        options.fields.setdefault(name, []).append(column)
+
+
 def add_reading_options(parser: Parser) -> None:
     add = parser.add_argument_group("reading the graph (all are detected unless given)").add_argument
     add("--format", metavar="NAME", help=f"how the file is laid out: {', '.join(get_args(Format))}")
@@ -45,6 +54,8 @@ def add_reading_options(parser: Parser) -> None:
     add("--touch", metavar="HOW", help="a map's regions differ if they share a border (default), or even a point")
     add("--tolerance", metavar="D", help="a map's borders that run within D of each other count as touching")
     add("--radius", metavar="R", help="each row is a point, and those within R must differ (meters for lat and lon)")
+    add("--field", metavar="TABLE.FIELD=COLUMN", dest="fields", action=NameField, help="the column that holds a field")
+    add("--exact-labels", action="store_const", const=True, help="take NA, and labels that look alike, as written")
 
 
 def add_rule_options(parser: Parser) -> None:

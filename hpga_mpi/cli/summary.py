@@ -101,7 +101,7 @@ def summarize(ending: Ending) -> str:
     lines = [
         *["Clashes  this coloring is NOT legal: some neighbors share a color; see clashes.csv"] * has_clashes,
         f"Graph    {graph.describe()}",
-        *(f"Guessed  {guess}" for guess in graph.guesses),
+        *(f"Encoding {guess}" for guess in graph.guesses),
         *[f"Unused   {'; '.join(graph.unused)}"] * bool(graph.unused),
         outcome,
         *_list_what_counts(ending),

@@ -11,6 +11,7 @@ from hpga_mpi.experiments import generators
 from hpga_mpi.model.errors import MachineError
 from hpga_mpi.model.schema import Given, build, merge
 from hpga_mpi.store.folder import make_folder, write_atomically
+from hpga_mpi.store.ledger import foreign
 
 
 def run(arguments: list[str]) -> int:
@@ -63,6 +64,11 @@ def generate(options: Namespace) -> int:
     files = [(options.output, generated.dimacs())]
     if options.solution:
         files.append((options.solution, generated.solution()))
+    is_own = options.output.is_file() and options.output.read_bytes().startswith(generators.SIGNATURE)
+    for path, data in files:
+        is_own_solution = is_own and path.is_file() and path.read_bytes().startswith(b"vertex,color\n1,")
+        if path.is_file() and not (is_own if path == options.output else is_own_solution) and path.read_bytes() != data:
+            raise foreign(path)
     for path, data in files:
         make_folder(path.absolute().parent)
         write_atomically(path.absolute(), data)

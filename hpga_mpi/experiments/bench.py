@@ -12,6 +12,7 @@ from hpga_mpi.experiments import generators, identity, launch, table
 from hpga_mpi.experiments.experiment import Plan, Run
 from hpga_mpi.experiments.sources import Subject
 from hpga_mpi.model.phrases import count
+from hpga_mpi.store import ledger
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.folder import make_folder, remove, write_atomically
 from hpga_mpi.store.locks import Claim
@@ -60,13 +61,16 @@ class Bench:
     def run(self, *, quiet: bool) -> list[table.Row]:
         """Do the runs that have no row yet, and return the rows of all."""
         output, progress, name = self._output, Progress(quiet=quiet), f"{self._shard.start}-of-{self._shard.step}"
+        manifest = output / table.MANIFEST
+        if manifest.exists() and b'"format_version"' not in manifest.read_bytes():
+            raise ledger.foreign(manifest)
         make_folder(output / "graphs")
         make_folder(output / table.SHARDS)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # Unwinding ends the current run too.
         own_table = output / table.SHARDS / f"{name}.csv"
         with closing(Claim(output / f".shard-{name}.lock")):
             own = {row.key: row for row in table.read_table(own_table)}
-            write_atomically(output / table.MANIFEST, encode_json(self._manifest()), is_shared=True)
+            write_atomically(manifest, encode_json(self._manifest()), is_shared=True)
             for number, (key, each) in enumerate(self._runs.items(), 1):
                 if key not in self._done:
                     self._done[key] = own[key] = row = launch.execute(
@@ -74,6 +78,7 @@ class Bench:
                     )
                     table.write_table(own_table, list(own.values()))
                     table.merge_runs(output)
+                    ledger.Ledger(output).remove_pages()
                     progress.say(f"[{number}/{len(self._runs)}] {each.describe()}: {_outcome(row)}")
             table.merge_runs(output)
             if self._shard.step == 1:  # With no other shard, runs.csv is safe, and a row removed from it runs again.

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.random import Generator
 
 from hpga_mpi._ext import text
-from hpga_mpi.formats.color_table import format_coloring
+from hpga_mpi.formats.csv_output import format_coloring
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.labels import Labels
 from hpga_mpi.model.schema import Count, Natural, Share
+
+SIGNATURE = b"c hpga-mpi generate"  # Starts each file.
 
 
 class Recipe(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -150,7 +152,7 @@ class Generated(NamedTuple):
 
     def dimacs(self) -> bytes:
         options = " ".join(f"--{key} {value}" for key, value in self.recipe.parameters().items())
-        header = f"c hpga-mpi generate {self.recipe.kind} {options}\n"
+        header = f"{SIGNATURE.decode()} {self.recipe.kind} {options}\n"
         header += f"p edge {self.graph.num_vertices} {self.graph.num_edges}\n"
         edges = self.graph.edges() + 1  # Sorted, so their order gives nothing away.
         return header.encode() + text.format_pairs(edges[:, 0], edges[:, 1], b"e ", ord(" "))

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hpga_mpi.experiments import generators
+from hpga_mpi.formats.delimited import choose_delimiter, read_rows
 from hpga_mpi.formats.reading import format_by_suffix, graph_name
-from hpga_mpi.formats.tables import choose_delimiter, read_rows
 from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile
 from hpga_mpi.formats.yamlfile import Key
 from hpga_mpi.model.errors import InputError

@@ -11,7 +11,8 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from hpga_mpi.formats.tables import choose_delimiter, format_rows, restore
+from hpga_mpi.formats.csv_output import format_rows, restore
+from hpga_mpi.formats.delimited import choose_delimiter
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.store.codec import decode_json
@@ -113,6 +114,8 @@ def read_table(path: Path) -> list[Row]:
         return []
     file = TextFile(path)
     reader = csv.DictReader(io.StringIO(file.data.decode(), newline=""), delimiter=choose_delimiter(file, None))
+    if not {"graph", "variant", "seed", "status"} <= set(reader.fieldnames or ()):
+        raise file.error(1, "this is no table of an experiment, and would be lost. Move it, or use another folder.")
     try:
         return [
             msgspec.convert({key: restore(cell) for key, cell in cells.items() if key and cell}, Row, strict=False)

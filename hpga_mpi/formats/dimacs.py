@@ -14,7 +14,6 @@ import numpy as np
 from hpga_mpi._ext import dense
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
-from hpga_mpi.formats.weights import parse_weight
 from hpga_mpi.model import limits, shared_pages
 from hpga_mpi.model.adjacency import Adjacency, Floats, Ints, MatrixAdjacency, suits_matrix
 from hpga_mpi.model.errors import InputError
@@ -42,14 +41,15 @@ def read(file: TextFile, options: Reading) -> Graph:
         tag = "e"
     edges = read_pairs(file, file.next_line(offset), num_vertices, tag, _is_ignored)
     is_band = bool(re.match(rb"(?i)\W*p\W+band", file.data[offset : offset + 80]))
-    has_gaps = is_band or options.wants_weights
+    has_gaps = is_band or options.weights_use == "needed"
     graph = Graph(Labels.numbered(num_vertices), edges, loops_expected=is_band)
     graph.unused += _passed_over(file, offset, "" if has_gaps else tag)
     if has_gaps:
         graph.weights = Weights(edges, _read_weights(file, file.next_line(offset), tag))
     if is_band:
         graph.implied = {"separation": True}
-        graph.unused += [count(graph.num_loops, "self-loop")] * bool(graph.num_loops)
+        if graph.num_loops:
+            graph.unused.append(count(graph.num_loops, "self-loop"))
     if _DEMAND_LINES in graph.unused or b"\nn" in file.data:
         graph.bundles["demands"] = _read_demands(file, graph, edges, is_band=is_band)
     if not _is_complete(stated, len(edges), graph):
@@ -89,7 +89,7 @@ def _passed_over(file: TextFile, offset: int, tag: str) -> list[str]:
     start = file.data[offset : offset + 2**16]
     unused = [f"the `{letter}` lines" for letter in "ndvx" if f"\n{letter} ".encode() in start + file.data[-(2**16) :]]
     has_third = tag and re.search(rf"(?m)^{tag}[ \t]*\d+[ \t]+\d+[ \t]+[-\d]".encode(), start)
-    return unused + ["the numbers after the edges' ends"] * bool(has_third)
+    return [*unused, "the numbers after the edges' ends"] if has_third else unused
 
 
 def _read_weights(file: TextFile, start: int, tag: str) -> Floats:
@@ -99,15 +99,15 @@ def _read_weights(file: TextFile, start: int, tag: str) -> Floats:
     )
     if len(lines) == file.data.count(b"\n", start):
         return np.array(lines).astype(np.float64)
-    weights = []
-    for offset, line in file.lines(start):
-        if (words := words_of(line)) and not _is_ignored(words[0].lower()):
-            if not (weight := parse_weight([*words, "", "", ""][2 + bool(tag)])):
-                raise file.error_at(
-                    offset, f"expected a gap above 0 after the two vertices, found {quote(line)}. Mend it."
-                )
-            weights.append(weight)
-    return np.array(weights)
+    from hpga_mpi.formats.weights import read_weights
+
+    rows = [(offset, words_of(line)) for offset, line in file.lines(start)]
+    rows = [(offset, words[2 + bool(tag) :]) for offset, words in rows if words and not _is_ignored(words[0].lower())]
+    for offset, numbers in rows:
+        if len(numbers) != 1 or not numbers[0].strip("0."):
+            fix = "Give gaps with a cost as a table for --pairs" if numbers[1:] else "Mend the line"
+            raise file.error_at(offset, f"expected two vertices and then just a gap above 0. {fix}.")
+    return read_weights([gap for _, (gap,) in rows], lambda at: f"{file.path}, line {file.line_number(rows[at][0])}")
 
 
 def _is_ignored(word: str) -> bool:
@@ -119,7 +119,7 @@ def _read_without_header(file: TextFile) -> Graph:
     tag = "e" if re.search(rb"(?im)^e\s", file.data) else "a"
     edges = read_pairs(file, 0, limits.MAX_VERTICES, tag, _is_ignored)
     limits.check_size(f"{file.path}, line 1", vertices=(n := int(edges.max(initial=-1)) + 1))
-    file.warnings.append(f"{file.path}: there is no `p edge` line, so the vertices are taken to be 1 to {n}")
+    file.notes.append(f"there is no `p edge` line, so the vertices are 1 to {n}")
     return Graph(Labels.numbered(n), edges)
 
 

@@ -9,8 +9,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from hpga_mpi.formats.tabular import groups
-from hpga_mpi.formats.tabular.table import Table, View
+from hpga_mpi.formats.layouts import groups
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError
@@ -36,9 +35,8 @@ def read(file: TextFile, options: Reading) -> Graph:
     for exam, (_, *students) in enumerate(exams):
         for student in students:
             takes[student].append(str(exam))
-    view = View(Table(str(file.path), lambda: iter(())))
     graph = groups.join(
-        view,
+        str(file.path),
         ((f"student {each}", taken) for each, taken in takes.items()),
         map(str, range(len(exams))),
         map(str, takes),
@@ -61,7 +59,8 @@ def read(file: TextFile, options: Reading) -> Graph:
         "the single rooms, of which only the total seats count",
         "the penalties and the soft constraints' weights",
     ]
-    left_out += ["the room constraints"] * bool(sections["roomhardconstraints"])
+    if sections["roomhardconstraints"]:
+        left_out.append("the room constraints")
     graph.unused += left_out
     try:
         tables, terms = _whole_problem(file, sections, exams, periods)
@@ -80,8 +79,6 @@ def _whole_problem(
         weights[name.upper()] = numbers = _numbers(file, line, cells, "weight")
         if len(numbers) != _WEIGHTINGS.get(name.upper()):
             raise file.error(line, f"expected one of {', '.join(_WEIGHTINGS)} with its numbers. Mend the line.")
-    if (in_a_row := weights["TWOINAROW"][0] - weights["TWOINADAY"][0]) < 0:
-        raise file.error(sections["institutionalweightings"][0][0], "TWOINAROW is below TWOINADAY. Raise it.")
     alone = set()
     for line, cells in sections["roomhardconstraints"]:
         if cells[1:] != ["ROOM_EXCLUSIVE"] or _numbers(file, line, cells[:1], "exam")[0] >= len(exams):
@@ -95,19 +92,21 @@ def _whole_problem(
     options = {
         "allowed": None,  # The durations say the same.
         "palette": [
-            {"name": f"{day} {time}", "day": day, "duration": length, "cost": penalty}
+            {"name": f"{day} {time}", "day": day, "minutes": length, "cost": penalty}
             for (day, time, length), penalty in zip(periods, penalties, strict=True)
         ],
         "vertices": [
-            {"vertex": str(at), "duration": exam[0], "own_room": int(at in alone)} for at, exam in enumerate(exams)
+            {"vertex": str(at), "minutes": exam[0], "own_room": int(at in alone)} for at, exam in enumerate(exams)
         ],
         "rooms": [{"name": str(at), "capacity": seats, "cost": cost} for at, (seats, cost) in enumerate(rooms)],
         "costs": [{"vertex": str(exam), "color": at, "cost": late_cost} for exam in largest for at in last_periods]
         or None,
         "near": weights["PERIODSPREAD"][0],
     }
-    terms = {"in-a-row": in_a_row, "same-day": weights["TWOINADAY"][0], "near": 1}
-    terms |= {"mixed-durations": weights["NONMIXEDDURATIONS"][0], "costs": 1}
+    # The competition counts two in a row apart from two in a day, and `same-day` counts both.
+    row, day = weights["TWOINAROW"][0], weights["TWOINADAY"][0]
+    terms = {"in-a-row": row - day, "same-day": day} if row >= day else {"in-a-row": row, "apart-in-a-day": day}
+    terms |= {"near": 1, "mixed-durations": weights["NONMIXEDDURATIONS"][0], "costs": 1}
     return options, {name: float(weight) for name, weight in terms.items() if weight}
 
 
@@ -169,7 +168,6 @@ def _pair_rules(file: TextFile, section: Section, exams: list[list[int]], graph:
             dropped += 1
         else:
             pairs.append((str(second), str(first), rule))
-    graph.unused += [f"{count(dropped, 'period constraint')} on one exam, or joining two that share a student"] * bool(
-        dropped
-    )
+    if dropped:
+        graph.unused.append(f"{count(dropped, 'period constraint')} on one exam, or joining two that share a student")
     return pairs

@@ -9,7 +9,9 @@ import msgspec
 import numpy as np
 
 from hpga_mpi.formats import foreign, nested, polygons
-from hpga_mpi.formats.tabular import layouts, memory
+from hpga_mpi.formats.layouts import choosing
+from hpga_mpi.formats.mappings import read_mapping
+from hpga_mpi.formats.tabular import memory
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.formats.weights import weigh
 from hpga_mpi.model.graph import Graph
@@ -44,9 +46,9 @@ def read(file: TextFile, options: Reading) -> Graph:
     if isinstance(data, dict) and not (
         bad := [key for key, value in data.items() if not isinstance(value, list | dict | None)]
     ):
-        graph = memory.read_mapping(data, options, str(file.path))
+        graph = read_mapping(data, options, memory.Cells(str(file.path)))
     elif isinstance(data, list) and all(isinstance(row, list | dict) for row in data):
-        graph = layouts.read(memory.Cells(str(file.path)).from_rows(data), options)
+        graph = choosing.read(memory.Cells(str(file.path)).from_rows(data), options)
     else:
         found = f" {quote(bad[0])} has no list of neighbors." if isinstance(data, dict) else ""
         raise file.error(1, f"this JSON is no graph.{found} Write `nodes` and `links`, or each vertex's neighbors.")
@@ -108,7 +110,7 @@ def _read_node_link(file: TextFile, data: dict[str, Any], options: Reading) -> G
     if not isinstance(nodes, list | dict):
         if _first(data, _EDGES) == "adjacency" or nodes is not None:
             raise file.error(1, "expected a list of `nodes`. Add it, or keep only the list of edges.")
-        return layouts.read(memory.Cells(str(file.path)).from_rows(edges), options)
+        return choosing.read(memory.Cells(str(file.path)).from_rows(edges), options)
     nodes = [node if isinstance(node, dict) else {"id": node} for node in map(_unwrap, nodes)]
     names = [node.get(_first(node, ("name", "label"))) for node in nodes]
     ids = [node.get(_first(node, ("id", "key")), name) for node, name in zip(nodes, names, strict=True)]

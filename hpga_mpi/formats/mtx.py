@@ -6,7 +6,6 @@ import re
 
 import numpy as np
 
-from hpga_mpi._ext import text
 from hpga_mpi.formats.numbered import read_pairs, whole_numbers, words_of
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model import limits
@@ -23,8 +22,10 @@ def read(file: TextFile, options: Reading) -> Graph:
     pattern = read_pattern(file, is_graph=True)
     graph = Graph(Labels.numbered(pattern.shape[0]), pattern.entries, loops_expected=True, repeats_expected=True)
     banner = BANNER.search(file.data, 0, 2**16)
-    graph.unused += ["the entries' values"] * bool(banner and b"pattern" not in banner[1].lower())
-    graph.unused += [f"{count(graph.num_loops, 'value')} on the diagonal"] * bool(graph.num_loops)
+    if banner and b"pattern" not in banner[1].lower():
+        graph.unused.append("the entries' values, so that a stored zero is an edge too")
+    if graph.num_loops:
+        graph.unused.append(f"{count(graph.num_loops, 'value')} on the diagonal")
     return graph
 
 
@@ -46,11 +47,6 @@ def read_pattern(file: TextFile, *, is_graph: bool = False) -> Pattern:
         _check_count(file, sizes[2], len(entries))
         if shape[0] != shape[1] and len(beyond := np.flatnonzero((entries >= shape).any(axis=1))):
             raise file.error_at(offset, f"entry {beyond[0] + 1} lies outside these sizes. Mend it, or the header.")
-        if is_graph and "pattern" not in kind and (zeros := text.count_zero_entries(file.data, body)):
-            file.warnings.append(
-                f"{file.path}: {count(zeros, 'explicit zero')} counted like any other entry, though in a SciPy matrix "
-                "a zero is none. To drop them, call `eliminate_zeros()` before saving."
-            )
     return Pattern(shape, np.concatenate([entries, entries[:, ::-1]]) if is_mirrored and not is_graph else entries)
 
 

@@ -40,42 +40,20 @@ def read_gml(file: TextFile, options: Reading) -> Graph:
     return graph
 
 
-def _count_vertices(code: bytes) -> tuple[int, int]:
-    """Return the number of vertices, and the bytes that say it."""
-    start, end = (2, 8) if code.startswith(b"~~") else (1, 4) if code.startswith(b"~") else (0, 1)
-    return sum((byte - 63) << 6 * at for at, byte in enumerate(reversed(code[start:end]))), end
-
-
-def _has_right_length(code: bytes) -> bool:
-    n, start = _count_vertices(code)
-    return len(code) == start + (n * (n - 1) // 2 + 5) // 6
-
-
 def is_graph6(data: bytes) -> bool:
-    if not (found := _GRAPH6.match(data)) or data[found.end() : found.end() + 1] != b"\n":
-        return False
-    return data.startswith(b">>") or bool(found[1]) or _has_right_length(found[2])
+    return bool((found := _GRAPH6.match(data)) and data[found.end() :] == b"\n")
 
 
 def read_graph6(file: TextFile, options: Reading) -> Graph:
     import networkx
+    from networkx.readwrite.graph6 import data_to_n
 
-    lines = file.data.split()
-    if len(lines) > 1 and all(map(_GRAPH6.fullmatch, lines[:2])):
-        raise file.error(2, f"the file holds {len(lines)} graphs, one a line. Save the line that you mean as a file.")
-    found = _GRAPH6.fullmatch(lines[0]) if len(lines) == 1 else None
-    if not found or not (found[1] or _has_right_length(found[2])):
-        raise file.error(1, "this is not graph6, or it is cut short. Export it again.")
-    n, start = _count_vertices(found[2])
-    limits.check_size(f"{file.path}, line 1", vertices=n * (5 if found[1] else 1), edges=6 * len(found[2]))
-    if found[1]:
-        try:
-            edges = np.array(list(networkx.from_sparse6_bytes(b":" + found[2]).edges()), np.int32).reshape(-1, 2)
-        except (networkx.NetworkXError, ValueError, IndexError):
-            raise file.error(1, "this is not sparse6, or it is cut short. Export it again.") from None
-    else:  # Six bits a byte, down each column of the upper triangle. networkx would take a Python loop for each bit.
-        bits = np.unpackbits(np.frombuffer(found[2], np.uint8)[start:, None] - 63, axis=1)[:, 2:].ravel()
-        places, columns = np.flatnonzero(bits[: n * (n - 1) // 2]), np.cumsum(np.arange(n))
-        later = np.searchsorted(columns, places, side="right")
-        edges = np.column_stack([places - columns[later - 1], later]).astype(np.int32)
-    return Graph(Labels.numbered(n, first=0), edges)
+    if len(lines := file.data.split()) != 1 or not (found := _GRAPH6.fullmatch(lines[0])):
+        raise file.error(1, "expected one graph in graph6 or sparse6. Save the line that you mean as a file.")
+    try:
+        size = data_to_n([byte - 63 for byte in found[2][:8]])[0]
+        limits.check_size(f"{file.path}, line 1", vertices=5 * size, edges=30 * len(found[2]))  # As Python objects.
+        parsed = networkx.from_sparse6_bytes(b":" + found[2]) if found[1] else networkx.from_graph6_bytes(found[2])
+    except (networkx.NetworkXError, IndexError):
+        raise file.error(1, "this is not graph6, or it is cut short. Export it again.") from None
+    return Graph(Labels.numbered(size, first=0), np.array(list(parsed.edges()), np.int32).reshape(-1, 2))

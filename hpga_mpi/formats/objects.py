@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Set
-from contextlib import suppress
 from itertools import islice
 from numbers import Real
 from typing import Any
@@ -13,10 +12,10 @@ from msgspec import structs
 from numpy.typing import NDArray
 
 from hpga_mpi.formats import polygons
-from hpga_mpi.formats.idle_options import refuse_idle_options
-from hpga_mpi.formats.tabular import advice, memory, words
-from hpga_mpi.formats.tabular.heading import named_ends, shape_of
-from hpga_mpi.formats.tabular.layouts import LAYOUTS
+from hpga_mpi.formats.layouts import clues
+from hpga_mpi.formats.mappings import read_cells, read_mapping
+from hpga_mpi.formats.reading import refuse_idle_options
+from hpga_mpi.formats.tabular import memory
 from hpga_mpi.formats.weights import account_for_entries, weigh
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
@@ -35,12 +34,6 @@ def to_graph(source: Any, options: Reading) -> Graph:
 
 
 def _to_graph(source: Any, options: Reading) -> Graph:
-    if options.wants_weights and not options.weight:
-        options = structs.replace(options, weight=_only_number(source))
-    is_table = bool(options.columns or options.missing or options.header) or options.format in LAYOUTS.keys() - {
-        "edgelist"
-    }
-    is_table = is_table or options.radius is not None
     if hasattr(source, "geometry") and hasattr(source, "crs") and options.format in (None, "polygons"):
         return polygons.read_frame(source, options)
     if graph := _from_graph(source, options):
@@ -50,30 +43,18 @@ def _to_graph(source: Any, options: Reading) -> Graph:
         return graph
     cells = memory.Cells(NAME, is_object=True)
     if hasattr(source, "to_frame") and hasattr(source, "items") and hasattr(source, "dtype"):  # A pandas series.
-        is_lists = all(map(memory.is_list, source)) and source.index.is_unique
-        source = (
-            dict(source.items())
-            if is_lists and not source.index.equals(type(source)(range(len(source))).index)
-            else list(source)
-        )
+        has_keys = source.index.is_unique and list(source.index) != list(range(len(source)))
+        source = dict(source.items()) if has_keys and all(map(memory.is_list, source)) else list(source)
     if hasattr(source, "columns") and hasattr(source, "shape"):
-        return _as_python(cells.read(cells.from_frame(source), options)) if len(source) else _from_edges((), ())
+        return read_cells(cells, cells.from_frame(source), options) if len(source) else _from_edges((), (), options)
     if isinstance(source, Mapping) and not hasattr(source, "isdisjoint"):  # networkx's `G.edges` is a set too.
-        return memory.read_mapping(source, options, NAME, is_object=True)
+        return read_mapping(source, options, cells)
+    is_table = options.columns or options.missing or options.header or options.radius is not None
+    is_table = is_table or options.format not in (None, "edgelist", "adjacency")
     if hasattr(source, "__array__"):
         source = np.asarray(source)
-        is_square = source.ndim == 2 and source.shape[0] == source.shape[1] and source.dtype.kind in "biufc"
-        if (
-            is_square
-            and not options.columns
-            and (
-                options.format == "adjacency"
-                or not (options.format or options.weight or (len(source) == 2 and source.dtype.kind != "b"))
-            )
-        ):
-            return _from_dense(source, is_stated=bool(options.format))
-        if not (is_table or options.weight):
-            return _from_array(source) if options.format or not is_square else _from_two_by_two(source)
+        if not is_table and not options.weight and (graph := _from_array(source, options)):
+            return graph
         header = source.dtype.names
         source = [dict(zip(header, row, strict=True)) for row in source.tolist()] if header else source.tolist()
     if not isinstance(source, Iterable) or isinstance(source, bytes):
@@ -84,58 +65,25 @@ def _to_graph(source: Any, options: Reading) -> Graph:
     rows = [tuple(row) if type(row).__name__.endswith("iterator") else row for row in source]
     if not options.format and all(isinstance(row, Set) for row in rows) and any(len(row) != 2 for row in rows):
         return _to_graph(rows, structs.replace(options, format="groups"))  # A set has no first and second item.
-    has_header = options.header is None and _starts_with_header(rows)
-    if not (is_table or options.weight or has_header):
-        return _from_rows(rows, is_stated=bool(options.format))
-    if options.weight and rows and all(isinstance(row, tuple) and isinstance(row[-1], Mapping) for row in rows):
+    top = rows[0] if rows and isinstance(rows[0], list | tuple) else ()
+    may_be_a_header = rows[1:] and top and all(isinstance(name, str) and clues.is_heading(name) for name in top)
+    has_more = options.format == "adjacency" or (len(top) > 2 and not isinstance(top[-1], Mapping))
+    if not (is_table or may_be_a_header or has_more or (rows and isinstance(rows[0], Mapping))):
         return _from_edges(rows, (), options)
     table = cells.from_rows(rows)
-    table.header = (
-        table.header
-        or has_header
-        or (None if options.header or any(not name.isdigit() for name in options.columns or ()) else False)
-    )
-    return _as_python(cells.read(table, options))
+    if not (may_be_a_header or options.columns or options.format in ("adjacency", "ticks")):
+        table.has_header = bool(table.has_header)
+    if not options.format and len(top) == len(rows) > 2 and np.array(rows, object).shape == (len(rows), len(rows)):
+        is_a_matrix = all(isinstance(cell, Real) and (len(rows) > 3 or cell in (0, 1)) for row in rows for cell in row)
+        return _from_dense(np.array(rows, np.float64), options) if is_a_matrix else read_cells(cells, table, options)
+    return read_cells(cells, table, options)
 
 
-def _only_number(source: Any) -> str | None:
-    """What selects the one number that the edges have beside their ends."""
-    if hasattr(source, "is_multigraph"):
-        source = list(islice(source.edges(data=True), 1))
-    if hasattr(source, "vs"):  # igraph
-        return names[0] if len(names := source.es.attributes()) == 1 else None
-    first = source[0] if isinstance(source, list | tuple | np.ndarray) and len(source) else ()
-    if not isinstance(first, list | tuple | np.ndarray) or len(first) != 3:
-        return None
-    if not isinstance(first[2], Mapping):
-        return "3"
-    return keys[0] if len(keys := [key for key, value in first[2].items() if isinstance(value, Real)]) == 1 else None
-
-
-def _starts_with_header(rows: list[Any]) -> bool:
-    """Whether the first row names columns, in words that are not labels further down."""
-    top = rows[0] if rows[1:] and isinstance(rows[0], list | tuple) else ()
-    if len(top) < 2 or not all(isinstance(name, str) for name in top):
-        return False
-    cells = {cell for row in rows[1:] if isinstance(row, list | tuple) for cell in row if isinstance(cell, str)}
-    is_alike = not set(map(shape_of, top)).isdisjoint(map(shape_of, islice(cells, 1000)))
-    is_named = named_ends(list(top)) or (sum(map(words.is_header_word, top)) > 1 and not is_alike)
-    return bool(is_named) and cells.isdisjoint(top)
-
-
-def _from_two_by_two(array: NDArray[Any]) -> Graph:
-    """Two edges, unless it is said to be a matrix."""
-    graph, matrix = _from_array(array), _from_dense(array, is_stated=True)
-    if not array.diagonal().any() and graph.labels != matrix.labels:
-        own = advice.Offer('format="edgelist"', "each row is one edge", graph)
-        rival = advice.Offer('format="adjacency"', "each entry that is not 0 is an edge", matrix)
-        graph.guesses = [advice.guess_for(NAME, graph, own, [rival])]
-    return graph
-
-
-def _as_python(graph: Graph) -> Graph:
-    graph.format = graph.format if graph.format in ("polygons", "points") else "python"
-    return graph
+def _only_number(options: Reading, attributes: Iterable[Any]) -> Reading:
+    """If a rule needs weights, the one number that the edges have will do."""
+    numbers = [key for key, value in dict(attributes).items() if isinstance(value, Real)]
+    is_needed = options.weights_use == "needed" and not options.weight
+    return structs.replace(options, weight=numbers[0]) if is_needed and len(numbers) == 1 else options
 
 
 def _from_graph(source: Any, options: Reading) -> Graph | None:
@@ -149,13 +97,14 @@ def _from_graph(source: Any, options: Reading) -> Graph | None:
     if hasattr(source, "get_edgelist") and hasattr(source, "vs"):  # igraph
         names = source.vs["name"] if "name" in source.vs.attributes() else []
         has_names = len({name for name in names if not is_missing(name)}) == source.vcount() > 0
+        options = _only_number(options, source.es[0].attributes() if source.ecount() else {})
         values = source.es[options.weight] if options.weight in source.es.attributes() else [None] * source.ecount()
         labels = Labels(names) if has_names else Labels.numbered(source.vcount(), first=0)
         return weigh(labels, np.array(source.get_edgelist(), np.int32).reshape(-1, 2), values, options, NAME)
     if hasattr(source, "weighted_edge_list") and hasattr(source, "node_indices"):  # rustworkx
         return _from_edges(source.weighted_edge_list(), source.node_indices(), options)
     if isinstance(getattr(source, "neighbors", None), Mapping) and hasattr(source, "weights"):  # libpysal
-        return memory.read_mapping(source.neighbors, Reading(format="neighbors"), NAME, is_object=True)
+        return read_mapping(source.neighbors, Reading(format="neighbors"), memory.Cells(NAME, is_object=True))
     if hasattr(source, "tocoo"):
         if options.weight:
             raise InputError("graph: weight is for edge lists, and this is a matrix. Pass its entries as rows.")
@@ -168,6 +117,7 @@ def _from_graph(source: Any, options: Reading) -> Graph | None:
 
 
 def from_networkx(source: Any, options: Reading, name: str) -> Graph:
+    options = _only_number(options, next(iter(source.edges(data=True)), (0, 0, {}))[2])
     graph = _from_edges(source.edges(data=True) if options.weight else source.edges(), source.nodes, options, name)
     keys = {key for _, _, data in source.edges(data=True) for key in data} - {options.weight}
     graph.unused += [f"the edges' {quote(key)}" for key in sorted(map(str, keys))]
@@ -196,7 +146,7 @@ def to_pattern(matrix: Any) -> Pattern:
     return Pattern(matrix.shape, np.argwhere((matrix != 0) & (matrix == matrix)).astype(np.int32))
 
 
-def _from_pattern(pattern: Pattern, values: NDArray[Any]) -> Graph:
+def _from_pattern(pattern: Pattern, values: NDArray[Any], asks: str = "") -> Graph:
     if pattern.shape[0] != pattern.shape[1]:
         raise InputError(
             f"graph: the matrix has shape {pattern.shape}, not square, so it is not a graph. "
@@ -205,68 +155,37 @@ def _from_pattern(pattern: Pattern, values: NDArray[Any]) -> Graph:
     graph = Graph(
         Labels.numbered(pattern.shape[0], first=0), pattern.entries, loops_expected=True, repeats_expected=True
     )
-    account_for_entries(graph, values, graph.num_loops, NAME)
+    account_for_entries(graph, values, graph.num_loops, NAME, asks)
     return graph
 
 
-def _from_dense(matrix: NDArray[Any], *, is_stated: bool) -> Graph:
-    is_edges_too = len(matrix) == 3 and (matrix[:, 0] != matrix[:, 1]).all() and not np.array_equal(matrix, matrix.T)
-    if is_edges_too and not is_stated and not np.isin(matrix, (0, 1)).all():
-        raise InputError(
-            'graph: this array is ambiguous. Pass format="adjacency" if it is a matrix, '
-            "or columns=[1, 2] if each row is an edge with its weight."
-        )
+def _from_dense(matrix: NDArray[Any], options: Reading) -> Graph:
     pattern = to_pattern(np.where(np.isinf(matrix), 0, matrix) if matrix.dtype.kind == "f" else matrix)
-    return _from_pattern(pattern, matrix[tuple(pattern.entries.T)])
+    return _from_pattern(pattern, matrix[tuple(pattern.entries.T)], "" if options.format else 'format="adjacency"')
 
 
-def _from_array(edges: NDArray[Any]) -> Graph:
-    if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
-        raise InputError(
-            f"graph: an array has shape (m, 2) for edges or (n, n) for a matrix, not {edges.shape}. "
-            "For a wider table of edges, pass columns=[1, 2]."
-        )
-    if edges.size and edges.dtype.kind in "iu" and edges.min() >= 0 and edges.max() < 2**62:
-        ids, positions = number_ids(edges)
+def _from_array(array: NDArray[Any], options: Reading) -> Graph | None:
+    """A matrix, or edges between whole numbers. Any other array is a table."""
+    if array.size and array.ndim != 2 and not array.dtype.names:
+        raise InputError(f"graph: an array has shape (m, 2) for edges or (n, n) for a matrix, not {array.shape}.")
+    is_square = array.ndim == 2 and len(array) == array.shape[1] and array.dtype.kind in "biufc"
+    if is_square and options.format != "edgelist":
+        is_mirrored, is_binary = np.array_equal(array, array.T), np.isin(array, (0, 1)).all()
+        has_edges = len(array) <= 3 and array.dtype.kind != "b" and (array[:, 0] != array[:, 1]).all()
+        if options.format or not has_edges or (len(array) == 3 and (is_mirrored or is_binary)):
+            return _from_dense(array, options)
+        if len(array) == 3 or not (array.diagonal().any() or is_binary):
+            fix = 'Pass format="adjacency" if it is a matrix, or format="edgelist" if each row is an edge'
+            raise InputError(f"graph: this array is ambiguous. {fix}.")
+    if array.shape[1:] == (2,) and array.size and array.dtype.kind in "iu" and array.min() >= 0 and array.max() < 2**62:
+        ids, positions = number_ids(array)
         return Graph(Labels(ids), positions)
-    return _from_edges(edges.tolist(), ())
+    return None
 
 
-def _from_rows(source: list[Any], *, is_stated: bool) -> Graph:
-    if source:
-        if all(isinstance(row, Mapping) for row in source):
-            cells = memory.Cells(NAME, is_object=True)
-            return _as_python(cells.read(cells.from_rows(source), Reading()))
-        is_square = (
-            all(isinstance(row, list | tuple) and len(row) == len(source) > 2 for row in source) and not is_stated
-        )
-        if is_square and all(
-            isinstance(cell, int | float) and (len(source) > 3 or cell in (0, 1)) for row in source for cell in row
-        ):
-            return _from_dense(np.array(source, np.float64), is_stated=True)
-    graph = _from_edges(source, ())
-    thirds = [row[2] for row in source if isinstance(row, list | tuple | np.ndarray) and len(row) > 2]
-    graph.unused += [f"the third item of a row, such as {quote(third)}" for third in thirds[:1]]
-    if not is_stated and any(not isinstance(third, Mapping) for third in thirds):
-        rivals = []
-        for layout in ("groups", "neighbors", "roster"):
-            with suppress(InputError):
-                rivals.append(
-                    advice.Offer(
-                        f'format="{layout}"', LAYOUTS[layout].meaning, to_graph(source, Reading(format=layout))
-                    )
-                )
-        own = advice.Offer('format="edgelist"', "each row is one edge", graph)
-        graph.guesses = [advice.guess_for(NAME, graph, own, rivals)] * bool(rivals)
-    return graph
-
-
-def _from_edges(
-    edges: Iterable[Any], nodes: Iterable[Hashable], options: Reading | None = None, name: str = NAME
-) -> Graph:
+def _from_edges(edges: Iterable[Any], nodes: Iterable[Hashable], options: Reading, name: str = NAME) -> Graph:
     vertices = {node: vertex for vertex, node in enumerate(nodes)}
     ends, values = [], []
-    weight = options and options.weight
     for position, edge in enumerate(edges):
         try:
             # A third item is a weight, a key or attributes, as networkx gives them.
@@ -279,11 +198,13 @@ def _from_edges(
             raise InputError(
                 f"{name}: edge {position} is {quote(edge)}, not a pair of hashable labels. For other rows, pass format."
             ) from None
-        if weight:
-            values.append(rest[-1].get(weight) if isinstance(rest[-1], Mapping) else rest[-1])
+        if not position and rest and isinstance(rest[-1], Mapping):
+            options = _only_number(options, rest[-1])
+        if options.weight:
+            values.append(rest and (rest[-1].get(options.weight) if isinstance(rest[-1], Mapping) else rest[-1]))
     labels, pairs = list(vertices), np.array(ends, np.int32).reshape(-1, 2)
     for vertex in (at for at, label in enumerate(labels) if is_missing(label)):
         found = np.flatnonzero((pairs == vertex).any(axis=1))
         place = f"edge {found[0]}" if len(found) else "a node"
         raise InputError(f"{name}: {place} has {labels[vertex]!r} where a label should be. Drop the missing values.")
-    return weigh(Labels(labels), pairs, values, options or Reading(), name)
+    return weigh(Labels(labels), pairs, values, options, name)

@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
+from hpga_mpi.formats.delimited import split_on_blanks
 from hpga_mpi.formats.numbered import whole_numbers
-from hpga_mpi.formats.tables import split_on_blanks
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model import limits
 from hpga_mpi.model.graph import Graph

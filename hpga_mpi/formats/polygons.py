@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import re
+import shlex
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -64,9 +65,7 @@ def read_geojson(path: Path, data: dict[str, Any], options: Reading) -> Graph:
         try:
             regions[at] = geometry.shape(feature["geometry"]) if feature.get("geometry") else None
         except Exception as error:  # Malformed coordinates raise all kinds.
-            raise InputError(
-                f"{path}, feature {at + 1}: its geometry is malformed ({error}). Export it again."
-            ) from None
+            raise InputError(f"{path}, feature {at + 1}: its geometry is malformed ({error}). Mend it.") from None
     rows = [found if isinstance(found := feature.get("properties"), dict) else {} for feature in features]
     fields = {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
     if any(ids := [None if each.get("id") is None else str(each["id"]) for each in features]):
@@ -81,61 +80,36 @@ def read_file(path: Path, options: Reading) -> Graph:
     """A shapefile or a GeoPackage. `--sheet` names a layer."""
     pyogrio, shapely = (_library(name, str(path)) for name in ("pyogrio", "shapely"))
     try:
-        with _under_a_plain_name(path) as plain:
+        with tempfile.TemporaryDirectory() as folder:  # The library takes some marks in a path for parts of an address.
+            for file in (each for each in path.absolute().parent.iterdir() if each.stem == path.stem):
+                Path(folder, f"map{file.suffix}").symlink_to(file)
+            plain = Path(folder, f"map{path.suffix}")
             layers = [name for name, kind in pyogrio.list_layers(plain) if kind]
-            wanted = [name for name in layers if options.sheet in (None, name)]
-            if len(wanted) != 1:
-                raise InputError(
-                    f"{path}: choose one layer with --sheet. It has {', '.join(map(quote, layers)) or 'none'}."
-                )
+            if len(wanted := [name for name in layers if options.sheet in (None, name)]) != 1:
+                raise InputError(f"{path}: choose one layer with --sheet. It has {quote(', '.join(layers))}.")
             about, _, shapes, columns = pyogrio.raw.read(plain, layer=wanted[0])
         regions = shapely.from_wkb(shapes)
     except (RuntimeError, UnicodeError, OSError, shapely.errors.ShapelyError) as error:
-        raise InputError(
-            f"{path}: the map cannot be read ({error}). Keep its files together, or export it again."
-        ) from None
-    fields = {name: column.tolist() for name, column in zip(about["fields"], columns, strict=True)}
-    is_unstated = path.suffix.lower() == ".shp" and not any(path.with_suffix(end).exists() for end in (".cpg", ".CPG"))
-    recoded = _as_utf8(fields) if is_unstated else fields
-    graph = _with_fields(regions, recoded, options, str(path), about["crs"])
+        raise InputError(f"{path}: the map cannot be read ({error}). Keep its files together.") from None
+    fields = {name: list(map(_as_utf8, column.tolist())) for name, column in zip(about["fields"], columns, strict=True)}
+    graph = _with_fields(regions, fields, options, str(path), about["crs"])
     graph.unused += [f"the layer {quote(name)}" for name in layers if name not in wanted]
-    if is_unstated and not all(label.isascii() for label in map(str, graph.labels)):
-        encoding = "Latin-1, or as the .dbf says" if recoded is fields else "UTF-8"
-        graph.warnings.append(f"{path}: there is no .cpg file to name the encoding, so labels are read as {encoding}")
     return graph
 
 
-@contextmanager
-def _under_a_plain_name(path: Path) -> Iterator[Path]:
-    """The library takes some marks in a path for parts of an address."""
-    if not re.search(r"[!;?#]", str(path := path.absolute())):
-        yield path
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        stem = re.sub(r"[!;?#]", "_", path.stem)
-        for file in (each for each in path.parent.iterdir() if each.stem == path.stem):
-            Path(folder, stem + file.suffix).symlink_to(file)
-        yield Path(folder, stem + path.suffix)
-
-
-def _as_utf8(fields: Fields) -> Fields:
-    """Text that was read as Latin-1 is UTF-8 if all of it decodes as that."""
-
-    def recode(value: Any) -> Any:
-        return value.encode("latin-1").decode() if isinstance(value, str) else value
-
-    try:
-        return {recode(name): list(map(recode, values)) for name, values in fields.items()}
-    except UnicodeError:
-        return fields
+def _as_utf8(value: Any) -> Any:
+    """Without a .cpg file, the library takes all text for Latin-1."""
+    with suppress(UnicodeError, AttributeError):
+        return value.encode("latin-1").decode()
+    return value
 
 
 def read_frame(frame: Any, options: Reading) -> Graph:
     """A GeoDataFrame or a GeoSeries."""
-    names = list(frame.index)
-    if options.columns:
-        names = list(frame[_find_field([str(name) for name in getattr(frame, "columns", [])], options, "graph")])
-    return to_graph(np.asarray(frame.geometry), names, options, "graph", frame.crs and frame.crs.to_wkt())
+    fields = {str(name): list(frame[name]) for name in getattr(frame, "columns", []) if options.columns}
+    label = _find_field(list(fields), options, "graph") if options.columns else ""
+    system = frame.crs and frame.crs.to_wkt()
+    return to_graph(np.asarray(frame.geometry), fields | {"": list(frame.index)}, label, options, "graph", system)
 
 
 def _find_field(names: list[str], options: Reading, where: str) -> str:
@@ -149,31 +123,32 @@ def _find_field(names: list[str], options: Reading, where: str) -> str:
 
 
 def _with_fields(regions: Any, fields: Fields, options: Reading, where: str, system: str | None) -> Graph:
-    texts = {name: cells for name, cells in fields.items() if all(cell and isinstance(cell, str) for cell in cells)}
-    unique = (name for name, cells in texts.items() if len(set(cells)) == len(regions))
-    label = _find_field(list(fields), options, where) if options.columns else next(unique, None)
-    names = None if label is None else [None if is_missing(value) else str(value) for value in fields[label]]
-    graph = to_graph(regions, names, options, where, system)
-    graph.layout += f", named by {quote(label)}" if label else ""
+    fields = {name: [None if is_missing(cell) else cell for cell in cells] for name, cells in fields.items()}
+    label = _find_field(list(fields), options, where) if options.columns else choose_label(fields, options, where)
+    texts = {name: [None if cell is None else str(cell) for cell in fields[name]] for name in fields if name == label}
+    graph = to_graph(regions, texts, label, options, where, system)
     graph.unused += [f"column {quote(name)}" for name in fields if name != label]
-    graph.warnings += [] if options.columns else doubt_about_parts(texts, where)
     return graph
 
 
-def doubt_about_parts(texts: Fields, where: str) -> list[str]:
-    """A column that tells most features apart, but not all, may name regions that come in parts."""
-    for name, cells in texts.items():
-        if len(cells) / 2 < len(counts := Counter(cells)) < len(cells):
+def choose_label(fields: Fields, options: Reading, where: str) -> str | None:
+    """The first text that tells all features apart. One that tells most apart may name regions that come in parts."""
+    texts = {name: Counter(cells) for name, cells in fields.items() if all(isinstance(c, str) and c for c in cells)}
+    label = next((name for name, counts in texts.items() if len(counts) == counts.total()), None)
+    for name, counts in texts.items():
+        if counts.total() / 2 < len(counts) < counts.total() and not options.exact_labels:
             (repeated, times), *_ = counts.most_common(1)
-            return [
-                f"{where}: {times} features have the {quote(name)} {quote(repeated)}, and are colored apart. "
-                f"If they are parts of one region, add --columns {quote(name)}."
-            ]
-    return []
+            raise InputError(
+                f"{where}: {times} features have the {quote(name)} {quote(repeated)}.\n  If they are parts of one "
+                f"region:\n    --columns {shlex.quote(name)}\n  If each is a region:\n    --exact-labels"
+            )
+    return label
 
 
-def to_graph(regions: Any, names: list[Any] | None, options: Reading, where: str, system: str | None) -> Graph:
-    shapely = _library("shapely", where)
+def to_graph(
+    regions: Any, fields: Fields, label: str | None, options: Reading, where: str, system: str | None
+) -> Graph:
+    shapely, names = _library("shapely", where), None if label is None else list(fields[label])
     from hpga_mpi.formats import borders
 
     for at in (at for at, name in enumerate(names or ()) if is_missing(name) or name == ""):
@@ -184,7 +159,7 @@ def to_graph(regions: Any, names: list[Any] | None, options: Reading, where: str
     areas, mended = borders.as_areas(regions if is_finite else regions[:0])
     if shapely.is_missing(areas).all():
         raise InputError(f"{where}: it holds no polygons, or they are malformed. Export the map's regions.")
-    notes = [f"{count(mended, 'invalid polygon')} mended"] * bool(mended)
+    notes = [f"{count(mended, 'invalid polygon')} mended"] if mended else []
     if names is not None and len(set(names)) < len(names):
         notes.append(f"{len(names)} features joined into {count(len(set(names)), 'region')}")
         parts: dict[Any, list[Any]] = {}
@@ -201,16 +176,18 @@ def to_graph(regions: Any, names: list[Any] | None, options: Reading, where: str
     if not is_edge.all():
         graph.unused.append(f"{count(int((~is_edge).sum()), 'pair')} of regions that meet only in points (see --touch)")
     if without := int(shapely.is_missing(areas).sum()):
-        graph.warnings.append(f"{where}: {count(without, 'row')} with no polygon got no neighbors")
+        graph.notes.append(f"{count(without, 'row')} with no polygon got no neighbors")
+    if label:
+        graph.layout += f", named by {quote(label)}"
     if options.tolerance is None:
-        near, is_near_border = borders.meetings(areas, hair := borders.hair_of(areas))
-        if missed := int((is_near_border | (options.touch == "point")).sum()) - graph.num_edges:
-            graph.warnings.append(
-                f"{where}: the borders of {count(missed, 'pair')} of regions miss each other by a hair, so these may "
-                f"share a color. To count them as touching, add --tolerance {hair:g}."
+        _, is_near = borders.meetings(areas, hair := borders.hair_of(areas))
+        if missed := int((is_near | (options.touch == "point")).sum()) - graph.num_edges:
+            raise InputError(
+                f"{where}: the borders of {count(missed, 'pair')} of regions miss each other by a hair.\n"
+                f"  If they touch:\n    --tolerance {hair:g}\n  If they do not:\n    --tolerance 0"
             )
-        elif len(regions) > 2 and 2 * len(np.unique(near)) < len(regions):
-            graph.warnings.append(f"{where}: most regions touch no other. If there are gaps, add --tolerance D.")
+        if len(regions) > 2 and not len(pairs):
+            raise InputError(f"{where}: no region touches another. Give --tolerance the width of the gaps, or 0.")
     return graph
 
 

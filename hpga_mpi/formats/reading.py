@@ -5,45 +5,27 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Callable, Iterable
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from msgspec import structs
 
-from hpga_mpi.formats import dimacs, foreign, metis, mtx, networkx_text, pajek, polygons, signatures, xml_graph
-from hpga_mpi.formats.idle_options import refuse_idle_options
-from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, read_bytes, split_sheet
+from hpga_mpi.formats import dimacs, foreign, metis, mtx, networkx_text, pajek, polygons, xml_graph
+from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile, is_workbook, read_bytes, split_sheet
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.labels import find_lookalikes
-from hpga_mpi.model.phrases import quote
+from hpga_mpi.model.labels import lookalikes, refuse_lookalikes
 from hpga_mpi.model.schema import build
 from hpga_mpi.model.settings import Reading
 
-
-def _read_json(file: TextFile, options: Reading) -> Graph:
-    from hpga_mpi.formats import json_graph
-
-    return json_graph.read(file, options)
-
-
-def _read_itc2007(file: TextFile, options: Reading) -> Graph:
-    from hpga_mpi.formats import itc2007
-
-    return itc2007.read(file, options)
-
-
-READERS: dict[str, Callable[[TextFile, Reading], Graph]] = {
-    "itc2007": _read_itc2007,
-    "dimacs": dimacs.read,
-    "gexf": xml_graph.read_gexf,
-    "gml": networkx_text.read_gml,
-    "graph6": networkx_text.read_graph6,
-    "graphml": xml_graph.read_graphml,
-    "json": _read_json,
-    "metis": metis.read,
-    "mtx": mtx.read,
-    "pajek": pajek.read,
+# The module that reads each format, and its function. Each is imported only when it is needed.
+READERS = {
+    **{name: (name, "read") for name in ("dimacs", "itc2007", "metis", "mtx", "pajek")},
+    **dict.fromkeys(["gexf", "graphml"], ("xml_graph", "read")),
+    "gml": ("networkx_text", "read_gml"),
+    "graph6": ("networkx_text", "read_graph6"),
+    "json": ("json_graph", "read"),
 }
 SUFFIXES = {
     **dict.fromkeys([".col", ".clq", ".dimacs", ".b", ".gr"], "dimacs"),
@@ -60,8 +42,8 @@ SUFFIXES = {
     ".gml": "gml",
 }
 _SIGNATURES = {
-    "itc2007": signatures.ITC2007,
-    "json": signatures.JSON,
+    "itc2007": re.compile(rb'(?i)\A[\s"]*\[Exams\s*:\s*\d'),
+    "json": re.compile(rb'\A\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*[\[{])'),
     "mtx": mtx.BANNER,
     "graphml": xml_graph.GRAPHML,
     "gexf": xml_graph.GEXF,
@@ -70,37 +52,16 @@ _SIGNATURES = {
     "pajek": pajek.SIGNATURE,
 }
 _HAVE_ATTRIBUTES = ("json", "gml")
+_ONLY_FOR = {"touch": ("polygons", "maps"), "tolerance": ("polygons", "maps"), "radius": ("points", "tables of points")}
 
 
-def read_graph(
-    path: str | os.PathLike[str],
-    format: str | None = None,
-    *,
-    header: bool | None = None,
-    delimiter: str | None = None,
-    columns: str | Iterable[str | int] | None = None,
-    weight: str | int | None = None,
-    missing: str | None = None,
-    sheet: str | Iterable[str] | None = None,
-    touch: str | None = None,
-    tolerance: float | None = None,
-    radius: float | None = None,
-) -> Graph:
+def read_graph(path: str | os.PathLike[str], format: str | None = None, **options: Any) -> Graph:
     r"""Read a graph file, which may be compressed with gzip, bzip2 or xz.
 
     Args:
         path: The file.
-        format: `dimacs`, `mtx`, `metis`, `graphml`, `gexf`, `gml`, `json`, `pajek`, `graph6`, `itc2007`, or a layout:
-            `edgelist`, `adjacency`, `neighbors`, `groups`, `enrollments`, `roster`, `ticks`, `points` or `polygons`.
-        header: Whether a table's first row names its columns.
-        delimiter: `comma`, `semicolon`, `tab`, `pipe` or `space`.
-        columns: A table's columns to read, by name or by number from 1. These four are detected unless given.
-        weight: The column of an edge list's weights. A row whose weight is 0 is no edge.
-        missing: A cell that holds this text is empty.
-        sheet: The sheet of a workbook, if several hold data. Several are read as one table.
-        touch: `point` if regions of a map that share only a point must differ too.
-        tolerance: A map's borders that run within this distance of each other count as touching.
-        radius: Each row is a point with its coordinates, and those within this distance must differ.
+        format: Its format or layout, such as `dimacs` or `enrollments`. It is detected unless it is given.
+        **options: The other options of reading, such as `columns`, `weight` or `sheet`. See docs/formats.md.
 
     Raises:
         InputError: The file is missing or malformed, or can be read in several ways.
@@ -115,9 +76,8 @@ def read_graph(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_graph needs a path, not {type(path).__name__}")
-    given: dict[str, object] = {"format": format, "header": header, "delimiter": delimiter, "columns": columns}
-    given |= {"weight": weight, "missing": missing, "sheet": sheet}
-    return read(Path(path), build(Reading, given | {"touch": touch, "tolerance": tolerance, "radius": radius}))
+    given = {"format": format, **options}
+    return read(Path(path), build(Reading, {key: each for key, each in given.items() if each is not None}))
 
 
 def read(path: Path, options: Reading) -> Graph:
@@ -127,11 +87,12 @@ def read(path: Path, options: Reading) -> Graph:
     data = b"" if is_streamed else read_bytes(path)
     if path.suffix.lower() in polygons.SUFFIXES:
         graph = polygons.read_file(path, options)
-    elif signatures.is_workbook(data) and options.format not in READERS:
+    elif is_workbook(data) and options.format not in READERS:
         from hpga_mpi.formats import workbook
-        from hpga_mpi.formats.tabular import layouts
+        from hpga_mpi.formats.layouts import choosing
 
-        graph = layouts.read(workbook.to_table(path, data, options.sheet), options)
+        sheets = [options.sheet] if isinstance(options.sheet, str) else options.sheet or ()
+        graph = choosing.read(workbook.to_table(path, data, sheets, "graph"), options)
     elif options.sheet:
         raise InputError(f"{path}, line 1: --sheet is for workbooks, and this is none. Leave it out.")
     elif is_streamed or (options.format in (None, "dimacs") and dimacs.is_binary(data)):
@@ -140,23 +101,23 @@ def read(path: Path, options: Reading) -> Graph:
             graph = dimacs.read_binary(path, stream)
         graph.format = "dimacs"
     else:
-        file = TextFile(path, xml_graph.recode(path, data))
+        file = TextFile(path, data)
         del data
         graph = _read_text(file, options)
         graph.notes[:0] = file.notes
-        graph.warnings[:0] = file.warnings
-    if isinstance(labels := graph.names.values, list):
-        graph.warnings += lookalike_warnings(labels, str(path))
+        graph.guesses = file.guesses
+    if graph.layout and not graph.shapes and not options.exact_labels and isinstance(graph.names.values, list):
+        pairs = lookalikes(graph.names.values, ignores_zeros=False)
+        refuse_lookalikes((pair for pair in pairs if not graph.joins(*pair)), str(path))
     refuse_idle_options(graph, options, f"{path}, line 1")
     graph.name = graph_name(path)
     return graph
 
 
-def lookalike_warnings(labels: Iterable[str], where: str) -> list[str]:
-    if not (pair := find_lookalikes(labels)):
-        return []
-    first, second = (quote(label, keeps_spaces=True) for label in pair)
-    return [f"{where}: {first} and {second} are two vertices. If they are one, write them alike."]
+def refuse_idle_options(graph: Graph, options: Reading, where: str) -> None:
+    for key, (layout, kind) in _ONLY_FOR.items():
+        if getattr(options, key) is not None and graph.format != layout:
+            raise InputError(f"{where}: --{key} is for {kind}, but this is read as {graph.format}. Leave it out.")
 
 
 def read_matrix(path: Path, options: Reading) -> Pattern:
@@ -164,21 +125,23 @@ def read_matrix(path: Path, options: Reading) -> Pattern:
     if (options.format or _detect(file)) != "mtx":
         raise file.error(1, "only a Matrix Market file has columns and rows to color. Save it by `scipy.io.mmwrite`.")
     _refuse_table_options(path, "mtx", options)
-    return mtx.read_pattern(file)._replace(first=1, name=graph_name(path), warnings=tuple(file.warnings))
+    return mtx.read_pattern(file)._replace(first=1, name=graph_name(path))
 
 
 def _read_text(file: TextFile, options: Reading) -> Graph:
     name = options.format or _detect(file)
-    is_geojson = name == "polygons" and signatures.JSON.match(file.data)
+    is_geojson = name == "polygons" and _SIGNATURES["json"].match(file.data)
     if is_geojson or (name not in READERS and options.format and _suffix(file.path) == ".json"):
         name = "json"
     if name not in READERS:
-        from hpga_mpi.formats.tabular import layouts
-        from hpga_mpi.formats.tabular.text import to_table
+        from hpga_mpi.formats.layouts import choosing
+        from hpga_mpi.formats.tabular.notations import to_table
 
-        return layouts.read(to_table(file, options, name), options)
+        options = options if name == "table" else structs.replace(options, format=name)
+        return choosing.read(to_table(file, options), options)
     _refuse_table_options(file.path, name, options)
-    graph = READERS[name](file, options)
+    module, function = READERS[name]
+    graph: Graph = getattr(import_module(f"{__package__}.{module}"), function)(file, options)
     graph.format = "polygons" if graph.shapes else name
     return graph
 

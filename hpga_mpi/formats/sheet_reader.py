@@ -23,7 +23,7 @@ def _text(value: object) -> str:
 
 
 def main(memory_cap: int) -> None:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with contextlib.suppress(ValueError, OSError):  # A lower cap is already in force.
         resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap))
@@ -35,10 +35,13 @@ def main(memory_cap: int) -> None:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
             (top, left), cells = sheet.start or (0, 0), sheet.to_python()
-            for (line, column), text in sheet_xml.error_cells(archive, about.name) if archive else ():
+            errors, formula = sheet_xml.faulty_cells(archive, about.name) if archive else ({}, "")
+            for (line, column), text in errors.items():
                 if 0 <= line - top < len(cells) and 0 <= column - left < len(cells[0]):
                     cells[line - top][column - left] = text
-            merged = sheet.merged_cell_ranges or (sheet_xml.merged_ranges(archive, about.name) if archive else ())
+            merged = list(sheet_xml.merged_ranges(archive, about.name)) if archive else []
+            with contextlib.suppress(CalamineError):  # It has none for some formats.
+                merged += sheet.merged_cell_ranges or ()
             for (first_row, first_column), (last_row, _) in merged:
                 # A merged cell holds its value in all its rows. Across columns it is a title, and stays one cell.
                 covered = cells[first_row - top : last_row - top + 1] if first_row >= top else []
@@ -47,5 +50,6 @@ def main(memory_cap: int) -> None:
             texts = (
                 (line, list(map(_text, row))) for line, row in enumerate(cells, 1 + top) if row.count("") < len(row)
             )
-            sheets[about.name] = about.visible == SheetVisibleEnum.Visible, left, [row for row in texts if any(row[1])]
+            rows = [row for row in texts if any(row[1])]
+            sheets[about.name] = about.visible == SheetVisibleEnum.Visible, left, rows, formula
     sys.stdout.write(json.dumps(sheets))

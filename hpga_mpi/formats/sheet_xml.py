@@ -1,4 +1,4 @@
-"""What python-calamine does not tell of a workbook: Excel's error cells, and OpenDocument's merged cells."""
+"""What python-calamine does not tell: Excel's errors and empty formulas, and OpenDocument's merged cells."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ Cell = tuple[int, int]  # Its row and column, from 0.
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def error_cells(archive: ZipFile, sheet_name: str) -> Iterator[tuple[Cell, str]]:
+def faulty_cells(archive: ZipFile, sheet_name: str) -> tuple[dict[Cell, str], str]:
+    """The errors, and the address of a formula that has no stored value."""
     if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
-        return
+        return {}, ""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
     link = next(
@@ -22,16 +23,19 @@ def error_cells(archive: ZipFile, sheet_name: str) -> Iterator[tuple[Cell, str]]
     )
     target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
     data = archive.read(posixpath.normpath(posixpath.join("/xl", target))[1:])
-    if not re.search(rb"""\st=["']e["']""", data):
-        return
-    line = 0
+    if not re.search(rb"""\st=["']e["']|[<:]f[\s>]""", data):
+        return {}, ""
+    line, errors, formula = 0, {}, ""
     for row in ElementTree.fromstring(data).iterfind(".//{*}row"):
         line, column = int(row.get("r") or line + 1), 0
         for cell in row:
             letters = cell.get("r", "").rstrip("0123456789")[::-1]
             column = sum((ord(letter) - 64) * 26**at for at, letter in enumerate(letters)) or column + 1
             if cell.get("t") == "e":
-                yield (line - 1, column - 1), cell.findtext("{*}v") or "#VALUE!"
+                errors[line - 1, column - 1] = cell.findtext("{*}v") or "#VALUE!"
+            elif cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str":
+                formula = formula or cell.get("r", f"in row {line}")
+    return errors, formula
 
 
 def merged_ranges(archive: ZipFile, sheet_name: str) -> Iterator[tuple[Cell, Cell]]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
 import importlib
 import io
 import os
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,12 +17,7 @@ from hpga_mpi.model.errors import InputError
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _ARCHIVES = {rb"\x1f\x8b": "gzip", rb"BZh\d(1AY&SY|\x17rE8P)": "bz2", rb"\xfd7zXZ\0": "lzma"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+OLE = b"\xd0\xcf\x11\xe0"
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 
 
@@ -30,6 +25,11 @@ def split_sheet(name: str | Path) -> tuple[Path, str | None]:
     """`book.xlsx#Sheet` names a sheet, unless a file has that whole name."""
     book, _, sheet = str(name).rpartition("#")
     return (Path(book), sheet) if book and not os.path.exists(name) and os.path.isfile(book) else (Path(name), None)
+
+
+def is_workbook(data: bytes) -> bool:
+    is_zip = data.startswith(b"PK\x03\x04")
+    return data.startswith(OLE) or (is_zip and bool(re.search(rb"xl/workbook\.|opendocument\.spreadsheet", data)))
 
 
 def read_bytes(path: Path) -> bytes:
@@ -66,7 +66,7 @@ class TextFile:
     def __init__(self, path: Path, data: bytes | None = None) -> None:
         self.path = path
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.guesses: list[str] = []
         data = self._to_utf8(read_bytes(path) if data is None else data).rstrip(b"\x1a")
         if b"\r" in data:
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -81,33 +81,20 @@ class TextFile:
 
     def _to_utf8(self, data: bytes) -> bytes:
         foreign.refuse_binary(self.path, data)
-        encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), _unmarked_utf16(data))
-        if encoding is None:
-            data = data.removeprefix(codecs.BOM_UTF8)
-            if data.isascii():
-                return data
-        try:
-            text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding:
-                line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-                raise self.error(line, f"the {encoding} text is damaged or cut short. Save it again.") from None
-            text = self._decode_legacy(data, data.count(b"\n", 0, error.start) + 1)
-        return text.replace("\ufeff", "").encode()
+        if data.isascii() and b"\0" not in data:  # Most large files are, and ranks wait while they are read.
+            return data
+        import chardet
 
-    def _decode_legacy(self, data: bytes, line: int) -> str:
-        """Read as Windows-1252 whatever is not UTF-8, since a file may be pasted together from both."""
-        escaped = data.decode("utf-8", "surrogateescape")
-        self.notes.append("read as Windows-1252")
-        # Western text has no long runs of accents.
-        if re.search("[\udc80-\udcff]{3}|[\x80-\udc7f\udd00-\U0010ffff]", escaped):
-            self.warnings.append(
-                f"{self.path}, line {line}: the encoding is unclear, so labels may look wrong. Save the file as UTF-8."
-            )
-        # Latin-1 stands in for the five bytes that Windows-1252 leaves out, so that labels stay distinct.
-        return escaped.translate(
-            {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
-        )
+        found = chardet.detect(data, max_bytes=len(data), encoding_era=chardet.EncodingEra.MODERN_WEB)
+        try:
+            text = data.decode(encoding := found["encoding"] or "utf-8")
+        except UnicodeError:
+            raise self.error(1, "this is binary data, or text that is damaged. Save it as UTF-8.") from None
+        if not encoding.lower().startswith(("utf-8", "ascii")):
+            self.guesses.append(f"{self.path} is read as {encoding}")
+        if not unicodedata.is_normalized("NFD", text):  # An accent that is spelled in two ways would split a label.
+            text = unicodedata.normalize("NFC", text)
+        return text.replace("\ufeff", "").encode()
 
     def lines(self, offset: int = 0) -> Iterator[tuple[int, str]]:
         """Each line from this offset on, with its own offset."""
@@ -127,12 +114,3 @@ class TextFile:
 
     def error_at(self, offset: int, message: str) -> InputError:
         return self.error(self.line_number(offset), message)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Mostly-ASCII UTF-16 has a zero in every other byte."""
-    even, odd = data[0:400:2], data[1:400:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if 2 * zeros.count(0) > len(zeros) > 1 and 10 * letters.count(0) < len(letters):
-            return encoding
-    return None

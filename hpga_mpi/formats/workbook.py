@@ -9,21 +9,18 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from hpga_mpi.formats.signatures import OLE
-from hpga_mpi.formats.tables import Row
-from hpga_mpi.formats.tabular.advice import flag
-from hpga_mpi.formats.tabular.heading import MOST_TITLES, find_views
-from hpga_mpi.formats.tabular.table import SHEET_ROWS, Table
+from hpga_mpi.formats.delimited import Row
+from hpga_mpi.formats.tabular.heading import MOST_TITLES
+from hpga_mpi.formats.tabular.table import SHEET_ROWS, Table, spell_option
+from hpga_mpi.formats.textfile import OLE
 from hpga_mpi.model import limits
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.processes import module_path
-from hpga_mpi.model.settings import Reading
 
 _LEAST_MEMORY = 2**30
 
@@ -31,67 +28,49 @@ _LEAST_MEMORY = 2**30
 class Sheet(NamedTuple):
     is_visible: bool
     left: int  # The empty columns before the first that holds anything.
-    rows: list[tuple[int, list[str]]]
+    rows: list[Row]
+    formula: str  # The address of a formula that has no stored value, if there is one.
 
 
-def to_table(path: Path, data: bytes, wanted: str | tuple[str, ...] | None) -> Table:
-    """Several sheets are one table, if they all start alike or none has a header."""
+def to_table(path: Path, data: bytes, wanted: Sequence[str], key: str) -> Table:
+    """Without a name: the only sheet, or the one that is called like the option. Several are read as one table."""
     sheets = read_sheets(path, data)
-    names = [choose_sheet(path, sheets, name) for name in (wanted if isinstance(wanted, tuple) else [wanted])]
-    first, *others = (sheets[name] for name in dict.fromkeys(names))
-    table = table_of(path, names[0], first)
-    heading = [row.fields for row in table.sample[: find_views(table, Reading())[0].skipped]][-1:]
-    rows = [Row(*row) for row in first.rows]
-    for name, sheet in zip(list(dict.fromkeys(names))[1:], others, strict=True):
-        starts = [at + 1 for at, (_, cells) in enumerate(sheet.rows[: MOST_TITLES + 1]) if _is_like(cells, heading)]
-        if heading and not starts:
-            raise InputError(
-                f"{path}, sheet {quote(name)}: it lacks the header {quote(' | '.join(heading[0]))} of sheet "
-                f"{quote(names[0])}. Give all the sheets the same columns in the same order."
-            )
-        start = starts[0] if starts else int(sheet.rows[0][1] == first.rows[0][1])
-        table.unused += [
-            f"sheet {quote(name)}, row {line}, above the data" for line, _ in sheet.rows[: max(0, start - 1)]
-        ]
-        table.sheet_starts[offset := SHEET_ROWS * len(table.sheet_starts) + SHEET_ROWS] = f"{path}, sheet {quote(name)}"
-        rows += [Row(offset + line, cells) for line, cells in sheet.rows[start:]]
-    unused = [
-        f"the {'hidden ' * (not sheet.is_visible)}sheet {quote(name)}"
-        for name, sheet in sheets.items()
-        if name not in names
-    ]
-    return replace(table, read_rows=lambda: iter(rows), unused=[*table.unused, *unused])
+    places = {name: f"{path}, sheet {quote(name)}" for name in sheets}
+    names = list(dict.fromkeys(_choose_sheet(path, sheets, name, key) for name in wanted or [""]))
+    top, rows = [_folded(cells) for _, cells in sheets[names[0]].rows[:MOST_TITLES] if any(cells[1:])][:1], list[Row]()
+    for at, name in enumerate(names):
+        if formula := sheets[name].formula:
+            fix = "Open the workbook in a spreadsheet program and save it, or type the value"
+            raise InputError(f"{places[name]}, cell {formula}: the formula has no stored value. {fix}.")
+        starts = [row + 1 for row, (_, cells) in enumerate(sheets[name].rows[:MOST_TITLES]) if _folded(cells) in top]
+        if top and not starts and not set(top[0]).isdisjoint(_folded(sheets[name].rows[0][1])):
+            fix = "Give all the sheets the same header, or none"
+            raise InputError(f"{places[name]}: it starts unlike sheet {quote(names[0])}. {fix}.")
+        body = sheets[name].rows[starts[0] if at and starts else 0 :]
+        rows += [(at * SHEET_ROWS + line, cells) for line, cells in body]
+    table = Table(places[names[0]], rows.__iter__, left=sheets[names[0]].left, sheets=[places[name] for name in names])
+    table.unused = [os.path.basename(place) for name, place in places.items() if name not in names]
+    return table
 
 
-def table_of(path: Path, name: str, sheet: Sheet) -> Table:
-    return Table(f"{path}, sheet {quote(name)}", lambda: (Row(*row) for row in sheet.rows), left=sheet.left)
+def _folded(cells: list[str]) -> list[str]:
+    return [cell.casefold() for cell in cells if cell]
 
 
-def _is_like(cells: list[str], heading: list[list[str]]) -> bool:
-    return any(
-        [name.casefold() for name in cells if name] == [name.casefold() for name in header if name]
-        for header in heading
-    )
-
-
-def choose_sheet(
-    path: Path, sheets: dict[str, Sheet], wanted: str | None, spell: Callable[[str], str] | None = None
-) -> str:
-    """A hidden sheet counts only by its name. `spell` gives what selects one."""
+def _choose_sheet(path: Path, sheets: dict[str, Sheet], wanted: str, key: str) -> str:
+    """A hidden sheet counts only by its name."""
     visible = [name for name, sheet in sheets.items() if sheet.is_visible] or list(sheets)
-    alike = [name for name in sheets if name.strip().casefold() == (wanted or "").strip().casefold()]
-    found = visible if wanted is None else [wanted] if wanted in sheets else alike
-    if len(found) == 1:
+    alike = [name for name in sheets if name.strip().casefold() == (wanted or key).strip().casefold()]
+    if len(found := [wanted] if wanted in sheets else alike or ([] if wanted else visible)) == 1:
         return found[0]
-    cause = f"no sheet called {quote(wanted)} holds data" if wanted else "several sheets hold data"
-    choices = [
-        f"  For the one that starts {quote(' | '.join(sheets[name].rows[0][1]))}:\n    "
-        + (spell(name) if spell else flag("sheet", name))
-        for name in visible[:20]
-    ]
-    if not spell and 1 < len(visible) <= 20 and len({tuple(sheets[name].rows[0][1]) for name in visible}) == 1:
-        choices.append(f"  For all of them as one table:\n    {' '.join(flag('sheet', name) for name in visible)}")
-    raise InputError("\n".join([f"{path}: {cause}. Choose one.", *choices]))
+    fault = f"no sheet called {quote(wanted)} holds" if wanted else "several sheets hold"
+    lines = [f"{path}: {fault} data. Choose one."]
+    for name in visible[:20]:
+        option = spell_option("sheet", name) if key == "graph" else spell_option(key, f"{path}#{name}")
+        lines.append(f"  For the one that starts {quote(' | '.join(sheets[name].rows[0][1]))}:\n    {option}")
+    if key == "graph" and len(visible) <= 20 and len({tuple(sheets[name].rows[0][1]) for name in visible}) == 1:
+        lines.append(f"  For all as one table:\n    {' '.join(spell_option('sheet', name) for name in visible)}")
+    raise InputError("\n".join(lines))
 
 
 def read_sheets(path: Path, data: bytes) -> dict[str, Sheet]:

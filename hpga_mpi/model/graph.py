@@ -52,7 +52,6 @@ class Pattern(NamedTuple):
     entries: Ints  # Row and column, from 0.
     first: int = 0  # The number that its user gives the first row.
     name: str = "graph"
-    warnings: tuple[str, ...] = ()
 
 
 class Graph:
@@ -64,7 +63,7 @@ class Graph:
         notes: What reading skipped or merged.
         warnings: What its user should check.
         unused: A short text for each kind of content that did not reach the graph.
-        guesses: A warning for each layout that was inferred where another would also fit.
+        guesses: The encoding of each file that is not UTF-8.
 
     Beside these, `num_vertices`, `num_edges`, `labels`, `edges` and `sha256`, its members serve the package's own
     modules, and may change in any release.
@@ -90,11 +89,14 @@ class Graph:
         self.first_edges: list[list[int]] = edges[:50][edges[:50, 0] != edges[:50, 1]][:SHOWN_EDGES].tolist()
         self.sizes: Longs | None = None
         self.weights: Weights | None = None
+        self.has_zero_weights = False  # Whether some row of its input was therefore no edge.
         self.groups: list[Groups] = []
         self.shown_edges = ""  # Those of the input, if this graph was derived from it.
         self.known_coloring: Ints | None = None  # What its construction gives away. Neither is trusted.
         self.known_clique: Ints | None = None
         self.unused: list[str] = []
+        self.used: list[str] = []  # The sheets and columns that it was read from.
+        self.tables: list[str] = []  # For each table of its rules, which column became which field.
         self.guesses: list[str] = []
         self.implied: dict[str, Any] = {}  # The rules that its file states, by the keys of their options.
         self.bundles: dict[str, Bundle] = {}
@@ -161,6 +163,10 @@ class Graph:
         """The label of every vertex."""
         return self.names.tolist()
 
+    def joins(self, first: Any, second: Any) -> bool:
+        """Whether the vertices with these labels are neighbors."""
+        return self.names.find(second) in self.adjacency.neighbors_of(self.names.find(first) or 0)
+
     def edges(self) -> Iterator[tuple[Any, Any]]:
         """Each edge once, as a pair of labels."""
         labels = self.labels
@@ -219,7 +225,8 @@ class Graph:
 
     def describe_reading(self) -> str:
         """Enough for a user to see whether this is the graph that they meant."""
-        return f"read as {self.layout or self.format}; first edges: {self.shown_edges or self.show_edges()}"
+        own = f"read as {self.layout or self.format}; first edges: {self.shown_edges or self.show_edges()}"
+        return "\n".join([own, *self.tables])
 
     def __repr__(self) -> str:
         return f"<Graph {self.describe()}>"

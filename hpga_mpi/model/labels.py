@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.model.errors import InputError
+from hpga_mpi.model.phrases import quote
 
 StoredLabel = int | str | tuple[int | str, ...]
 _NUMBER = re.compile(r"0|[1-9][0-9]{0,18}(?<![0-9]{19})")
@@ -176,18 +178,23 @@ def labels_or_ids(labels: list[Any], ids: Iterable[Any]) -> list[str]:
     return texts if len(set(texts) - {""}) == len(texts) else list(map(str, ids))
 
 
-def find_lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:
-    """Two labels that differ only in case, width, accent encoding, spacing, a last period or a number's notation."""
+def lookalikes(labels: Iterable[str], *, ignores_zeros: bool = True) -> Iterator[tuple[str, str]]:
+    """Labels that differ only in case, width, accent encoding, spacing, a last period or a number's notation."""
     seen: dict[str, str] = {}
     for label in islice(labels, 200_000):
-        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
-        if plain.isdigit():
-            plain = plain.lstrip("0")
-        elif re.fullmatch(r"[0-9]{1,15}(\.0+|(\.[0-9]+)?e\+[0-9]{2})", plain):
-            plain = f"{float(plain):.15g}".lstrip("0")
-        if seen.setdefault(plain, label) != label:
-            return seen[plain], label
-    return None
+        plain = " ".join(unicodedata.normalize("NFKC", label).split()).rstrip(".")
+        if plain.isdigit() and ignores_zeros:
+            plain = plain.lstrip("0") or "0"
+        elif re.fullmatch(r"(?i)[0-9]{1,15}(\.0+|(\.[0-9]+)?e\+[0-9]{2})", plain):
+            plain = f"{float(plain):.15g}"
+        if (other := seen.setdefault(plain.casefold() if plain[1:] else plain, label)) != label:
+            yield other, label
+
+
+def refuse_lookalikes(pairs: Iterable[tuple[str, str]], where: str) -> None:
+    for pair in pairs:
+        both = " and ".join(quote(each, keeps_spaces=True) for each in pair)
+        raise InputError(f"{where}: {both} look alike. Write them the same. If they are two:\n    --exact-labels")
 
 
 def number_ids(ids: NDArray[np.integer]) -> tuple[Longs, Ints]:

@@ -21,7 +21,3 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:.1f} {unit}"
     return f"{seconds:.1f} s"
-
-
-def guessed_number(place: str, noun: str, cell: str, number: float | None) -> str:
-    return f"{place}: guessed that the {noun} {cell} is {number:g}. If it is not, write it another way."

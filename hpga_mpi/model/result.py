@@ -32,7 +32,7 @@ class Result:
         objective: With `minimize`, its `name`, `value` and `lower_bound`, and whether the value is `optimal`.
             `terms` and `weights` have each term's own value and its weight.
         failure: Why no coloring keeps the rules. `coloring` is then empty, and `num_colors` 0.
-        reading: Whether the input's layout was `guessed`, and what of it was `unused`.
+        reading: Whether an encoding of the input was `guessed`, and what of it was `unused`.
         missed_target: The `colors` or `stop_at` that was not reached.
         methods: For each method that searched, its `generations`, `iterations` and `seconds`.
         layout: The `ranks`, `hosts`, `cores` and `islands` of the run.

@@ -4,7 +4,7 @@ import math
 import os
 import re
 import types
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
 
@@ -25,6 +25,9 @@ Distance = Annotated[float, Meta(ge=0, description="a distance from 0 up")]
 Integer = Annotated[int, Meta(description="a whole number")]
 Number = Annotated[float, Meta(description="a number")]
 Parameters = Annotated[dict[str, Any], Meta(title="parameters", description="names, each with a number or a text")]
+Fields = Annotated[
+    dict[str, tuple[str, ...]], Meta(title="fields", description="columns by their field, as in vertices.size=Pupils")
+]
 Text = Annotated[str, Meta(title="text", description="text")]
 Names = Annotated[str | tuple[str, ...], Meta(title="names", description="a name, or a list of names")]
 Columns = Annotated[
@@ -94,6 +97,8 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
         return value and os.path.abspath(os.path.join(given.folder, os.path.expanduser(os.fspath(value))))
     if meta.title == "parameters":
         return {str(key): _scalar(each) for key, each in (value or {}).items()}
+    if meta.title == "fields":
+        return dict(_fields(value or {}, ""))
     if meta.title == "columns":
         return _split(value)
     if meta.title == "names":
@@ -124,6 +129,18 @@ def _parse(given: Given, base: Any, meta: Meta) -> Any:
             raise ValueError
         return int(value) if base is int and value.is_integer() else value
     return value
+
+
+def _fields(value: Any, prefix: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Keys may be dotted or nested."""
+    for key, given in value.items():
+        columns = given.value if isinstance(given, Given) else given
+        if isinstance(columns, Mapping):
+            yield from _fields(columns, f"{prefix}{key}.")
+        elif (name := f"{prefix}{key}".strip().lower().replace("-", "_")).count(".") != 1:
+            raise ValueError
+        else:
+            yield name, _split([columns] if isinstance(columns, str) else columns)
 
 
 def _scalar(value: Any) -> str | float:

@@ -9,6 +9,7 @@ from hpga_mpi.model.schema import (
     Columns,
     Count,
     Distance,
+    Fields,
     FilePath,
     Names,
     Natural,
@@ -40,14 +41,17 @@ class Reading(Struct, frozen=True, kw_only=True):
     touch: Literal["border", "point"] | None = None
     tolerance: Distance | None = None
     radius: Distance | None = None
-    wants_weights: bool = False  # A rule needs them, so the only further numbers will do. This is no key.
+    fields: Fields = {}  # The user's columns, by `TABLE.FIELD`.
+    exact_labels: bool = False
+    # This is no key. Where a rule needs weights, the only further numbers will do. Where a term counts them, it asks.
+    weights_use: Literal["none", "counted", "needed"] = "none"
 
 
 class Demands(Reading, frozen=True, kw_only=True):
     """What is colored, and what a coloring must keep. `verify` takes these too."""
 
     variant: Literal["edges", "distance-2", "columns", "rows"] | None = None
-    keep_repeats: bool = False
+    keep_repeats: bool | None = None
     colors: Count | None = None
     minimize: str | None = None
     rules: dict[str, Any] = {}  # What was given of the options that rules and objectives declare, by key.

@@ -10,14 +10,20 @@ import numpy as np
 from hpga_mpi._ext import structure, transforms
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
 from hpga_mpi.model.labels import EdgeLabels, Labels
 
 
-def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool = False) -> Graph:
+def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool | None = None) -> Graph:
     edges, vertices, keys = graph.adjacency.edges(), graph.adjacency.vertices(), None
     if variant == "edges" and graph.listed is not None and (keeps_repeats or graph.edge_keys is not None):
         edges, keys = _repeated_edges(graph.listed, graph.edge_keys)
+    elif variant == "edges" and keeps_repeats is None and _has_repeats(graph):
+        raise InputError(
+            f"{graph.name}: some edges are repeated.\n  If each repeat needs a color of its own:\n    --keep-repeats\n"
+            "  If they count once:\n    --no-keep-repeats"
+        )
     limits.check_size(_where(graph.name, variant), vertices=len(edges) if variant == "edges" else 0)
     if variant == "edges":
         members = np.column_stack([np.arange(len(edges), dtype=np.int32).repeat(2), edges.ravel()])
@@ -34,19 +40,23 @@ def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool = False) -> Grap
     joined.format, joined.layout, joined.warnings = graph.format, graph.layout, graph.warnings
     joined.shown_edges = graph.show_edges()
     joined.notes = [f"variant {variant} of {graph.num_vertices} vertices and {graph.num_edges} edges", *graph.notes]
-    joined.guesses, joined.unused = graph.guesses, list(graph.unused)
-    if variant == "edges":
-        joined.unused += [f"the file's rules on vertices: {', '.join(graph.implied)}"] * bool(graph.implied)
+    joined.guesses, joined.unused, joined.used = graph.guesses, list(graph.unused), graph.used
+    joined.has_zero_weights = graph.has_zero_weights
+    if variant == "edges" and graph.implied:
+        joined.unused.append(f"the file's rules on vertices: {', '.join(graph.implied)}")
     if keys is not None:
         joined.notes, joined.unused = (
             [text for text in texts if "repeat" not in text] for texts in (joined.notes, joined.unused)
         )
-    elif variant == "edges" and graph.listed is not None:
-        joined.warnings = [
-            *graph.warnings,
-            f"{graph.name}: a repeated edge gets one color. For one each, add --keep-repeats.",
-        ]
     return joined
+
+
+def _has_repeats(graph: Graph) -> bool:
+    """A list that has each edge once in each direction repeats none."""
+    if graph.listed is None:
+        return False
+    listed = graph.listed[graph.listed[:, 0] != graph.listed[:, 1]]
+    return not len(listed) == len(np.unique(listed, axis=0)) == 2 * graph.num_edges
 
 
 def _repeated_edges(listed: Ints, keys: list[Any] | None) -> tuple[Ints, list[Any]]:
@@ -64,7 +74,7 @@ def of_matrix(pattern: Pattern, variant: str) -> Graph:
     (rows, columns), entries = pattern.shape, pattern.entries
     items, groups, members = (rows, columns, entries) if variant == "rows" else (columns, rows, entries[:, ::-1])
     joined = _join(Labels.numbered(items, pattern.first), _incidence(items, groups, members), pattern.name, variant)
-    joined.format, joined.warnings = "mtx" if pattern.first else "python", list(pattern.warnings)
+    joined.format = "mtx" if pattern.first else "python"
     joined.notes = [f"the {variant} of a {rows} by {columns} matrix"]
     return joined
 

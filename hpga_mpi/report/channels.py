@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from hpga_mpi.model.numbers import amount
+from hpga_mpi.formats.tabular.values import number
 from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Plot, Section
 from hpga_mpi.report.plots import add_legend, color_at, color_ticks, panels
@@ -22,7 +22,7 @@ def describe(entries: list[Entry], color_names: list[str], listings: list[Listin
         for row in rows if set(WISH_COLUMNS) <= set(header) else ():
             source, target, first, second, cost = (row[header.index(name)] for name in WISH_COLUMNS)
             marked |= {(source, numbers.get(first, first)), (target, numbers.get(second, second))}
-            paid.update(dict.fromkeys([source, target], amount(cost) or 0))
+            paid.update(dict.fromkeys([source, target], number(cost) or 0))
     plots = [_chart(entries, color_names, marked), *([_interference(paid)] if paid else [])]
     return Section("Channels", plots=plots)
 

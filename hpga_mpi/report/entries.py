@@ -6,7 +6,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from hpga_mpi.formats.tables import read_rows, restore
+from hpga_mpi.formats.csv_output import restore
+from hpga_mpi.formats.delimited import read_rows
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.store.plan_files import COLORING, SEATING
 from hpga_mpi.store.records import RunRecord
@@ -24,7 +25,7 @@ class Entry(NamedTuple):
 
 def read_table(path: Path) -> tuple[list[str], list[list[str]]]:
     """A header, and rows that are just as long. Both are empty if there is no such file."""
-    rows = [list(map(restore, row.fields)) for row in read_rows(TextFile(path), ",")] if path.exists() else []
+    rows = [list(map(restore, cells)) for _, cells in read_rows(TextFile(path), ",")] if path.exists() else []
     return (rows[0], [[*row, *[""] * len(rows[0])][: len(rows[0])] for row in rows[1:]]) if rows else ([], [])
 
 

@@ -28,9 +28,8 @@ def describe(folder: Path) -> Page:
     infos = {info.name: info for info in manifest.studies}
     studies = {name: keep_releases_apart(runs) for name, runs in by(rows, lambda row: row.study).items()}
     cases = {name: summary.cases_of(runs) for name, runs in studies.items()}
-    summary.write_files(folder, cases)
     sections = [_section(folder, infos.get(name, StudyInfo(name)), studies[name], cases[name]) for name in studies]
-    return Page(manifest.title, text, sections)
+    return Page(manifest.title, text, sections, files=summary.as_files(cases))
 
 
 def _section(folder: Path, study: StudyInfo, rows: list[Row], cases: list[summary.Case]) -> Section:

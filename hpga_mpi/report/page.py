@@ -14,8 +14,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from hpga_mpi.model.version import VERSION
-from hpga_mpi.store.folder import make_folder, write_atomically
-from hpga_mpi.store.run_files import HANDOUT, REPORT
+from hpga_mpi.store.folder import make_folder
+from hpga_mpi.store.ledger import HANDOUT, PLOTS, REPORT, Ledger
 
 WRAPPED_WIDTH, PADDING = 32, 5  # In characters. Longer text wraps.
 
@@ -67,12 +67,12 @@ class Page:
     sections: list[Section]
     has_footer: bool = True
     handout: Page | None = None  # Saved as a page of its own.
+    files: dict[str, bytes] = field(default_factory=dict)  # Saved beside it, by name.
 
 
 def write_page(folder: Path, page: Page) -> Path:
     """Each plot is also saved in plots/, as PNG and PDF."""
-    make_folder(folder / "plots")
-    names: set[str] = set()
+    names, saved = set[str](), dict(page.files)
 
     def embed(section: Section, plot: Plot) -> str:
         titles = dict.fromkeys((section.title[:60], plot.title))
@@ -80,7 +80,7 @@ def write_page(folder: Path, page: Page) -> Path:
         names.add(name := f"{name}-{len(names)}" if name in names else name)
         for suffix in ("pdf", "png"):
             plot.figure.savefig(image := io.BytesIO(), format=suffix, dpi=130)
-            write_atomically(folder / "plots" / f"{name}.{suffix}", image.getvalue())
+            saved[f"{PLOTS}/{name}.{suffix}"] = image.getvalue()
         return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
 
     template = jinja2.Environment(autoescape=True).from_string(
@@ -88,7 +88,11 @@ def write_page(folder: Path, page: Page) -> Path:
     )
     for name, each in ((HANDOUT, page.handout), (REPORT, page)):
         if each:
-            write_atomically(
-                folder / name, template.render(page=each, embed=embed, version=VERSION).encode(errors="replace")
-            )
+            saved[name] = template.render(page=each, embed=embed, version=VERSION).encode(errors="replace")
+    ledger = Ledger(folder)
+    ledger.claim(saved)
+    ledger.remove_pages()
+    make_folder(folder / PLOTS)
+    for name, data in saved.items():
+        ledger.write(name, data)
     return folder / REPORT

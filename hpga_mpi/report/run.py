@@ -18,10 +18,11 @@ from hpga_mpi.report.handout import Handout
 from hpga_mpi.report.page import Page, Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, class_fills, color_at, color_ticks, log_axis, panels, whole_ticks
 from hpga_mpi.store.codec import decode_json
+from hpga_mpi.store.ledger import HANDOUT
 from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.plan_files import MAP
 from hpga_mpi.store.records import RunRecord, Trace
-from hpga_mpi.store.run_files import HANDOUT, TRACE, read_record
+from hpga_mpi.store.run_files import TRACE, read_record
 
 MOST_LISTED_ROWS = 1000
 MOST_LABELED_VERTICES = 60
@@ -84,7 +85,7 @@ def read_trace(folder: Path) -> Trace:
 
 
 def _reading(record: RunRecord) -> list[Table]:
-    note = "The input's layout was guessed. Check that the vertices are the right things." * record.reading.guessed
+    note = "Something about the input was guessed. Check its labels." if record.reading.guessed else ""
     rows = [[text] for text in record.reading.unused]
     return [Table("Input that was not used", ["What"], rows, note)] if rows or note else []
 

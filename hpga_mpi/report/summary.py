@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 import re
 from itertools import combinations
-from pathlib import Path
 from typing import NamedTuple
 
 from hpga_mpi.experiments.table import Row, StudyInfo
-from hpga_mpi.formats.tables import format_rows
+from hpga_mpi.formats.csv_output import format_rows
 from hpga_mpi.report import estimates
 from hpga_mpi.report.estimates import Estimate, show, show_interval
 from hpga_mpi.report.grouping import by, describe_ranks
 from hpga_mpi.report.page import Table
-from hpga_mpi.store.folder import write_atomically
+from hpga_mpi.store.ledger import SUMMARIES
 
 SIGNIFICANCE = 0.05
 MOST_PAIRED_VARIANTS = 6  # With more, each is compared with the first only.
@@ -143,12 +142,12 @@ def comparisons(cases: list[Case]) -> Table | None:
     return Table("Variants compared", header, lines, note) if lines else None
 
 
-def write_files(folder: Path, studies: dict[str, list[Case]]) -> None:
-    figures = [case.figures() for cases in studies.values() for case in cases]
-    if figures:
-        write_atomically(folder / "summary.csv", format_rows([figures[0].keys(), *(each.values() for each in figures)]))
-        tables = (_as_latex(name, by_graph(StudyInfo(name), cases)) for name, cases in studies.items())
-        write_atomically(folder / "summary.tex", "\n".join(tables).encode(errors="replace"))
+def as_files(studies: dict[str, list[Case]]) -> dict[str, bytes]:
+    if not (figures := [case.figures() for cases in studies.values() for case in cases]):
+        return {}
+    tables = (_as_latex(name, by_graph(StudyInfo(name), cases)) for name, cases in studies.items())
+    rows = format_rows([figures[0].keys(), *(each.values() for each in figures)])
+    return dict(zip(SUMMARIES, (rows, "\n".join(tables).encode(errors="replace")), strict=True))
 
 
 def _as_latex(study: str, table: Table) -> str:

@@ -28,19 +28,22 @@ class Allowed(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         records = request.records("allowed", draft)
-        self._vertices, self._colors = records.columns
+        self._vertices, self._colors = records["vertex"], records["color"]
         order = np.argsort(self._vertices, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(self._vertices[order])) + 1) if len(order) else ():
             if not draft.restrict(vertex := int(self._vertices[rows[0]]), self._colors[rows].tolist()):
                 name = quote(draft.graph.names.take([vertex])[0])
                 raise records.error(rows[0], f"other rules leave {name} none of these colors. Allow it another.")
         if (most := request.value("colors")) and len(beyond := np.unique(self._colors[self._colors >= most])):
-            shown = ", ".join(map(str, beyond[:5].tolist())) + " and more" * (len(beyond) > 5)
-            request.leave_out(
-                f"the allowed colors {shown}",
-                f"--colors {most} means the colors 0 to {most - 1}, so the allowed colors {shown} cannot be used. For "
-                "the fewest different colors, leave it out and use --minimize distinct. Or list them in a --palette.",
-            )
+            shown = ", ".join(map(str, beyond[:5].tolist())) + (" and more" if len(beyond) > 5 else "")
+            is_for_all = len(np.unique(self._vertices[self._colors >= most])) == len(np.unique(self._vertices)) > 2
+            if is_for_all and self._colors.min() > 0 and len(np.unique(self._colors)) == most:
+                raise records.error(
+                    int(self._colors.argmax()),
+                    f"--colors {most} means the colors 0 to {most - 1}, which leaves out {shown}. To use all {most} "
+                    "allowed colors, drop --colors, or list them in a --palette.",
+                )
+            request.leave_out(f"the allowed colors {shown}, since --colors {most} ends at {most - 1}")
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         is_wrong = np.isin(coloring.owners, self._vertices) & ~coloring.is_among(self._vertices, self._colors)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 from hpga_mpi.model.adjacency import Flags
 from hpga_mpi.model.cost import Cost
-from hpga_mpi.model.entries import Field, Records, Sheet
+from hpga_mpi.model.entries import Field, Records
 from hpga_mpi.model.schema import FilePath
 from hpga_mpi.rules.coloring import Coloring
 from hpga_mpi.rules.draft import Draft
@@ -26,7 +26,6 @@ class Option(NamedTuple):
     fields: tuple[Field, ...] = ()  # Of its table.
     binds: bool = True  # Otherwise its table may name vertices and colors that the problem does not have.
     needs_weights: bool = False  # Whether the graph's reader should look for them.
-    name_column: str = ""  # For a table with a row for each thing, in place of `fields`.
     is_a_bundle: bool = False  # Whether it asks for what the graph's file states under its key.
 
     @property
@@ -53,19 +52,8 @@ class Request(Protocol):
         Rows that name no vertex are refused, or else kept aside.
         """
 
-    def sheet(self, key: str) -> Sheet:
-        """The rows of an option's table as they are."""
-
-    def colors_in(self, cell: str, place: str, draft: Draft) -> list[int]:
-        """The colors that a cell lists, by name or by number."""
-
-    def note_guess(self, warning: str) -> None: ...
-
-    def leave_out(self, what: str, warning: str = "") -> None:
+    def leave_out(self, what: str) -> None:
         """Say that some of the input does not reach the problem."""
-
-    def leave_out_costs(self, place: str) -> None:
-        """The same for a `cost` column in a run that does not count costs."""
 
 
 class Wish(NamedTuple):
@@ -90,10 +78,8 @@ class Rule(ABC):
     def __init__(self, request: Request, draft: Draft) -> None:
         """Read the rule, and compile it into the draft. Raises `InputError`."""
 
-    @classmethod
-    def labels(cls, request: Request) -> list[object]:
-        """Vertices that the problem is to have, even if the graph lacks them."""
-        return []
+    def ask(self, draft: Draft) -> None:  # noqa: B027
+        """Once all rules are read: refuse a column that was left over, if the problem lacks what it may hold."""
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         """What a coloring breaks. This goes by the rule's own definition, and not by the draft."""

@@ -51,6 +51,8 @@ class Rulebook:
         draft = Draft(graph, permits_clashes=self.permits_clashes, cost_weight=max(cost_weights, default=None))
         self.rules = [rule(each, draft) for rule in RULES for keys, each in requests if rule in rules_asked(keys)]
         _refuse_beside_demands(draft)
+        for rule in self.rules:
+            rule.ask(draft)
         self.graph, self.fixed, self.palette, self.room_names = (
             draft.graph,
             draft.fixed,

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.model.adjacency import Floats, Ints, Longs
 from hpga_mpi.model.cost import Cost
-from hpga_mpi.model.entries import MAX_AMOUNT
+from hpga_mpi.model.entries import MAX_AMOUNT, Records
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph
 from hpga_mpi.model.pairs import Pairs, no_rows
@@ -62,6 +62,10 @@ class Draft:
     def demands(self) -> Longs:
         return self.needs.demands if self.needs else np.ones(self.graph.num_vertices, np.int64)
 
+    @property
+    def limits_loads(self) -> bool:
+        return self._capacity is not None or self._capacities is not None
+
     def is_allowed(self, vertex: int, color: int) -> bool:
         return color in self._lists.get(vertex, (color,))
 
@@ -90,6 +94,27 @@ class Draft:
                 f"{place}: with this, the weighted sum could reach {self._most_cost:.3g}, "
                 f"over the limit of {MAX_AMOUNT:.3g}. Use smaller weights or costs."
             )
+
+    def prices_in(self, records: Records, leave_out: Callable[[str], None]) -> Floats:
+        """What each vertex pays for each row of a palette or of rooms. All are 0 in a run that counts no costs."""
+        prices: Floats = records["cost"].clip(min=0)
+        if self.cost_weight is None:
+            if prices.any():
+                leave_out(f"{records.where(int(prices.argmax()))}: the costs, which only --minimize costs counts")
+            return np.zeros(len(records))
+        records.ask_about_numbers("cost")
+        self.allow_for(self.cost_weight * prices.max() * self.demands.sum(), records.where(int(prices.argmax())))
+        return prices
+
+    def wishes_in(self, records: Records) -> Floats:
+        """The cost of each row that may be broken, and -1 for a rule."""
+        costs: Floats = records["cost"]
+        if self.cost_weight is not None:
+            records.ask_about_numbers("cost")
+        for row in np.flatnonzero(costs >= 0)[:1] if self.cost_weight is None else ():
+            fix = "Add --minimize costs. To keep every row as a rule, add --field TABLE.note=COLUMN for the costs"
+            raise records.error(row, f"this row has a cost, but the run counts none. {fix}.")
+        return costs
 
     def finish(self, cost: Cost | None) -> Rules:
         lists, lengths = self._lists, np.zeros(self.graph.num_vertices + 1, np.int64)

@@ -23,7 +23,7 @@ class Fixed(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         graph, records = draft.graph, request.records("fixed", draft)
-        self._vertices, self._colors = records.columns
+        self._vertices, self._colors = records["vertex"], records["color"]
         is_single = draft.demands[self._vertices] == 1
         colors, faults = spread(records.only(is_single), graph.names, "color")
         if faults:

@@ -18,9 +18,9 @@ from hpga_mpi.rules.draft import Draft
 
 FIELDS = (
     SOURCE,
-    Field("source_color", "color", "(source|from|first)(colou?r|value)|(colou?r|value)[1a]", MOST_COLORS),
+    Field("source_color", "color", "(source|from|first)(colou?r|value)|(colou?r|value)[1a]", limit=MOST_COLORS),
     TARGET,
-    Field("target_color", "color", "(target|to|second)(colou?r|value)|(colou?r|value)[2b]", MOST_COLORS),
+    Field("target_color", "color", "(target|to|second)(colou?r|value)|(colou?r|value)[2b]", limit=MOST_COLORS),
     COST,
 )
 
@@ -39,7 +39,7 @@ class Forbidden(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         records = request.records("forbidden", draft)
-        *columns, self._costs = records.columns
+        columns, self._costs = [records[each.name] for each in FIELDS[:4]], draft.wishes_in(records)
         self._rows, self._lines, self._place = np.column_stack(columns).astype(np.int32), records.lines, records.place
         for row in np.flatnonzero(self._rows[:, 0] == self._rows[:, 2])[:1]:
             raise records.error(row, "the row names one vertex twice. To keep a vertex from a color, use --allowed.")

@@ -23,7 +23,7 @@ KINDS = APART, EXACTLY, BEFORE, TOGETHER, AFTER = range(5)
 RULE = Field(
     "rule", "choice", "kind|type|relation|constraint", choices=("apart", "exactly", "before", "together", "after")
 )
-GAP = Field("gap", "number", "distance|separation|difference", MOST_COLORS, is_optional=True)
+GAP = Field("gap", "number", "distance|separation|difference", limit=MOST_COLORS, is_optional=True)
 
 
 class PairRules(Rule):
@@ -40,7 +40,9 @@ class PairRules(Rule):
 
     def __init__(self, request: Request, draft: Draft) -> None:
         records, self._graph = request.records("pairs", draft), draft.graph
-        u, v, kinds, gaps, self._costs = records.columns
+        u, v, kinds, gaps = (records[each.name] for each in (SOURCE, TARGET, RULE, GAP))
+        self._costs = draft.wishes_in(records)
+        records.ask_about_numbers("gap")
         for row in np.flatnonzero((kinds == TOGETHER) & (gaps > 1))[:1]:
             raise records.error(row, "`together` takes no gap. Leave it empty, or use `exactly`.")
         gaps = np.where(kinds == TOGETHER, 0, np.where(gaps < 0, 1, gaps))

@@ -9,68 +9,54 @@ import numpy as np
 
 from hpga_mpi.model.adjacency import Flags, Ints, Longs
 from hpga_mpi.model.cost import Cost
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.labels import find_lookalikes
-from hpga_mpi.model.numbers import time_of_day
+from hpga_mpi.model.entries import CAPACITY, COST, DURATION, Field, Records
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.rules import NO_LIMIT
 from hpga_mpi.model.schema import FilePath
-from hpga_mpi.rules import catalog
 from hpga_mpi.rules.base import Option, Request, Rule
 from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
-MEANINGS = {
-    "name": "(colou?r|period|slot|timeslot|session|channel)name|label",
-    "day": "(exam)?(date|day)|weekday",
-    "start": "(start|begin)(s|time|sat)?|from|time",
-    "end": "(end|finish)(s|es|time|sat)?|until|to",
-    "duration": catalog.DURATION,
-    "capacity": catalog.CAPACITY,
-    "cost": catalog.COST,
-}
+NAME_WORDS = "colou?r|period|(time)?slot|session|channel|frequency|label"
+FIELDS = (
+    Field("name", "name", NAME_WORDS, is_optional=True, is_unique=True),
+    Field("day", "day", "date|weekday", is_optional=True),
+    Field("week", "text", lone_words="wk|cw", is_optional=True),
+    Field("start", "time", "starts|begins?", "from|times?", is_optional=True),
+    Field("end", "time", "ends|finish(es)?|until", "to", is_optional=True),
+    DURATION,
+    CAPACITY._replace(limit=NO_LIMIT // 4),
+    COST,
+)
 TAKEN_COLUMNS = ("vertex", "source", "target", "key", "color")  # By coloring.csv.
-DAY_MINUTES = 24 * 60
 
 
 class NamedColors(Rule):
-    options = (
-        Option(
-            "palette",
-            FilePath,
-            "FILE",
-            "a row for each color, with its name, day, times, capacity and cost",
-            name_column="name",
-        ),
-    )
+    options = (Option("palette", FilePath, "FILE", "a row for each color: name, day, times, capacity, cost", FIELDS),)
 
     def __init__(self, request: Request, draft: Draft) -> None:
-        table = catalog.Catalog(request, "palette", MEANINGS)
+        self._table = table = request.records("palette", draft)
         if draft.palette and len(draft.palette.rows) != len(table):
-            raise InputError(
-                f"{table.places[0]}: the graph's file has {len(draft.palette.rows)} periods. Give a row for each."
-            )
-        if pair := find_lookalikes(table.texts("day")):
-            days = " and ".join(map(quote, pair))
-            request.note_guess(f"{table.places[0]}: {days} are two days. If they are one, write them alike.")
-        if "name" in table.columns:
-            table.refuse_repeated_names("name", "color")
-        if doubtful := [name for name in table.others() if any(word in name.casefold() for word in ("seat", "capac"))]:
-            request.note_guess(
-                f"{table.place}: {quote(doubtful[0])} is just copied. If it is the `capacity`, call it so."
-            )
-        taken = [*TAKEN_COLUMNS, *["room"] * request.is_given("rooms")]
-        draft.palette = table.shown(["capacity"], taken, "palette_")
-        capacities = table.numbers("capacity")
-        self._capacities = np.where(capacities < 0, NO_LIMIT, capacities)
-        if (capacities >= 0).any():
+            raise table.error(0, f"the graph's file has {len(draft.palette.rows)} periods. Give a row for each.")
+        if table.found <= {"name"}:
+            table.ask_about_numbers("capacity", "cost")
+        self._capacities = np.where(table["capacity"] < 0, NO_LIMIT, table["capacity"])
+        if (table["capacity"] >= 0).any():
             draft.limit_each_load(self._capacities)
-        self._costs, self._permits_clashes = table.costs(draft), draft.permits_clashes
-        self._days = np.unique([day.casefold() for day in table.texts("day")], return_inverse=True)[1]
-        self._starts, self._minutes = _read_times(table, request)
+        self._costs, self._permits_clashes = draft.prices_in(table, request.leave_out), draft.permits_clashes
+        days, shown = _read_days(table), table.shown.without(["capacity"])
+        taken = (*TAKEN_COLUMNS, "room") if request.is_given("rooms") else TAKEN_COLUMNS
+        draft.palette = (shown.with_column("day", days) if "day" in table.found else shown).beside(taken, "palette_")
+        self._days = np.unique(days, return_inverse=True)[1]
+        self._starts, self._minutes = _read_times(table, days)
         if (self._minutes >= 0).any():
             draft.period_minutes = self._minutes
         draft.overlaps = np.concatenate([draft.overlaps, self._find_overlaps()])
+
+    def ask(self, draft: Draft) -> None:
+        if draft.graph.sizes is not None and not draft.limits_loads:
+            self._table.ask_about_numbers("capacity")
+        del self._table  # Other ranks get a copy of this rule.
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         loads = coloring.loads[: len(self._capacities)]
@@ -106,20 +92,44 @@ class NamedColors(Rule):
         return np.concatenate(found)
 
 
-def _read_times(table: catalog.Catalog, request: Request) -> tuple[Longs, Longs]:
+def _read_days(table: Records) -> list[str]:
+    """A day that is written once holds for the rows below it, as long as their starts rise."""
+    days, starts, weeks = list(table["day"]), table["start"], table["week"]
+    for row in range(1, len(days)):
+        if not days[row] and starts[row] > starts[row - 1] >= 0:
+            days[row] = days[row - 1]
+        weeks[row] = weeks[row] or weeks[row - 1]
+    if any(days) and "" in days and "start" in table.found:
+        raise table.error(days.index(""), "the period has no day, but others have. Add it.")
+    are_weekdays = not any(map(str.isdigit, "".join(days)))
+    if are_weekdays and "week" in table.found:
+        return [
+            f"{day}, week {week.lower().removeprefix('week').strip()}" for day, week in zip(days, weeks, strict=True)
+        ]
+    for row in range(2, len(days)) if are_weekdays and "day" not in table.named else ():
+        earlier = [at for at in range(row) if days[at] == days[row]]
+        if days[row] and earlier and days[row - 1] != days[row] and starts[row] <= starts[earlier[-1]]:
+            fix = "If it is another week's, add a `date` or a `week` column. If not, add --field palette.day=COLUMN"
+            raise table.error(row, f"{quote(days[row])} comes again after other days. {fix}.")
+    return days
+
+
+def _read_times(table: Records, days: list[str]) -> tuple[Longs, Longs]:
     """Each period's start and its length, in minutes. The start is -1 unless the day and the length are known too."""
-    minutes, columns = table.durations(), table.columns.keys()
-    if "start" not in columns or columns.isdisjoint(["end", "duration"]):
-        return np.full(len(table), -1), minutes
-    starts, ends = (table.parsed(each, time_of_day, "time such as 9:00", DAY_MINUTES) for each in ("start", "end"))
+    starts, ends, minutes = table["start"], table["end"], table["duration"]
+    if "start" in table.found:
+        table.ask_about_numbers("end", "duration")
     for row in np.flatnonzero((starts >= 0) & (ends >= 0) & (ends <= starts))[:1]:
-        raise InputError(f"{table.places[row]}: the period does not end after its start. Use the 24-hour clock.")
+        raise table.error(row, "the period does not end after its start. Use the 24-hour clock.")
     by_end = np.where((starts >= 0) & (ends >= 0), ends - starts, -1)
     for row in np.flatnonzero((by_end >= 0) & (minutes >= 0) & (by_end != minutes))[:1]:
-        raise InputError(f"{table.places[row]}: the duration is not the time from start to end. Mend one of them.")
+        raise table.error(row, "the duration is not the time from start to end. Mend one of them.")
     minutes = np.maximum(minutes, by_end)
-    has_times = (starts >= 0) & (minutes >= 0) & np.array(list(map(bool, table.texts("day"))))
-    for row in np.flatnonzero(~has_times)[:1]:
-        warning = f"{table.places[row]}: a period that lacks its day, its start or its end overlaps no other."
-        request.leave_out(f"{table.places[row]}: a period's incomplete times", warning)
-    return np.where(has_times, starts, -1), minutes
+    has_times = (starts >= 0) & (minutes >= 0)
+    for row in np.flatnonzero(~has_times)[:1] if has_times.any() else ():
+        raise table.error(row, "the period lacks its start or its end, but others have both. Add it.")
+    if any(days) or not has_times.any():
+        return np.where(has_times, starts, -1), minutes
+    for row in np.flatnonzero((starts[1:] > starts[:-1]) & (starts[1:] < (starts + minutes)[:-1]))[:1]:
+        raise table.error(row + 1, "the period overlaps the one above, if they are on one day. Add a column `day`.")
+    return np.full(len(table), -1), minutes

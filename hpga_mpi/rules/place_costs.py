@@ -6,13 +6,14 @@ import numpy as np
 
 from hpga_mpi.model.cost import Cost
 from hpga_mpi.model.entries import COLOR, COST, VERTEX
+from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath
 from hpga_mpi.rules.base import Option, Request, Rule
 from hpga_mpi.rules.coloring import Coloring
 from hpga_mpi.rules.draft import Draft
 
-FIELDS = VERTEX, COLOR._replace(limit=MOST_COLORS, repeats=True), COST._replace(is_optional=False, needs_heading=False)
+FIELDS = VERTEX, COLOR._replace(limit=MOST_COLORS, repeats=True), COST._replace(is_optional=False)
 
 
 class PlaceCosts(Rule):
@@ -20,8 +21,10 @@ class PlaceCosts(Rule):
     is_plain = True
 
     def __init__(self, request: Request, draft: Draft) -> None:
+        if draft.cost_weight is None:
+            raise InputError("--costs has no effect without --minimize costs. Add that, or drop it.")
         records = request.records("costs", draft)
-        self._vertices, self._colors, self._costs = records.columns
+        self._vertices, self._colors, self._costs = (records[each.name] for each in FIELDS)
         if draft.cost_weight and len(records):
             draft.allow_for(draft.cost_weight * self._costs.sum(), records.where(int(np.argmax(self._costs))))
 

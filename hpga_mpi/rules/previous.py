@@ -21,7 +21,7 @@ class Previous(Rule):
     def __init__(self, request: Request, draft: Draft) -> None:
         more = [room_field(draft.room_names)._replace(may_be_gone=True)] if draft.rooms else []
         records = request.records("previous", draft, keeps_strays=True, more=more)
-        vertices, colors, *rooms = records.columns
+        vertices, colors, *rooms = (records[each.name] for each in (*FIELDS, *more))
         if not draft.needs and (faults := spread(records, draft.graph.names, "color")[1]):
             raise InputError(f"{faults[0]}. Mend the previous coloring.")
         keys = np.sort(vertices * 2**31 + colors)
@@ -31,11 +31,13 @@ class Previous(Rule):
             draft.earlier_rooms = np.full((draft.graph.num_vertices, 2), -1, np.int32)
             draft.earlier_rooms[vertices] = np.column_stack([colors, np.where(each < len(draft.room_names), each, -1)])
         if strays := records.strays:
-            gone = f"{count(len(strays), 'previous color')} of what is no vertex, such as {quote(strays[0][1])}"
-            warning = f"{records.place(strays[0][0])}: most previous vertices are not in the graph. Check their labels."
-            request.leave_out(gone, warning if len(strays) > len(records) else "")
+            if not len(records):
+                raise InputError(f"{records.stray_rows()[0]}, and neither is any other. Check the labels.")
+            request.leave_out(
+                f"{count(len(strays), 'previous color')} of what is no vertex, such as {quote(strays[0][1])}"
+            )
         if len(lost := np.flatnonzero(np.isin(colors, list(records.gone)))):
             first = quote(records.gone[colors[lost[0]]])
-            gone = f"{count(len(lost), 'previous color')} that the palette lacks, such as {first}"
-            warning = f"{records.where(lost[0])}: most previous colors are not in the palette. Check their names."
-            request.leave_out(gone, warning if 2 * len(lost) > len(records) else "")
+            if len(lost) == len(records) > 1:
+                raise records.error(0, f"the palette has neither {first} nor any other color here. Check the names.")
+            request.leave_out(f"{count(len(lost), 'previous color')} that the palette lacks, such as {first}")

@@ -8,57 +8,47 @@ import numpy as np
 
 from hpga_mpi.model.adjacency import Ints, Longs
 from hpga_mpi.model.cost import Cost
-from hpga_mpi.model.entries import MAX_COLOR
+from hpga_mpi.model.entries import CAPACITY, COST, Field
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.phrases import count, quote
 from hpga_mpi.model.plans import Rooms
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath, Size
-from hpga_mpi.rules import catalog
 from hpga_mpi.rules.base import Option, Request, Rule
 from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
-MEANINGS = {
-    "name": "(room|hall|venue|location)(name|id|code|no|number)?|id|code|index",
-    "capacity": catalog.CAPACITY,
-    "cost": catalog.COST,
-    "closed": "closedin|unavailable|notavailable|blocked",
-}
+CLOSED_WORDS = "closed|unavailable|notavailable|blocked"
+FIELDS = (
+    Field("name", "name", "room|hall|venue|location", "id|code|index", is_unique=True),
+    CAPACITY._replace(is_optional=False),
+    COST,
+    Field("closed", "color", CLOSED_WORDS, limit=MOST_COLORS, is_optional=True, repeats=True),
+    Field("out_of_use", "flag", CLOSED_WORDS, is_optional=True),
+    Field("available", "flag", lone_words="open|usable|inuse|active", is_optional=True),
+)
 
 
 class Seating(Rule):
     options = (
-        Option(
-            "rooms",
-            FilePath,
-            "FILE",
-            "a row for each room, with its name, capacity, cost and when it is closed",
-            name_column="name",
-        ),
+        Option("rooms", FilePath, "FILE", "a row for each room: name, capacity, cost, when it is closed", FIELDS),
         Option("max_rooms", Size, "N", "split a vertex that fits no room over up to N (default: 1)"),
     )
 
     def __init__(self, request: Request, draft: Draft) -> None:
         if request.value("rooms") is None:
             raise InputError("--max-rooms has no effect without --rooms. Add that, or drop it.")
-        table, self._graph, self._most = (
-            catalog.Catalog(request, "rooms", MEANINGS),
-            draft.graph,
-            request.value("max_rooms") or 1,
-        )
-        for meaning in ("name", "capacity"):
-            if meaning not in table.columns:
-                raise InputError(f"{table.place}: the rooms need a column `{meaning}`. Add it, or rename one.")
-        table.refuse_repeated_names("name", "room")
-        self._names, self._capacities = table.texts("name"), table.numbers("capacity", MAX_COLOR)
-        for row in np.flatnonzero(self._capacities < 0)[:1]:
-            raise InputError(f"{table.places[row]}: the room has no capacity. Give its number of seats.")
-        for name in table.others():
-            request.leave_out(f"{table.place}: column {quote(name)}")
-        cells = enumerate(zip(table.texts("closed"), table.places, strict=True))
-        closed = {(room, color) for room, (cell, place) in cells for color in request.colors_in(cell, place, draft)}
-        self._closed, self._costs = np.array(sorted(closed), np.int32).reshape(-1, 2), table.costs(draft)
+        table, self._graph, self._most = request.records("rooms", draft), draft.graph, request.value("max_rooms") or 1
+        is_out = (table["out_of_use"] > 0) | (table["available"] == 0)
+        if is_out.all():
+            raise table.error(0, "every room is out of use. Open one.")
+        if is_out.any():
+            request.leave_out(f"{count(is_out.sum(), 'room')} out of use, such as {quote(table['name'][is_out][0])}")
+        table = table.only(~is_out)
+        self._names, self._capacities = list(table["name"]), table["capacity"]
+        closed = {(room, color) for room, colors in enumerate(table["closed"]) for color in colors}
+        self._closed = np.array(sorted(closed), np.int32).reshape(-1, 2)
+        self._costs = draft.prices_in(table, request.leave_out)
         self._is_alone, self._overlaps, sizes = draft.is_alone, draft.overlaps, draft.graph.sizes_or_ones
         parts = np.where(sizes > self._capacities.max(), min(self._most, len(table)), 1)
         durations = np.unique(np.append(draft.minutes, -1), return_inverse=True)[1][:-1].astype(np.int32) - 1

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import numpy as np
 
-from hpga_mpi.model.entries import VERTEX, Field, spread
+from hpga_mpi.model.entries import SIZE, VERTEX, spread
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.schema import FilePath
 from hpga_mpi.rules.base import Option, Request, Rule
 from hpga_mpi.rules.draft import Draft
+from hpga_mpi.rules.vertices import DEMAND
 
-SIZE = Field("size", "number", "students|seats|weight|enroll?(ed|ments?)|candidates|headcount|count|load|demand")
+FIELDS = VERTEX, SIZE._replace(is_optional=False), DEMAND
 
 
 class Sizes(Rule):
-    options = (
-        Option(
-            "sizes", FilePath, "FILE", "a vertex,size table (default: the number of students, or 1)", (VERTEX, SIZE)
-        ),
-    )
+    options = (Option("sizes", FilePath, "FILE", "a vertex,size table (default: the students, or 1)", FIELDS),)
     is_plain = True
 
     def __init__(self, request: Request, draft: Draft) -> None:
-        if records := request.records("sizes", draft):
-            given, faults = spread(records, draft.graph.names, "size")
-            if faults:
-                raise InputError(f"{faults[0]}. Mend the sizes.")
+        records = request.records("sizes", draft)
+        if "demand" in records.found and not request.is_given("vertices"):
+            raise records.error(0, "only --vertices takes a demand. Use that, or add --field sizes.note=COLUMN.")
+        given, faults = spread(records, draft.graph.names, "size")
+        if faults:
+            raise InputError(f"{faults[0]}. Mend the sizes.")
+        if len(records):
             draft.graph = draft.graph.with_sizes(np.where(given >= 0, given, draft.graph.sizes_or_ones))

@@ -8,39 +8,32 @@ import numpy as np
 
 from hpga_mpi.model import limits
 from hpga_mpi.model.adjacency import Longs
-from hpga_mpi.model.entries import MAX_COLOR, VERTEX
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph
+from hpga_mpi.model.entries import DURATION, SIZE, VERTEX, Field, Records
 from hpga_mpi.model.palette import Palette
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.plans import Needs
 from hpga_mpi.model.rules import MOST_COLORS
 from hpga_mpi.model.schema import FilePath
-from hpga_mpi.rules import catalog
 from hpga_mpi.rules.base import Option, Request, Rule
 from hpga_mpi.rules.coloring import MOST_FAULTS, Coloring
 from hpga_mpi.rules.draft import Draft
 
-MEANINGS = {
-    "vertex": f"({VERTEX.other_names}|cell|transmitter|lesson)(id|code)?|index",
-    "size": "students|seats|enroll?(ed|ments?)|candidates|headcount",
-    "duration": catalog.DURATION,
-    "own_room": "(room)?exclusive(room)?|alone|separateroom",
-    "demand": "demands|channels|trx|carriers|meetings",
-    "spacing": "cosite(gap|spacing|separation)?|owngap",
-}
-_YES_OR_NO = dict.fromkeys(["yes", "y", "true", "x", "1"], 1) | dict.fromkeys(["no", "n", "false", "-", "0"], 0)
+DEMAND = Field(
+    "demand", "number", "demands|channels|carriers|meetings|perweek|trxs?", limit=MOST_COLORS, is_optional=True
+)
+FIELDS = (
+    VERTEX._replace(is_unique=True),
+    SIZE,
+    DURATION,
+    Field("own_room", "flag", "exclusive|alone|separateroom", is_optional=True),
+    DEMAND,
+    Field("spacing", "number", "cosite(gap|spacing|separation)?|owngap", limit=MOST_COLORS, is_optional=True),
+)
 
 
 class Vertices(Rule):
     options = (
-        Option(
-            "vertices",
-            FilePath,
-            "FILE",
-            "a row for each vertex: size, duration, own_room, demand, spacing, title",
-            name_column="vertex",
-        ),
+        Option("vertices", FilePath, "FILE", "a row for each vertex: size, duration, own_room, demand", FIELDS),
         Option(
             "demands",
             bool,
@@ -55,36 +48,45 @@ class Vertices(Rule):
         n = draft.graph.num_vertices
         self._minutes, self._period_minutes, self._spacings = np.full(n, -1), draft.period_minutes, np.ones(n, np.int64)
         self._too_long: list[str] = []
-        if request.value("vertices") is None:
+        self._table = table = None if request.value("vertices") is None else request.records("vertices", draft)
+        if table is None:
             return
-        table = _read_table(request)
-        vertices = _find_vertices(table, draft.graph)
+        vertices = table["vertex"]
+        if table.found == {"vertex"}:
+            table.ask_about_numbers("size", "demand", "duration")
 
-        def by_vertex(values: Longs, usual: Longs) -> Longs:
-            spread = usual.copy()
+        def by_vertex(name: str, usual: Longs) -> Longs:
+            spread, values = usual.copy(), table[name]
             spread[vertices[values >= 0]] = values[values >= 0]
             return spread
 
-        if "size" in table.columns:
-            draft.graph = draft.graph.with_sizes(by_vertex(table.numbers("size", MAX_COLOR), draft.graph.sizes_or_ones))
-        is_alone = table.parsed("own_room", lambda cell: _YES_OR_NO.get(cell.casefold()), "yes or no", 1) > 0
-        draft.is_alone[vertices[is_alone]] = True
-        if is_alone.any() and not request.is_given("rooms"):
-            request.leave_out("the column own_room", f"{table.place}: own_room means nothing without --rooms.")
-        self._minutes = by_vertex(table.durations(), self._minutes)
+        if "size" in table.found:
+            if draft.graph.sizes is None and (unsized := n - np.count_nonzero(table["size"] >= 0)):
+                request.leave_out(f"the sizes of {unsized} of the vertices, which are not given and count as 1")
+            draft.graph = draft.graph.with_sizes(by_vertex("size", draft.graph.sizes_or_ones))
+        draft.is_alone[vertices[table["own_room"] > 0]] = True
+        if draft.is_alone.any() and not request.is_given("rooms"):
+            request.leave_out("the column own_room, which means nothing without --rooms")
+        self._minutes = by_vertex("duration", self._minutes)
         draft.minutes = np.where(self._minutes >= 0, self._minutes, draft.minutes)
-        self._restrict_by_duration(request, draft, dict(zip(vertices.tolist(), table.places, strict=True)))
-        if table.columns.keys() & {"demand", "spacing"}:
-            demands, spacings = (_positive(table, meaning) for meaning in ("demand", "spacing"))
-            self._spacings = by_vertex(spacings, draft.needs.spacings if draft.needs else self._spacings)
-            demands = by_vertex(demands, draft.demands)
-            limits.check_size(f"{table.place}: the demands", vertices=int(demands.sum()))
+        self._restrict_by_duration(request, draft, table)
+        if table.found & {"demand", "spacing"}:
+            for row in np.flatnonzero((table["demand"] == 0) | (table["spacing"] == 0))[:1]:
+                raise table.error(
+                    row, "the demand or spacing is 0, but must be at least 1. Mend it, or leave it empty."
+                )
+            self._spacings = by_vertex("spacing", draft.needs.spacings if draft.needs else self._spacings)
+            demands = by_vertex("demand", draft.demands)
+            limits.check_size(f"{table.where(0)}: the demands", vertices=int(demands.sum()))
             draft.needs = Needs(demands, self._spacings, np.full(demands.sum(), -1, np.int32))
-        _add_details(table, vertices, draft)
+        _add_details(table, draft)
 
-    @classmethod
-    def labels(cls, request: Request) -> list[object]:
-        return [] if request.value("vertices") is None else _read_table(request).labels("vertex")
+    def ask(self, draft: Draft) -> None:
+        table, self._table = self._table, None  # Other ranks get a copy of this rule.
+        if table and draft.limits_loads and draft.graph.sizes is None:
+            table.ask_about_numbers("size")
+        if table and len(set(draft.period_minutes.tolist())) > 1:
+            table.ask_about_numbers("duration")
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         owners, colors = coloring.owners, coloring.colors
@@ -104,7 +106,7 @@ class Vertices(Rule):
     def obstacles(self, num_colors: int) -> Iterator[str]:
         return iter(self._too_long)
 
-    def _restrict_by_duration(self, request: Request, draft: Draft, places: dict[int, str]) -> None:
+    def _restrict_by_duration(self, request: Request, draft: Draft, table: Records) -> None:
         lengths = self._period_minutes
         if not len(lengths):
             if (self._minutes >= 0).any():
@@ -116,51 +118,19 @@ class Vertices(Rule):
             if not fitting:
                 self._too_long.append(
                     f"{quote(draft.graph.names.take([vertex])[0])} lasts {self._minutes[vertex]} minutes "
-                    f"({places[vertex]}), but the longest period has {lengths.max()}. Lengthen a period, or shorten it"
+                    f"({table.where(int(np.argmax(table['vertex'] == vertex)))}), but the longest period has "
+                    f"{lengths.max()}. Lengthen a period, or shorten it"
                 )
 
 
-def _read_table(request: Request) -> catalog.Catalog:
-    """The labels stand in the first column, unless a heading says otherwise."""
-    table = catalog.Catalog(request, "vertices", MEANINGS)
-    if "vertex" not in table.columns:
-        if 0 in table.columns.values():
-            raise InputError(f"{table.place}: no column holds the labels. Call it `vertex`.")
-        table.columns["vertex"] = 0
-    for place, label in zip(table.places, table.labels("vertex"), strict=True):
-        if label == "":
-            raise InputError(f"{place}: the row names no vertex. Mend it.")
-    return table
-
-
-def _find_vertices(table: catalog.Catalog, graph: Graph) -> Longs:
-    rows: dict[int, str] = {}
-    for place, label in zip(table.places, table.labels("vertex"), strict=True):
-        if (vertex := graph.names.find(label)) is None:
-            raise InputError(f"{place}: {quote(label)} is not a vertex of the graph. Mend the row.")
-        if vertex in rows:
-            raise InputError(f"{place}: {quote(label)} already has a row, in {rows[vertex]}. Keep one of them.")
-        rows[vertex] = place
-    return np.array(list(rows), np.int64)
-
-
-def _positive(table: catalog.Catalog, meaning: str) -> Longs:
-    numbers = table.numbers(meaning, MOST_COLORS - 1)
-    for row in np.flatnonzero(numbers == 0)[:1]:
-        raise InputError(
-            f"{table.places[row]}: the {meaning} is 0, but must be at least 1. Mend it, or leave it empty."
-        )
-    return numbers
-
-
-def _add_details(table: catalog.Catalog, vertices: Longs, draft: Draft) -> None:
+def _add_details(table: Records, draft: Draft) -> None:
     """The columns that coloring.csv and the report carry."""
     earlier = draft.details or Palette((), [()] * draft.graph.num_vertices)
     taken = {"vertex", "source", "target", "key", "color", "room", "name"}
     taken |= {name.casefold() for name in (*(draft.palette.header if draft.palette else ()), *earlier.header)}
-    header, given = table.shown(MEANINGS, taken, "vertex_")
+    header, given = table.shown.without([each.name for each in FIELDS]).beside(taken, "vertex_")
     if header:
-        rows, blank = dict(zip(vertices.tolist(), given, strict=True)), ("",) * len(header)
+        rows, blank = dict(zip(table["vertex"].tolist(), given, strict=True)), ("",) * len(header)
         draft.details = Palette(
             earlier.header + header, [row + rows.get(v, blank) for v, row in enumerate(earlier.rows)]
         )

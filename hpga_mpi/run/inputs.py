@@ -13,14 +13,14 @@ from msgspec import structs
 from hpga_mpi.formats import reading
 from hpga_mpi.model.errors import InputError
 from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.labels import Labels
+from hpga_mpi.model.labels import Labels, lookalikes, refuse_lookalikes
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.settings import CommonSettings, Demands
 from hpga_mpi.presolve import variants
 from hpga_mpi.rules import all_options
 from hpga_mpi.rules.book import Rulebook, is_plain, rules_asked
 from hpga_mpi.rules.objective import Weights, read_weights
-from hpga_mpi.rules.terms import BUNDLED
+from hpga_mpi.rules.terms import BUNDLED, TERMS
 from hpga_mpi.run.request import TableRequest
 
 MATRIX_VARIANTS = ("columns", "rows")
@@ -29,9 +29,11 @@ Warn = Callable[[str], None]
 
 
 def with_tables(demands: Demands, tables: Tables) -> Demands:
-    """Also tells the readers whether a rule needs the edges' weights."""
-    wants_weights = any(all_options()[key].needs_weights for key in demands.rules)
-    return structs.replace(demands, rules={**demands.rules, **tables}, wants_weights=wants_weights)
+    """Also tells the readers what becomes of the edges' weights."""
+    terms = (TERMS[name] for name in read_weights(demands.minimize) if name in TERMS)
+    use: Any = "counted" if any(term.counts_weights for term in terms) else "none"
+    use = "needed" if any(all_options()[key].needs_weights for key in demands.rules) else use
+    return structs.replace(demands, rules={**demands.rules, **tables}, weights_use=use)
 
 
 def needs_graph(demands: Demands) -> bool:
@@ -42,25 +44,43 @@ def read_inputs(
     source: Path | Graph | Pattern | None, demands: Demands, warn: Warn, *, only_checks: bool = False
 ) -> Rulebook:
     demands = with_tables(demands, {})
-    request = TableRequest(demands.rules, demands, warn, only_checks=only_checks)
+    for name in (name for name in demands.fields if name.partition(".")[0] not in ("graph", *demands.rules)):
+        raise InputError(f"--field {name} is for a table that is not given. Add it, or drop the field.")
+    request = TableRequest(demands.rules, demands, only_checks=only_checks)
     graph = copy.copy(_from_tables(request, demands) if source is None else _read_graph(source, demands))
     graph.listed = None
     for warning in graph.warnings:
         warn(warning)
+    if demands.weight and demands.weights_use == "none" and not graph.has_zero_weights:
+        _leave_out_weights(graph, demands, may_go_on=only_checks or not isinstance(source, Path))
     implied, weights = _open_bundles(graph, demands)
     implied = {key: value for key, value in implied.items() if value is not True or key not in demands.rules}
-    own = TableRequest(implied, structs.replace(demands, colors=None), warn, only_checks=only_checks)
+    own = TableRequest(implied, structs.replace(demands, colors=None, fields={}), only_checks=only_checks)
     own.is_implied, own.beside, request.beside = True, demands.rules, implied
     own.is_plain = request.is_plain = is_plain(demands, implied)
     if isinstance(demands, CommonSettings) and not (demands.choices.takes_rules or request.is_plain):
         raise InputError(f"the {demands.preset} preset has no rules, but {graph.name} states some. Leave out --preset.")
     graph = graph if source is None else _with_listed_vertices(graph, request, demands)
     book = Rulebook(graph, weights, demands.colors or 0, [(implied, own), (demands.rules, request)])
-    book.graph.unused = [*graph.unused, *own.unused, *request.unused]
-    book.graph.guesses = [*graph.guesses, *request.guesses]
-    for guess in book.graph.guesses:
-        warn(guess)
+    readers = request.readers.values()
+    used = {*graph.used, *(place for reader in readers for place in reader.used)}
+    unused = [*graph.unused, *own.unused, *(text for reader in readers for text in reader.unused), *request.unused]
+    book.graph.unused = [text for text in dict.fromkeys(unused) if text.partition(", such as ")[0] not in used]
+    book.graph.guesses = list(
+        dict.fromkeys([*graph.guesses, *(text for each in readers for text in each.table.guesses)])
+    )
+    book.graph.tables = [reader.describe() for reader in readers]
     return book
+
+
+def _leave_out_weights(graph: Graph, demands: Demands, *, may_go_on: bool) -> None:
+    """Programs pass `weight` to every graph function by habit. With a file, it was meant to do something."""
+    if not may_go_on or demands.variant == "edges":
+        raise InputError(
+            f"nothing uses --weight {demands.weight} here, and no weight is 0. Drop it, or add --separation or a term "
+            "that counts weights, such as --minimize clashes. For an edge that needs several colors, repeat its row."
+        )
+    graph.unused = [*graph.unused, "the weights, which no rule or term counts"]
 
 
 def _open_bundles(graph: Graph, demands: Demands) -> tuple[dict[str, Any], Weights]:
@@ -85,14 +105,24 @@ def _open_bundles(graph: Graph, demands: Demands) -> tuple[dict[str, Any], Weigh
 
 
 def _with_listed_vertices(graph: Graph, request: TableRequest, demands: Demands) -> Graph:
-    listed = [label for rule in rules_asked(demands.rules) for label in rule.labels(request)]
-    added = list(dict.fromkeys(label for label in listed if not graph.names.has(label)))
-    if not added or graph.shapes or graph.names.heading[1:]:
+    if "vertices" not in demands.rules or graph.shapes or graph.names.heading[1:]:
         return graph
+    listed = list((reader := request.reader("vertices", graph.names)).labels())
+    if not (added := [label for label in listed if not graph.names.has(label)]):
+        return graph
+    if len(added) == len(listed) > 1 and graph.num_vertices and "vertices.vertex" not in demands.fields:
+        fix = "Write the labels as the graph does. To add them all, give --field vertices.vertex=COLUMN"
+        raise InputError(f"{reader.table.name}: neither {quote(added[0])} nor any other is in the graph. {fix}.")
     graph = graph.with_vertices(added)
     graph.notes = [*graph.notes, f"{len(added)} added by --vertices, such as {quote(added[0])}"]
-    graph.guesses = [*graph.guesses, *reading.lookalike_warnings(map(str, graph.labels), graph.name)]
+    _check_labels(graph, added, demands)
     return graph
+
+
+def _check_labels(graph: Graph, added: list[Any], demands: Demands) -> None:
+    if not demands.exact_labels:
+        pairs, new = lookalikes(label for label in graph.labels if isinstance(label, str)), set(added)
+        refuse_lookalikes((pair for pair in pairs if pair[1] in new), graph.name)
 
 
 def _from_tables(request: TableRequest, demands: Demands) -> Graph:
@@ -101,13 +131,16 @@ def _from_tables(request: TableRequest, demands: Demands) -> Graph:
     options = [option for rule in rules for option in rule.options if option.is_table and option.key in demands.rules]
     if demands.variant or not options:
         raise InputError(f"--{'variant' if demands.variant else 'demands'} needs a graph. Name one, or leave it out.")
-    labels = dict.fromkeys(label for rule in rules for label in rule.labels(request))
-    for option in (each for each in options if each.fields and each.binds):
-        labels |= dict.fromkeys(request.reader(option.key, None).labels())
-    graph, key = Graph(Labels(list(labels)), np.empty((0, 2), np.int32)), options[0].key
+    others = (each.key for each in options if each.binds and not each.fields[0].is_unique)
+    labels = list(dict.fromkeys(label for key in others for label in request.reader(key, None).labels()))
+    if "vertices" in demands.rules:  # Its labels are in the column that the other tables speak of.
+        labels = list(
+            dict.fromkeys([*request.reader("vertices", Labels(labels) if labels else None).labels(), *labels])
+        )
+    graph, key = Graph(Labels(labels), np.empty((0, 2), np.int32)), options[0].key
     graph.name = reading.graph_name(Path(demands.rules[key])) if request.is_a_file(key) else key
-    graph.warnings += reading.lookalike_warnings((label for label in labels if isinstance(label, str)), graph.name)
     graph.format, graph.layout = key, "the vertices that the tables name"
+    _check_labels(graph, labels, demands)
     return graph
 
 

@@ -72,7 +72,7 @@ class Job:
             if book.compiled
             else None
         )
-        store = self._open_store(graph, cleanup)
+        store = self._open_store(book, cleanup)
         past = resume(store, book, bounds, ruled, self.warn) if store and store.holds_run and self.resume else Past()
         if graph.known_clique is not None:
             bounds.offer_original_clique(graph.known_clique)
@@ -140,10 +140,10 @@ class Job:
         if self.resume and not self.settings.output:
             raise InputError("--resume needs --output, the folder of the run to continue.")
 
-    def _open_store(self, graph: Graph, cleanup: ExitStack) -> Store | None:
+    def _open_store(self, book: Rulebook, cleanup: ExitStack) -> Store | None:
         if not self.settings.output and not self.makes_folder:
             return None
-        path = Path(self.settings.output) if self.settings.output else new_folder(graph.name)
-        store = Store(path, resume=self.resume, overwrite=self.overwrite)
+        path = Path(self.settings.output) if self.settings.output else new_folder(book.graph.name)
+        store = Store(path, book, resume=self.resume, overwrite=self.overwrite)
         cleanup.callback(store.lock.close)
         return store

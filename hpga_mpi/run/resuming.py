@@ -26,7 +26,7 @@ def keep_inputs(settings: Settings, store: Store, warn: Callable[[str], None]) -
     def kept(path: str) -> str:
         if not store.would_replace(Path(path)):
             return path
-        copy = store.keep(Path(path))
+        copy = store.ledger.keep(Path(path))
         warn(f"this run replaces its input {path}, which is kept as {copy}")
         return str(copy)
 

@@ -61,7 +61,7 @@ def _own_method(value: object) -> str | None:
 def flatten(settings: Struct) -> dict[str, Any]:
     """The value of every key. The inverse of `check`."""
     values = structs.asdict(settings)
-    values.pop("wants_weights", None)
+    values.pop("weights_use", None)
     if (given := values.pop("rules", None)) is not None:
         values |= {key: given.get(key, False if option.kind is bool else None) for key, option in all_options().items()}
     return values

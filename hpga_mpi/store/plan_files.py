@@ -3,29 +3,41 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hpga_mpi.formats.color_table import format_coloring, read_colors
+from hpga_mpi.formats.csv_output import format_coloring, format_rows
 from hpga_mpi.formats.polygons import format_geojson
-from hpga_mpi.formats.tables import format_rows
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.columns import Seat
-from hpga_mpi.model.entries import Field, Records, room_field, spread
+from hpga_mpi.model.entries import COLOR, SIZE, VERTEX, Field, Records, room_field, spread
 from hpga_mpi.model.phrases import quote
 from hpga_mpi.model.plans import Rooms
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.rules.terms import TERMS
 
 COLORING, SEATING, STUDENTS, MAP = "coloring.csv", "seating.csv", "students.csv", "coloring.geojson"
+SOLUTION = "solution.txt"
 
 
 def all_names() -> list[str]:
     """Of the files that a plan may have beside coloring.csv."""
-    return [SEATING, STUDENTS, MAP, "solution.txt", *filter(None, (term.listing_file for term in TERMS.values()))]
+    return [SEATING, STUDENTS, MAP, SOLUTION, *filter(None, (term.listing_file for term in TERMS.values()))]
+
+
+def names_for(book: Rulebook) -> list[str]:
+    """Of the files that a plan for this problem has."""
+    graph, terms = book.graph, book.objective.terms.values() if book.objective else ()
+    optional = {SEATING: book.columns.has_rooms, STUDENTS: _has_students(book), MAP: graph.shapes}
+    optional[SOLUTION] = any(bundle.write_answer for bundle in graph.bundles.values())
+    return [COLORING, *filter(optional.get, optional), *filter(None, (term.listing_file for term in terms))]
+
+
+def _has_students(book: Rulebook) -> bool:
+    return bool(book.graph.enrolled and (book.palette or book.columns.has_rooms))
 
 
 def plan_files(book: Rulebook, plan: Ints) -> dict[str, bytes]:
@@ -52,13 +64,13 @@ def plan_files(book: Rulebook, plan: Ints) -> dict[str, bytes]:
 
 def students_file(book: Rulebook, plan: Ints) -> dict[str, bytes]:
     """Each student's own timetable, if there is one. The students of a split exam fill its rooms in turn."""
-    if not (book.graph.enrolled and (book.palette or book.columns.has_rooms)):
+    if not _has_students(book):
         return {}
     coloring = book.coloring(plan)
     header, *rows = book.columns.rows(*book.labeled(plan))
     sittings, rooms = defaultdict[int, list[Any]](list), defaultdict[int, list[str]](list)
     for vertex, row in zip(coloring.owners.tolist(), rows, strict=True):
-        sittings[vertex].append(row)
+        sittings[vertex].append(_with_own_length(header, row, int(book.minutes[vertex])))
     for vertex, room, size in coloring.seats.tolist():
         rooms[vertex] += [book.room_names[room]] * max(1, min(size, len(book.graph.enrolled)))
     at = len(header) - len(book.columns.details.header if book.columns.details else ()) - 1
@@ -73,10 +85,31 @@ def students_file(book: Rulebook, plan: Ints) -> dict[str, bytes]:
     }
 
 
+def _with_own_length(header: Sequence[object], row: Sequence[object], minutes: int) -> list[object]:
+    """An exam may be shorter than its period."""
+    from hpga_mpi.formats.tabular.values import split_moment
+
+    cells = dict(zip((str(name).casefold() for name in header), row, strict=True))
+    if minutes >= 0 and "duration" in cells:
+        cells["duration"] = minutes
+    if minutes >= 0 and "end" in cells and (moment := split_moment(str(cells.get("start")))):
+        cells["end"] = "{:02}:{:02}".format(*divmod(moment[1] + minutes, 60))
+    return list(cells.values())
+
+
+def _read_colors(path: Path, book: Rulebook, more: Sequence[Field]) -> Records:
+    """Rows that name no vertex are kept aside."""
+    from hpga_mpi.formats.tabular.records import RecordReader
+    from hpga_mpi.formats.tabular.sources import open_table
+
+    table = open_table(path, "coloring", fields := (VERTEX, COLOR, *more))
+    return RecordReader(table, "coloring", fields, {}, book.graph.names, book.color_names).read(keeps_strays=True)
+
+
 def read_plan(path: Path, book: Rulebook) -> tuple[Ints, list[str]]:
     """The plan, with -1 for a missing color, and the rows that name no vertex or contradict another."""
     labels, rooms = book.graph.names, book.compiled and book.compiled.rooms
-    records = read_colors(path, labels, book.color_names, [room_field(book.room_names)] if rooms else [])
+    records = _read_colors(path, book, [room_field(book.room_names)] if rooms else [])
     if book.owners is not None:
         plan, faults = _fill_slots(records, book)
     else:
@@ -95,7 +128,8 @@ def _turns(vertices: Ints) -> Ints:
 
 def _fill_slots(records: Records, book: Rulebook) -> tuple[Ints, list[str]]:
     assert book.owners is not None
-    (vertices, colors), starts = records.columns, np.searchsorted(book.owners, np.arange(book.graph.num_vertices + 1))
+    vertices, colors = records["vertex"], records["color"]
+    starts = np.searchsorted(book.owners, np.arange(book.graph.num_vertices + 1))
     at, plan = starts[vertices] + _turns(vertices), np.full(len(book.owners), -1, np.int32)
     fits = at < starts[vertices + 1]
     plan[at[fits]] = colors[fits]
@@ -104,19 +138,17 @@ def _fill_slots(records: Records, book: Rulebook) -> tuple[Ints, list[str]]:
 
 def _read_seats(path: Path, book: Rulebook, rooms: Rooms, given: Records, colors: Ints, faults: list[str]) -> Ints:
     """From the seating.csv beside a coloring.csv, or else from the table's own rooms."""
-    vertices, _, named = given.columns
+    vertices, named = given["vertex"], given["room"]
     if path.name != COLORING or not path.with_name(SEATING).exists():
         is_seat = (named >= 0) & (_turns(vertices) == 0)
         return np.array(np.column_stack([vertices, named, book.graph.sizes_or_ones[vertices]])[is_seat], np.int32)
-    more = [room_field(book.room_names)._replace(is_optional=False, needs_heading=False), Field("size", "number")]
-    records = read_colors(path.with_name(SEATING), book.graph.names, book.color_names, more)
-    seats, fits = (
-        np.column_stack(records.columns)[:, [0, 2, 3]],
-        _turns(records.columns[0]) < rooms.parts[records.columns[0]],
-    )
+    more = [each._replace(is_optional=False) for each in (room_field(book.room_names), SIZE)]
+    records = _read_colors(path.with_name(SEATING), book, more)
+    seats = np.column_stack([records[name] for name in ("vertex", "room", "size")])
+    fits = _turns(records["vertex"]) < rooms.parts[records["vertex"]]
     faults += records.stray_rows()
     faults += [_fault(records, row, book, "is split over more rooms than it may be") for row in np.flatnonzero(~fits)]
-    for row in np.flatnonzero(records.columns[1] != colors[seats[:, 0]]):
+    for row in np.flatnonzero(records["color"] != colors[seats[:, 0]]):
         faults.append(_fault(records, row, book, f"has another color in {COLORING}"))
     is_seated = np.isin(vertices * len(book.room_names) + named, seats[:, 0] * len(book.room_names) + seats[:, 1])
     faults += [
@@ -126,4 +158,4 @@ def _read_seats(path: Path, book: Rulebook, rooms: Rooms, given: Records, colors
 
 
 def _fault(records: Records, row: Any, book: Rulebook, what: str) -> str:
-    return f"{records.where(int(row))}: {quote(book.graph.names.take([records.columns[0][row]])[0])} {what}"
+    return f"{records.where(int(row))}: {quote(book.graph.names.take([records['vertex'][row]])[0])} {what}"

@@ -18,7 +18,7 @@ from hpga_mpi.proofs.base import Certificate, FalseProof, require
 from hpga_mpi.proofs.checking import AnyCertificate
 from hpga_mpi.proofs.rules import ValueCertificate
 from hpga_mpi.proofs.sat import MOST_PROOF_BYTES
-from hpga_mpi.store.folder import write_atomically
+from hpga_mpi.store.ledger import Ledger
 from hpga_mpi.store.migration import NewerFormat, upgrade
 from hpga_mpi.store.records import FORMAT_VERSION, ProofHeading
 
@@ -31,27 +31,26 @@ class Proof(NamedTuple):
     of_value: ValueCertificate | None = None
 
 
-def write_proof(folder: Path, labels: Labels, proof: Proof) -> None:
+def write_proof(ledger: Ledger, labels: Labels, proof: Proof) -> None:
     """The files beside it have names of their own, so that a kill in between leaves the older proof whole."""
-    fields = _write_part(folder, labels, proof.certificate, str(proof.certificate.lower_bound))
+    fields = _write_part(ledger, labels, proof.certificate, str(proof.certificate.lower_bound))
     if proof.of_value:
         fields["objective"] = _write_part(
-            folder, labels, proof.of_value, f"value-{proof.of_value.value:.17g}".replace("+", "")
+            ledger, labels, proof.of_value, f"value-{proof.of_value.value:.17g}".replace("+", "")
         )
     if proof.fixed is not None:
         held = np.flatnonzero(proof.fixed >= 0)
         fields["fixed"] = list(zip(labels.for_json(held.tolist()), proof.fixed[held].tolist(), strict=True))
-    write_atomically(folder / PROOF, msgspec.json.encode(fields) + b"\n")
-    for stale in folder.glob(REFUTATIONS):
-        if stale.name not in (fields.get("file"), fields.get("objective", {}).get("file")):
-            stale.unlink(missing_ok=True)
+    ledger.write(PROOF, msgspec.json.encode(fields) + b"\n")
+    current = (fields.get("file"), fields.get("objective", {}).get("file"))
+    ledger.remove(path.name for path in ledger.folder.glob(REFUTATIONS) if path.name not in current)
 
 
-def _write_part(folder: Path, labels: Labels, certificate: Certificate, mark: str) -> dict[str, Any]:
+def _write_part(ledger: Ledger, labels: Labels, certificate: Certificate, mark: str) -> dict[str, Any]:
     beside = {}
     if hasattr(certificate, "refutation"):
         beside = {"file": f"proof-{mark}.drat"}
-        write_atomically(folder / beside["file"], certificate.refutation)
+        ledger.write(beside["file"], certificate.refutation)
         certificate = msgspec.structs.replace(certificate, refutation=b"")
     vertices = labels.for_json(certificate.vertices)
     return {"format_version": FORMAT_VERSION, **msgspec.to_builtins(certificate), "vertices": vertices, **beside}

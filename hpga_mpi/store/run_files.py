@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.formats.color_table import format_coloring
+from hpga_mpi.formats.csv_output import format_coloring
 from hpga_mpi.formats.textfile import read_bytes
 from hpga_mpi.model.adjacency import Ints
 from hpga_mpi.model.errors import InputError, MachineError
@@ -18,15 +17,15 @@ from hpga_mpi.model.graph import Graph
 from hpga_mpi.proofs.base import FalseProof
 from hpga_mpi.rules.book import Rulebook
 from hpga_mpi.store import codec, plan_files
-from hpga_mpi.store.folder import make_folder, remove, write_atomically
+from hpga_mpi.store.folder import make_folder
+from hpga_mpi.store.ledger import Ledger
 from hpga_mpi.store.locks import Claim
 from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.plan_files import COLORING, STUDENTS
 from hpga_mpi.store.proof_file import PROOF, Proof, read_proof, write_proof
 from hpga_mpi.store.records import Checkpoint, RunRecord
 
-RESULT, TRACE, KEPT_INPUTS = "result.json", "trace.json", "inputs"
-PAGES = REPORT, HANDOUT = "report.html", "handout.html"
+RESULT, TRACE = "result.json", "trace.json"
 CHECKPOINTS = ("checkpoint.bin", "checkpoint.previous.bin")
 
 
@@ -52,20 +51,26 @@ def read_record(folder: Path) -> RunRecord:
 
 
 def _replaced_names() -> list[str]:
-    return [RESULT, *CHECKPOINTS, TRACE, PROOF, *plan_files.all_names(), *PAGES]
+    return [RESULT, *CHECKPOINTS, TRACE, PROOF, *plan_files.all_names()]
 
 
 class Store:
-    def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
+    def __init__(self, path: Path, book: Rulebook, *, resume: bool, overwrite: bool) -> None:
         self.path = path
         make_folder(path)
         self.lock = Claim(path / ".lock")
-        self.holds_run = any((path / name).exists() for name in (RESULT, COLORING, *CHECKPOINTS))
-        self._must_clear = overwrite
-        self._newest_is_damaged, self._has_students = False, resume and self.holds_run
-        if self.holds_run and not (resume or overwrite):
+        self._must_clear, self._newest_is_damaged = overwrite, False
+        try:
+            self.ledger = Ledger(path)
+            self.holds_run = any(map(self.ledger.owns, (RESULT, COLORING, *CHECKPOINTS)))
+            if self.holds_run and not (resume or overwrite):
+                raise InputError(
+                    f"{path} already holds a run. Add --resume or --overwrite, or choose another --output."
+                )
+            self.ledger.claim([RESULT, *CHECKPOINTS, TRACE, PROOF, *plan_files.names_for(book)])
+        except InputError:
             self.lock.close()
-            raise InputError(f"{path} already holds a run. Add --resume or --overwrite, or choose another --output.")
+            raise
 
     def read_past(self, book: Rulebook) -> Past:
         past, graph = Past(), book.graph
@@ -125,40 +130,35 @@ class Store:
     def write_coloring(self, files: Mapping[str, bytes]) -> None:
         """coloring.csv and the files beside it, or none. Call it before `write_record`, which must not claim more."""
         # A replaced run stays until its successor has something to show.
-        names = _replaced_names() if self._must_clear else [STUDENTS] * self._has_students
-        stale, self._must_clear = [self.path / name for name in names], False
-        if not files:
-            remove([*stale, self.path / COLORING] if names[1:] else [])
+        stale, self._must_clear = _replaced_names() if self._must_clear else [STUDENTS], False
+        self.ledger.remove_pages()
+        if not files and stale[1:]:
+            self.ledger.remove([*stale, COLORING])
         for name, data in files.items():
-            write_atomically(self.path / name, data, remove_first=stale if name == COLORING else ())
+            self.ledger.write(name, data, remove_first=stale if name == COLORING else ())
 
     def write_last(self, files: Mapping[str, bytes]) -> None:
         """Those that are too large to write at each improvement."""
         for name, data in files.items():
-            write_atomically(self.path / name, data)
-            self._has_students = True
+            self.ledger.write(name, data)
 
     def would_replace(self, path: Path) -> bool:
         is_here = self.path.resolve() in (path.resolve().parent, path.parent.resolve())
-        return is_here and not {path.name, path.resolve().name}.isdisjoint([COLORING, *_replaced_names()])
-
-    def keep(self, path: Path) -> Path:
-        """Copy a file to where no run writes."""
-        data = path.read_bytes()
-        make_folder(folder := self.path / KEPT_INPUTS / hashlib.sha256(data).hexdigest()[:8])
-        write_atomically(folder / path.name, data)
-        return folder / path.name
+        names = {path.name, path.resolve().name}.intersection([COLORING, *_replaced_names()])
+        return is_here and any(map(self.ledger.owns, names))
 
     def write_proof(self, graph: Graph, proof: Proof) -> None:
         """Call it before `write_record` too."""
-        write_proof(self.path, graph.names, proof)
+        write_proof(self.ledger, graph.names, proof)
 
     def write_record(self, record: RunRecord) -> None:
-        write_atomically(self.path / RESULT, codec.encode_json(record))
+        self.ledger.remove_pages()
+        self.ledger.write(RESULT, codec.encode_json(record))
 
     def write_checkpoint(self, checkpoint: Checkpoint) -> None:
-        newest, previous = (self.path / name for name in CHECKPOINTS)
-        keep_old_as = None if self._newest_is_damaged else previous
-        write_atomically(newest, codec.encode_checkpoint(checkpoint), keep_old_as=keep_old_as)
+        newest, previous = CHECKPOINTS
+        self.ledger.write(
+            newest, codec.encode_checkpoint(checkpoint), keep_old_as="" if self._newest_is_damaged else previous
+        )
         self._newest_is_damaged = False
-        write_atomically(self.path / TRACE, codec.encode_json(checkpoint.trace, indent=-1))
+        self.ledger.write(TRACE, codec.encode_json(checkpoint.trace, indent=-1))

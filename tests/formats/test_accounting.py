@@ -1,4 +1,4 @@
-"""Every cell is accounted for, and a guess is said."""
+"""Every cell is accounted for, and a table is read rightly or not at all."""
 
 import itertools
 import random
@@ -62,24 +62,22 @@ def offers_in(message):
     return [shlex.split(found) for found in re.findall(r"(?m)^ +(--[a-z].*)$", message)]
 
 
-def test_each_table_is_read_rightly_or_draws_a_warning_and_all_offers_work(tmp_path):
+def test_each_table_is_read_rightly_or_refused_and_all_offers_work(tmp_path):
     outcomes = set()
     for seed in range(250):
         rng = random.Random(seed)
         rows, edges, _ = draw_table(rng)
         path = write(tmp_path / "t.csv", disguise(rows, rng))
         try:
-            graph = read_graph(path)
-            message = "\n".join([*graph.guesses, *graph.warnings])
-            assert message or edges_of(graph) == edges, path.read_text()
-            outcomes.add("warned" if message else "read")
+            assert edges_of(read_graph(path)) == edges, path.read_text()
+            outcomes.add("read")
         except InputError as refusal:
-            message = str(refusal)
             outcomes.add("refused")
-        offered = [make_job([str(path), *options]).read_inputs().graph for options in offers_in(message)]
-        is_plain = path.read_text() == write(tmp_path / "plain.csv", rows).read_text()
-        assert not (is_plain and offered) or edges in map(edges_of, [*offered, graph]), message
-    assert outcomes == {"read", "warned", "refused"}
+            offers = [options for options in offers_in(str(refusal)) if "--format" in options]
+            offered = [make_job([str(path), *options]).read_inputs().graph for options in offers]
+            is_plain = path.read_text() == write(tmp_path / "plain.csv", rows).read_text()
+            assert not is_plain or edges in map(edges_of, offered), refusal
+    assert outcomes == {"read", "refused"}
 
 
 def test_a_changed_cell_changes_the_problem_or_is_reported(tmp_path):
@@ -160,11 +158,14 @@ def test_sizes_take_the_right_column_thousands_and_a_total(tmp_path):
 
 def test_python_objects():
     exams = {"Exam A": ["Exam C", "Exam D"], "Exam B": ["Exam E", "Exam F"]}
-    assert len(colored(exams)[0].coloring) == 6
-    result, said = colored(np.array([[0, 5], [5, 0]]))
-    assert result.reading["guessed"] and "adjacency" in said
-    result, said = colored([[0, 1, 3], [1, 4, 3]])
-    assert result.reading["guessed"] and "groups" in said
+    for source, option in (
+        (exams, "neighbors"),
+        (np.array([[0, 5], [5, 0]]), "adjacency"),
+        ([[0, 1, 3], [1, 4, 3]], "groups"),
+    ):
+        with pytest.raises(InputError, match=option):
+            hpga_mpi.color(source)
+    assert len(colored(exams, format="neighbors")[0].coloring) == 6
     assert colored([[0, 1, 3], [1, 4, 3]], format="groups")[0].num_colors == 3
     assert set(colored([("source", "target"), *TRIANGLE])[0].coloring) == set("abc")
 
@@ -178,12 +179,15 @@ def test_repeated_edges_and_stored_zeros(tmp_path):
     assert set(result.coloring) == {(1, 2, 0), (1, 2, 1), (2, 3, 0)} and result.num_colors == 3
     path = write(tmp_path / "t.csv", [("source", "target"), "ab", "ab", "ba", "bc"])
     assert hpga_mpi.color(path, variant="edges", keep_repeats=True).num_colors == 4
-    assert "keep" in colored(path, variant="edges")[1]
+    assert hpga_mpi.color(path, variant="edges", keep_repeats=False).num_colors == 2
+    with pytest.raises(InputError, match="--keep-repeats"):
+        hpga_mpi.color(path, variant="edges")
     assert hpga_mpi.color(sparse.csr_matrix(([1.0, 0.0], [0, 1], [0, 2])), variant="columns").num_colors == 2
 
 
 def test_options_that_may_mean_something_else_are_remarked_on():
-    assert "--palette" in colored(TRIANGLE, colors=3, allowed={v: [1, 6, 11] for v in "abc"})[1]
+    with pytest.raises(InputError, match="--palette"):
+        hpga_mpi.color(TRIANGLE, colors=3, allowed={v: [1, 6, 11] for v in "abc"})
     assert "imbalance" in colored(nx.cycle_graph(12), colors=4, equitable=True)[1]
 
 
@@ -201,10 +205,11 @@ def test_other_programs_tables(read, name, text):
     assert (edges_of(graph), graph.num_vertices) == ({frozenset("12"), frozenset("23")}, 3)
 
 
-def test_the_summary_repeats_a_guess(cli, tmp_path):
-    write(tmp_path / "t.csv", [["who", *EXAMS[:3]], ["Ann", "x", "x", ""], ["Bo", "", "x", "x"], ["Cy", "x", "", ""]])
-    outcome = cli("t.csv")
-    assert outcome.stderr.count("warning") == 1 and "Guessed" in outcome.stdout
+def test_the_summary_names_an_encoding(cli, tmp_path):
+    text = "source,target\nМосква,Тверь\nТверь,Псков\nПсков,Новгород\n"  # noqa: RUF001
+    (tmp_path / "t.csv").write_bytes(text.encode("cp1251"))
+    assert "1251" in cli("t.csv", "--output", "out").stdout
+    assert "Тверь" in (tmp_path / "out/coloring.csv").read_text()
 
 
 @pytest.mark.parametrize(
@@ -221,15 +226,15 @@ def test_a_markdown_fence_is_no_vertex(read, text, options):
 
 
 @pytest.mark.parametrize("rows", [3, 3000])
-def test_a_last_row_of_totals_draws_a_warning(read, rows):
+def test_a_last_row_of_totals_is_left_out(read, rows):
     text = "".join(f"CO,{v},{v + 1}\n" for v in range(rows))
-    assert not read("t.csv", text, columns=[2, 3]).warnings
-    (warning,) = read("t.csv", text + "Total,900000,900001\n", columns=[2, 3]).warnings
-    assert f"line {rows + 1}: 'Total 900000 900001' was read as data" in warning
+    graph = read("t.csv", text + "Total,900000,900001\n", columns=[2, 3])
+    assert graph.num_edges == rows and f"line {rows + 1}, a total" in " ".join(graph.unused)
 
 
 def test_a_stray_space_in_json_is_shown(read):
-    assert "'b' and 'b ' are two vertices" in read("t.json", '{"a": ["b"], "c": ["b ", "a"]}').warnings[0]
+    with pytest.raises(InputError, match="'b' and 'b ' look alike"):
+        read("t.json", '{"a": ["b"], "c": ["b ", "a"]}')
 
 
 def test_a_title_above_polygons(read):
@@ -241,7 +246,7 @@ def test_a_title_above_polygons(read):
 def test_a_row_of_units_and_full_width_digits_in_a_rules_table(tmp_path):
     (path := tmp_path / "fixed.csv").write_text("vertex,color\n,(period)\na,\uff12\n")
     result = hpga_mpi.color(TRIANGLE, fixed=path)
-    assert result.coloring["a"] == 2 and "line 2, below the header" in result.reading["unused"][0]
+    assert result.coloring["a"] == 2 and not result.reading["unused"]
     path.write_text("vertex,color\n,1\na,2\n")
     with pytest.raises(InputError, match="line 2: an empty cell is not a vertex"):
         hpga_mpi.color(TRIANGLE, fixed=path)

@@ -170,28 +170,26 @@ def test_edge_lists(read, text, edges):
     assert shape(read("edges.txt", text)) == expected(edges)
 
 
+@pytest.mark.parametrize("content", ["Art,b\nb,ART\n", "1,2\n2,1E+00\n"])
+def test_labels_that_look_alike_are_asked_about(read, content):
+    with pytest.raises(InputError, match="look alike"):
+        read("g.csv", content)
+    assert read("g.csv", content, exact_labels=True).num_vertices == 3
+
+
 @pytest.mark.parametrize(
-    ("content", "labels", "warning"),
-    [
-        ("é,a\n".encode() + "a,é\n".encode("cp1252"), ["é", "a"], "line 2: the encoding is unclear"),
-        ("Виго,a\n".encode("cp1251"), ["Âèãî", "a"], "line 1: the encoding is unclear"),
-        ("Art,b\nb,ART\n", ["Art", "b", "ART"], "'Art' and 'ART' are two"),
-        ("1,2\n2,1E+00\n", ["1", "2", "1E+00"], "'1' and '1E+00' are two"),
-        ("a,b,2\nb,a,1\nTotal,,3\n", ["a", "b", "Total"], "line 3: rows with an empty field"),
-        ("My report,\n1,2\n2,3\n", ["1", "2", "3"], "as a title"),
-    ],
+    ("content", "left_out"), [("1,2,2\n2,3,1\nTotal,,3\n", "a total"), ("My report,\n1,2\n2,3\n", "My")]
 )
-def test_doubts_are_warnings(read, content, labels, warning):
+def test_titles_and_totals_are_listed(read, content, left_out):
     graph = read("g.csv", content)
-    assert graph.labels == labels and warning in graph.warnings[0]
+    assert graph.labels == ["1", "2", "3"] and left_out in " ".join(graph.unused)
 
 
-def test_a_doubtful_first_row_is_kept_and_the_option_named(read):
+def test_a_doubtful_first_row_is_asked_about(read):
     text = "tutor,pupil\nAda,Ben\nBen,Cy\n"
-    graph = read("g.csv", text)
-    assert graph.num_edges == 3 and "--header" in graph.warnings[0]
-    assert read("g.csv", text, header=True).num_edges == 2
-    assert not read("g.csv", text, header=False).warnings
+    with pytest.raises(InputError, match=r"(?s)--no-header.*--header"):
+        read("g.csv", text)
+    assert [read("g.csv", text, header=each).num_edges for each in (True, False)] == [2, 3]
 
 
 @pytest.mark.parametrize(

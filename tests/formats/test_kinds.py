@@ -52,17 +52,27 @@ def test_tables(read, text, options, edges, vertices):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "warning"),
+    ("text", "options", "question"),
     [
-        ("source,target\na,\nb,\nc,\n", {}, "no edges"),
-        ("source,target\na,b\nc,d\ne,f\n", {}, "separate pairs"),
+        ("Art,Drawing\nBio,Plants\nLaw,Torts\n", {"header": False}, "share no value"),
         ("s,A\ns,B\nt,B\nt,C\n", {}, "--format enrollments"),
-        ("student,exam\n007,A\n7,B\n7,A\n", {"format": "enrollments"}, "'007' and '7' are two students"),
-        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 0.0\n", {}, "explicit zero"),
+        ("student,exam\n007,A\n7,B\n7,A\n", {"format": "enrollments"}, "'007' and '7' look alike"),
+        ("source,target,n\na,b,2\nb,c,0\n", {}, "--weight n"),
+        ("source,target,liking\na,b,2\nb,c,-1\n", {}, "'liking' has negative"),
+        ("source,target\na,b\nc,NA\n", {}, "--missing NA"),
+        ("a b\n#c b\nb d\n", {}, "line 2: .* a comment or a row"),
+        ("1,2,5\n2,6,5\n3,4,6\n", {"format": "roster"}, "graph.uses=1-"),
+        ("p band 3 1\ne 1 2 1 5\n", {}, "line 2: .* --pairs"),
     ],
 )
-def test_what_looks_like_a_misreading_is_warned_of(read, text, options, warning):
-    assert warning in "".join(read("g.txt", text, **options).warnings)
+def test_what_looks_like_a_misreading_is_asked_about(read, text, options, question):
+    with pytest.raises(InputError, match=question):
+        read("g.txt", text, **options)
+
+
+@pytest.mark.parametrize("text", ["0,1,3\n1,4,3\n1,2,5\n0,6,7\n", "a,0,1,3\nb,1,4,3\nc,1,2,5\nd,0,6,7\n"])
+def test_a_mesh_keeps_its_first_column_of_nodes(read, text):
+    assert read("mesh.csv", text, format="roster").num_edges == 4
 
 
 @pytest.mark.parametrize(
@@ -138,7 +148,6 @@ ROWS = [(f"s{at}", exam) for at, edge in enumerate(WHEEL.edges) for exam in edge
     ],
     ids=lambda value: type(value).__name__,
 )
-@pytest.mark.filterwarnings("ignore:.*empty field")
 def test_objects(source, options):
     result = color(source, **options)
     assert set(result.coloring) == set(WHEEL) and result.num_colors == 4

@@ -269,8 +269,7 @@ def test_files_that_people_have(case):
         is_about_reading = case["options"] and not re.search("--sheet|--separation|--radius", case["options"])
         assert not is_about_reading or any(map(is_right, readings(path)))
     else:
-        is_said = case["names"] in "".join([*graph.guesses, *graph.warnings])
-        assert is_said if case["plain"] == "say" else is_right(graph) or (case["plain"] == "warn" and is_said)
+        assert is_right(graph)
     if case["options"]:
         assert is_right(make_job([str(path), *shlex.split(case["options"])]).read_inputs().graph)
 

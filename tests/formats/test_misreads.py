@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support import seeds
 
 from hpga_mpi import InputError, color, read_graph
-from hpga_mpi.formats.tabular.points import pairs_within
+from hpga_mpi.formats.layouts.points import pairs_within
 from hpga_mpi.formats.yamlfile import load_mapping
 
 
@@ -84,8 +84,9 @@ def test_advice_is_short_and_colors_no_operators_or_measurements(read):
     with pytest.raises(InputError) as refusal:
         read("sites.csv", "site,x,y\nMill,0.0,0.0\nTower,1.0,0.1\nSchool,0.4,0.9\nFarm,5.5,4.0\n")
     assert "--radius" in str(refusal.value) and "'0.4'" not in str(refusal.value)
-    graph = read("links.txt", "4\n0 1 = 238\n0 2 > 84\n1 3 > 56\n2 3 = 238\n")
-    said = "\n".join([*graph.warnings, *graph.guesses])
+    with pytest.raises(InputError) as refusal:
+        read("links.txt", "4\n0 1 = 238\n0 2 > 84\n1 3 > 56\n2 3 = 238\n")
+    said = str(refusal.value)
     assert "--pairs" in said and "'=' - " not in said and " - '='" not in said and said.count("\n    --") <= 3
 
 

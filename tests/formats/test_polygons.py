@@ -51,10 +51,11 @@ def test_without_the_extra_the_message_says_how_to_install_it(squares, tmp_path,
         hpga_mpi.read_graph(tmp_path / "map.gpkg")
 
 
-def test_a_hairline_gap_is_told_and_a_tolerance_closes_it_but_not_the_corners(squares):
+def test_a_hairline_gap_is_asked_about_and_a_tolerance_closes_it_but_not_the_corners(squares):
     shrunk = squares.set_geometry(shapely.buffer(squares.geometry.values, -1e-9))
-    with pytest.warns(UserWarning, match="4 pairs of regions miss each other by a hair.*--tolerance 2e-06"):
-        assert hpga_mpi.color(shrunk).num_colors == 1
+    with pytest.raises(hpga_mpi.InputError, match=r"(?s)4 pairs of regions miss each other.*--tolerance 2e-06"):
+        hpga_mpi.color(shrunk)
+    assert hpga_mpi.color(shrunk, tolerance=0).num_colors == 1
     assert hpga_mpi.color(shrunk, tolerance=2e-6).num_colors == 2
     assert hpga_mpi.color(shrunk, tolerance=2e-6, touch="point").num_colors == 4
 
@@ -63,7 +64,9 @@ def test_a_hairline_gap_is_told_and_a_tolerance_closes_it_but_not_the_corners(sq
 def test_a_region_in_parts(squares, tmp_path, suffix):
     parts, path = squares.assign(name=list("abca")), tmp_path / f"map.{suffix}"
     parts.to_csv(path, index=False) if suffix == "csv" else parts.to_file(path)
-    assert "--columns 'name'" in hpga_mpi.read_graph(path).warnings[0]
+    with pytest.raises(hpga_mpi.InputError, match="--columns name"):
+        hpga_mpi.read_graph(path)
+    assert hpga_mpi.read_graph(path, exact_labels=True).num_vertices == 4
     assert sorted(map("".join, hpga_mpi.read_graph(path, columns="name").edges())) == ["ab", "ac"]
 
 
@@ -99,4 +102,4 @@ def test_a_shapefile_without_its_encoding_in_a_folder_with_marks(squares, tmp_pa
     for end in ("shp", "shx", "dbf"):
         (tmp_path / f"map.{end}").rename(folder / f"map.{end}")
     graph = hpga_mpi.read_graph(folder / "map.shp")
-    assert graph.labels[:2] == ["Zürich", "Łódź"] and "read as UTF-8" in graph.warnings[0]
+    assert graph.labels[:2] == ["Zürich", "Łódź"]

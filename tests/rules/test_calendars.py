@@ -20,10 +20,11 @@ def test_a_palette_names_the_colors_in_every_table():
 
 
 def test_a_total_is_no_color_and_lookalikes_are_said():
-    with pytest.warns(UserWarning, match="two days"):
-        result = hpga_mpi.color(TRIANGLE, palette=[("name", "day"), ("am", "Mon"), ("pm", "Mon."), ("Total", "")])
+    palette = [("name", "day"), ("am", "Mon"), ("pm", "Mon."), ("Total", "")]
+    assert hpga_mpi.color([("a", "b")], palette=palette, minimize="same-day").objective["value"] == 1
+    result = hpga_mpi.color(TRIANGLE, palette=palette)
     assert "it is proven" in result.failure and "a total" in result.reading["unused"][0]
-    with pytest.warns(UserWarning, match="two vertices"):
+    with pytest.raises(hpga_mpi.InputError, match="look alike"):
         hpga_mpi.color(pairs=[("Art", "Law", "apart", 2), ("ART", "Law", "before", 1)])
 
 
@@ -97,3 +98,13 @@ def test_a_competition_file_brings_its_own_rules(tmp_path):
     )
     result = hpga_mpi.color(tmp_path / "c.exam")
     assert result.to_array().tolist() == [2, 1, 0, 1] and result.reading["unused"]
+
+
+@pytest.mark.parametrize(("weights", "value"), [((10, 50), 10), ((70, 50), 50)])
+def test_the_competition_counts_two_in_a_row_apart_from_two_in_a_day(tmp_path, weights, value):
+    periods = "".join(f"15:04:2005, {hour}:00:00, 60, 0\n" for hour in (10, 12, 14))
+    (tmp_path / "c.exam").write_text(
+        f"[Exams:2]\n60, 1\n60, 1\n[Periods:3]\n{periods}[Rooms:1]\n2, 0\n[PeriodHardConstraints]\n"
+        "[InstitutionalWeightings]\nTWOINAROW, {}\nTWOINADAY, {}\n".format(*weights)
+    )
+    assert hpga_mpi.color(tmp_path / "c.exam", minimize="competition").objective["value"] == value

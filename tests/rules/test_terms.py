@@ -59,17 +59,22 @@ def test_a_bad_cost_is_refused_with_its_line(tmp_path, cost):
 @pytest.mark.parametrize("key", ["costs", "palette"])
 @pytest.mark.parametrize(
     ("doubtful", "other", "total"),
-    [("1.500", "2,5", 1502.5), ("1,500", "2,5", 4), ("1,500", "2.5", 1502.5), ("1.500", "2", 3.5)],
+    [
+        ("1.500", "2,5", 1502.5),
+        ("1,500", "2,5", 4),
+        ("1,500", "2.5", 1502.5),
+        ("1.500", "2", 1502),
+        ("1.125", "2", 3.125),
+    ],
 )
-def test_a_cost_in_doubt_is_read_like_its_column_and_reported(tmp_path, key, doubtful, other, total):
+def test_a_cost_in_doubt_is_read_like_its_column(tmp_path, key, doubtful, other, total):
     text = {
         "costs": f"vertex;color;cost\na;0;{doubtful}\nb;1;{other}\n",
         "palette": f"name;cost\nred;{doubtful}\nblue;{other}\n",
     }
     (tmp_path / "t.csv").write_text(text[key])
     options = {key: tmp_path / "t.csv", "colors": 2, "fixed": {"a": 0}, "minimize": "costs"}
-    with pytest.warns(UserWarning, match=f"guessed that the cost {doubtful} is"):
-        assert hpga_mpi.color([("a", "b")], **options).objective["value"] == total
+    assert hpga_mpi.color([("a", "b")], **options).objective["value"] == total
 
 
 @pytest.mark.parametrize("key", ["palette", "rooms", "vertices"])
@@ -84,10 +89,11 @@ def test_a_sum_that_could_overflow_is_refused():
         hpga_mpi.color(TRIANGLE, colors=4, minimize={"near": 5e15})
 
 
-def test_without_the_term_a_wish_is_a_rule_and_a_warning_says_so():
-    rows = [{"source": "a", "target": "b", "rule": "apart", "gap": 3, "cost": "n/a"}]
-    with pytest.warns(UserWarning, match="add --minimize costs"):
-        assert hpga_mpi.color(pairs=rows).num_colors == 4
+def test_without_the_term_a_wish_is_refused():
+    rows = [{"source": "a", "target": "b", "rule": "apart", "gap": 3, "cost": 2}]
+    with pytest.raises(hpga_mpi.InputError, match="Add --minimize costs"):
+        hpga_mpi.color(pairs=rows)
+    assert hpga_mpi.color(pairs=rows, fields={"pairs.note": "cost"}).num_colors == 4
 
 
 def test_the_least_interference_and_its_broken_wishes(cli, tmp_path):
@@ -96,7 +102,7 @@ def test_the_least_interference_and_its_broken_wishes(cli, tmp_path):
     rows = [(u, v, gap, rng.randint(1, 9) * scale) for u, v in cells for gap, scale in ((1, 10), (2, 1))]
     text = "".join(f"{u},{v},apart,{gap},{cost}\n" for u, v, gap, cost in rows)
     (tmp_path / "p.csv").write_text("source,target,rule,gap,cost\n" + text)
-    hard = cli("--pairs", "p.csv", "--colors", 5, "--max-generations", 1)
+    hard = cli("--pairs", "p.csv", "--colors", 5, "--max-generations", 1, "--field", "pairs.note=cost")
     assert hard.returncode == 1 and "into wishes" in hard.stdout
     assert (
         cli(

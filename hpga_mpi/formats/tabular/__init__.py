@@ -1,1 +1,1 @@
-"""Tables to a graph. Each layout has a module, and `layouts` chooses among them."""
+"""One table for every source: its header, which column holds which field, and what its cells mean."""

@@ -1,207 +1,122 @@
-"""Telling a table's title and header from its data.
+"""Telling a table's titles, its header and a row of units from its data.
 
-Taking an edge for a header would lose a constraint, so a row is data unless there is evidence.
+Taking a row of data for a header would lose a constraint, so a row is data unless there is evidence.
 """
 
 from __future__ import annotations
 
 import re
-from dataclasses import replace
+from collections.abc import Callable, Collection
+from itertools import zip_longest
 
-from hpga_mpi.formats.tables import Row
 from hpga_mpi.formats.tabular import words
-from hpga_mpi.formats.tabular.table import Table, View, cell_at, filled_length
-from hpga_mpi.formats.tabular.words import COLUMN_NAME, SOURCE, TARGET, is_number, plain
-from hpga_mpi.model.phrases import count, quote
-from hpga_mpi.model.settings import Reading
+from hpga_mpi.formats.tabular.table import Table, cell_at, filled_length
 
-MOST_TITLES = 8
-
-
-def find_views(table: Table, options: Reading) -> list[View]:
-    """Where the data starts: one view, or two if the first row is in doubt. Each has the user's columns."""
-    columns = tuple(each for name in options.columns or () for each in _expand_range(table, name))
-    wanted = [*columns, *filter(None, [options.weight])]
-    names = [name for name in wanted if not words.is_count(name) or not int(name)]
-    stated = table.header if options.header is None else options.header
-    if names and stated is False:
-        raise table.error(1, f"without a header no column is called {quote(names[0])}. Give its number, from 1.")
-    rows = table.sample[: MOST_TITLES + 1]
-    named = [at for at, row in enumerate(rows) if names and all(_find(row.fields, name) for name in names)]
-    views = [_below(table, named[0])] if named else _guess(table, True if names else stated)
-    return [
-        replace(
-            view,
-            is_stated=stated is not None or bool(named),
-            chosen=_positions(view, columns),
-            weight=_positions(view, (options.weight,))[0] if options.weight else None,
-        )
-        for view in views
-    ]
+MOST_TITLES = 10
+JUDGED_ROWS, JUDGED_COLUMNS = 100, 50
+FEWEST_CODES = 4  # With fewer, one word above codes such as MATH101 may well be a label.
+Test = Callable[[str], bool]
 
 
-def _expand_range(table: Table, name: str) -> list[str]:
-    """`2-7` stands for those columns, unless one is called that."""
-    ends = re.fullmatch(r"([1-9][0-9]{0,4})-([1-9][0-9]{0,4})", name)
-    if not ends or int(ends[1]) > int(ends[2]) or any(name in row.fields for row in table.sample[: MOST_TITLES + 1]):
-        return [name]
-    return list(map(str, range(int(ends[1]), int(ends[2]) + 1)))
+def looks_like_a_value(cell: str) -> bool:
+    """A number, a time, a date or a polygon."""
+    return words.is_number(cell) or bool(re.fullmatch(r"\d[\d\s.,:/-]*([aApP][mM])?|[\w=; ]+\(\(.*", cell))
 
 
-def _find(header: list[str], name: str) -> list[int]:
-    for form in (str, str.casefold, plain):
-        if form(name) and (found := [at for at, field in enumerate(header) if form(field) == form(name)]):
-            return found
-    return []
-
-
-def _positions(view: View, wanted: tuple[str, ...]) -> tuple[int, ...]:
-    """Numbers count from 1, unless they can only be names, or are the labels of a frame's columns."""
-    line = view.table.sample[max(0, view.skipped - 1)].line
-    are_names = all(name in view.header for name in wanted) and (view.table.is_object or "0" in wanted)
-    positions = []
-    for name in wanted:
-        if words.is_count(name) and int(name) and not are_names:
-            at, width = int(name) - 1 - view.table.left, max(len(row.fields) for row in view.table.sample)
-            if at >= width and at >= (width := max(len(row.fields) for row in view.table.rows())):
-                columns = count(width + view.table.left, "column")
-                raise view.table.error(line, f"there is no column {name}, only {columns}. Choose another.")
-            if at < 0:
-                raise view.table.error(line, f"column {name} is empty. The numbers count from column A.")
-            positions.append(at)
-        elif len(found := _find(view.header, name)) == 1:
-            positions += found
-        else:
-            known = ", ".join(map(quote, view.header[:30]))
-            raise view.table.error(
-                line,
-                f"{'several columns are' if found else 'no column is'} called {quote(name)}. "
-                f"Choose among {known}, or give a number from 1.",
-            )
-    if len(set(positions)) < len(positions):
-        raise view.table.error(line, "--columns names a column twice. Name each once.")
-    return tuple(positions)
-
-
-def _below(table: Table, at: int) -> View:
-    sample = table.sample
-    if table.header:
-        return View(table, 1, sample[0].fields)
-    skipped = ", ".join(quote(" ".join(row.fields)) for row in sample[: at + 1])
-    header = [""] * _has_row_names(sample[at:]) + sample[at].fields
-    return View(table, at + 1, header, notes=[f"skipped {skipped} as the header"])
-
-
-def _guess(table: Table, stated: bool | None) -> list[View]:
-    sample = table.sample
-    if stated is False:
-        return [View(table)]
-    if table.header:
-        return [_below(table, 0)]
-    filled = [sum(map(bool, row.fields)) for row in sample[: MOST_TITLES + 1]]
+def find_header(table: Table, is_heading: Test, is_value: Test, names: Collection[str] = ()) -> Table:
+    """`is_heading` knows the words of this kind of table. `names` are the headings that the user gave."""
+    rows = [cells for _, cells in table.sample[: MOST_TITLES + JUDGED_ROWS]]
+    if table.has_header is False or not rows:
+        return table
+    if table.has_header and table.unit != "line" and not table.sheets:
+        return table.below(1, rows[0])
+    filled = [sum(map(bool, cells)) for cells in rows[:MOST_TITLES]]
     first = next((at for at, size in enumerate(filled) if size > 1), 0)
-    candidates = [at for at, size in enumerate(filled) if size > 1 and _is_header(sample, at, first)]
-    if not candidates and _names_columns(sample[first:]):
-        candidates = [first]
-    if candidates or stated:
-        return [_below(table, candidates[-1] if candidates else first)]
-    view = View(table)
-    is_above_numbers = all(is_number(row.fields[0]) == (at >= first) for at, row in enumerate(sample))
-    is_title = is_above_numbers or all(len(row.fields) == 1 for row in sample[:first])
-    if first and is_title and len({len(row.fields) for row in sample[first:]}) <= 1 + is_above_numbers:
-        title = f"{table.name}: skipped {quote(sample[0].fields[0])} on {table.unit} {sample[0].line} as a title"
-        view = View(table, first, warnings=[title])
-    if len(sample) > view.skipped + 2 and _stands_apart(sample[view.skipped :]):
-        return [view, replace(_below(table, view.skipped), is_guess=True)]
-    return [view]
+    wanted = set(map(words.plain, names))
+    found = [at for at in range(len(filled)) if wanted and wanted <= set(map(words.plain, rows[at]))][:1]
+    for at in () if found else range(first, len(filled)):
+        if _is_header(rows[at], rows[at + 1 :], is_heading, is_value, is_first=at == first):
+            found.append(at)
+        elif filled[at] == max(filled) or any(map(is_value, rows[at][1:])) or found:
+            break
+    if not found and not (table.has_header or wanted):
+        return table.below(first if _are_titles(rows[:first], rows[first:]) else 0)
+    at = max(found, key=lambda at: (filled[at], sum(map(is_heading, rows[at])), at), default=first)
+    header, body = rows[at], rows[at + 1 :]
+    if _has_row_names(header, body):
+        return table.below(at + 1, ["", *header])
+    if body[1:] and _holds_units(body[0], body[1:], is_value):
+        pairs = zip_longest(header, body[0], fillvalue="")
+        return table.below(at + 2, [f"{name} {unit}".strip() for name, unit in pairs])
+    return table.below(at + 1, header)
 
 
-def named_ends(header: list[str]) -> tuple[int, int] | None:
-    """The columns called source and target."""
-    names = list(map(plain, header))
-    sources = [at for at, name in enumerate(names) if SOURCE.fullmatch(name)]
-    targets = [at for at, name in enumerate(names) if TARGET.fullmatch(name)]
-    if sources and targets and not (len(names) > 3 and names[sources[0]] == "start" and sources[0] > 1):
-        return sources[0], targets[0]
-    return None
-
-
-def first_named(header: list[str]) -> tuple[int, int]:
-    """The first two columns, after any that pandas or R put before them."""
-    at = 0
-    while len(header) > at + 2 and re.fullmatch(r"(unnamed\d+)?", plain(header[at])):
-        at += 1
-    return at, at + 1
-
-
-def _has_row_names(rows: list[Row]) -> bool:
-    """R's `write.table` gives the column of row names no name."""
-    names = [row.fields[0] for row in rows[1:]]
-    is_one_short = all(len(row.fields) == len(rows[0].fields) + 1 and row.fields[-1] for row in rows[1:])
-    is_numbering = all(map(words.is_count, names)) and len(set(names)) == len(names) > 0
-    return is_one_short and is_numbering and not any(map(is_number, rows[0].fields))
-
-
-def _stands_apart(rows: list[Row]) -> bool:
-    """Whether the first row has words, and none that comes again."""
-    top = set(rows[0].fields) - {""}
-    return not any(map(is_number, top)) and all(top.isdisjoint(row.fields) for row in rows[1:])
-
-
-def _names_columns(rows: list[Row]) -> bool:
-    """Evidence from the whole row, wherever the labels are."""
-    top, body = rows[0].fields, [row.fields for row in rows[1:]]
-    if not body or len(top) < 2:
+def is_in_doubt(table: Table) -> bool:
+    """Whether the first row could be a header although nothing shows it: only words, which stand nowhere else."""
+    if table.header or table.has_header is not None or len(table.body) < 3 or table.delimiter == " ":
         return False
-    if len(top) > 2 and not top[0] and all(top[1:]) and all(fields[0] for fields in body):
-        return True
-    if top == list(map(str, range(len(top)))):  # What pandas calls columns that have no name.
-        return not any(is_number(fields[0]) or is_number(fields[1]) for fields in body if len(fields) > 1)
-    if not _stands_apart(rows):
+    top = set(words.words_in(" ".join(table.body[0])))
+    if filled_length(table.body[0]) < table.width or any(len(word) < 2 or word.isdigit() for word in top):
         return False
-    if _has_row_names(rows):
-        return True
-    used = {word for fields in body[:100] for cell in fields[:30] for word in words.words_in(cell) if word.isalpha()}
-    names = [name for name in top[:100] if used.isdisjoint(words.words_in(name))]
-    # Above edges that meet, with a remark each, one known word will do: no edge would have a remark of its own too.
-    first, second = ({cell_at(fields, at) for fields in body} for at in (0, 1))
-    is_above_edges = len(top) == len(names) > 2 and bool(first & second - {""}) and all(len(row) > 2 for row in body)
-    if sum(map(words.is_header_word, names)) >= 2 - is_above_edges and max(map(filled_length, body)) <= len(top):
-        return True
-    return len(names) > 1 and min(map(len, names[:2])) > 3 and words.are_two_ends(*names[:2])
+    later = (cell for row, (_, cells) in enumerate(table.rows()) if row for cell in cells)
+    return all(top.isdisjoint(words.words_in(cell)) for cell in later)
 
 
-def shape_of(field: str) -> str:
-    return re.sub(r"(\d+|(?<=...)[a-z])$", "", plain(field))
-
-
-def _is_header(sample: list[Row], at: int, first: int) -> bool:
-    """Evidence from the two columns that an edge list would have."""
-    top = sample[at].fields
-    columns = named_ends(top) or first_named(top)
-    pair = [top[column] for column in columns]
-    if any(map(is_number, pair)):
-        return False
-    body = [row.fields for row in sample[at + 1 :] if len(row.fields) > max(columns)]
-    labels = {fields[column] for fields in body for column in columns} - {""}
-    above = {field for row in sample[:at] for field in row.fields[:2]}
-    if not labels.isdisjoint({*pair, *above}) or not above.isdisjoint(pair):
-        return False
-    if named_ends(pair):
+def _is_header(top: list[str], body: list[list[str]], is_heading: Test, is_value: Test, *, is_first: bool) -> bool:
+    if top[1:] and top == list(map(str, range(len(top)))):  # What pandas calls columns that have no name.
+        return bool(body) and not any(words.is_number(cell) for cells in body for cell in cells[:2])
+    if len(top) > 2 and not top[0] and all(top[1:]) and body and all(cells[0] for cells in body):
         return True
-    if len(body) > 1 and at <= first + 1 and all(map(is_number, labels)):
-        return True
-    is_named = all(COLUMN_NAME.fullmatch(plain(name)) for name in pair)
+    if body[1:] and len(top) > max(map(len, body)) and top[-1].isalpha() and all(map(words.are_numbers, body)):
+        return is_first  # A longer line with words in it describes the file.
+    columns = [[cells[at] for cells in body if cell_at(cells, at)] for at in range(min(len(top), JUDGED_COLUMNS))]
+    names = [name for name in top[:JUDGED_COLUMNS] if name]
+    if not set(names).isdisjoint(cell for column in columns for cell in column) or _has_row_names(top, body):
+        return _has_row_names(top, body)
     # `node1,node2` above `node3,node4` is an edge.
-    if not (is_named or at == first) or not set(map(shape_of, pair)).isdisjoint(map(shape_of, labels)):
-        return False
-    if is_named or not body:
-        return is_named
-    if list(map(plain, pair)) == ["u", "v"] and (len(pair[0]) < min(map(len, labels), default=0)):
+    stems = {words.stem(cell) for column in columns for cell in column}
+    known = [name for name in names if is_heading(name) and (words.stem(name) not in stems or name.isalpha())]
+    if any(is_value(name) for name in names if name not in known):
+        return len(top) > 3 and top[0] in known and len(set(names)) == len(names)
+    if len(known) >= min(2, len(top)) and known:
         return True
-    # Words above a column of numbers, or above codes such as MATH101.
-    for column, name in enumerate(top):
-        cells = [fields[column] for fields in body if len(fields) > column and fields[column]]
-        if name and len(cells) > 1 and not is_number(name) and name not in words.MISSING and all(map(is_number, cells)):
-            return column > 1 or len(cells) > 4
-    return len(labels) > 4 and not re.search(r"\d", "".join(pair)) and all(re.search(r"\d", text) for text in labels)
+    pairs = [(name, column) for name, column in zip(top, columns, strict=False) if name and column]
+    if any(name not in words.MISSING and _are_mostly(is_value, column) for name, column in pairs):
+        return is_first or filled_length(top) >= max(map(filled_length, body))
+    if not is_first or any(map(str.isdigit, "".join(set(names) - set(known)))):
+        return False
+    is_above_codes = any(len(set(column)) >= FEWEST_CODES and _are_mostly(_has_digit, column) for _, column in pairs)
+    are_ends = len(names) > 1 and min(map(len, names[:2])) > 3 and words.are_two_ends(*names[:2])
+    return is_above_codes or are_ends or (bool(known) and len(top) > 2)
+
+
+def _are_mostly(test: Test, cells: list[str]) -> bool:
+    return 4 * sum(map(test, cells)) >= 3 * len(cells) or (len(cells) > 1 and all(map(test, cells[1:])))
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+def _are_titles(rows: list[list[str]], body: list[list[str]]) -> bool:
+    """Rows of one cell above rows of one length, or words above numbers."""
+    if all(words.is_number(cells[0]) for cells in body) and not any(words.is_number(cells[0]) for cells in rows):
+        return True
+    is_unlike = all(len(cells) == 1 or " " in cells[0] for cells in rows)
+    is_apart = {cells[0] for cells in rows}.isdisjoint(cell for cells in body for cell in cells)
+    return is_unlike and len(set(map(len, body))) == 1 and (is_apart or words.is_count(rows[0][0]))
+
+
+def _has_row_names(header: list[str], body: list[list[str]]) -> bool:
+    """R's `write.table` gives the column of row names no name."""
+    names = [cells[0] for cells in body]
+    is_one_short = all(len(cells) == len(header) + 1 and cells[-1] for cells in body)
+    is_numbering = all(map(words.is_count, names)) and len(set(names)) == len(names) > 0
+    return is_one_short and is_numbering and not any(map(words.is_number, header))
+
+
+def _holds_units(row: list[str], body: list[list[str]], is_value: Test) -> bool:
+    """Whether it has no value and names nothing, but has words above values."""
+    is_nameless = not row[0] or row[0][0] in "(["
+    is_above_values = any(unit and is_value(cell) for unit, cell in zip(row, body[0], strict=False))
+    return is_nameless and is_above_values and not any(map(is_value, row))

@@ -4,7 +4,7 @@ from hpga_mpi.rules.terms.base import Term
 from hpga_mpi.rules.terms.changes import Changes
 from hpga_mpi.rules.terms.clashes import Clashes
 from hpga_mpi.rules.terms.costs import Costs
-from hpga_mpi.rules.terms.days import InARow, SameDay
+from hpga_mpi.rules.terms.days import ApartInADay, InARow, SameDay
 from hpga_mpi.rules.terms.distinct import Distinct
 from hpga_mpi.rules.terms.imbalance import Imbalance
 from hpga_mpi.rules.terms.mixed_durations import MixedDurations
@@ -16,6 +16,7 @@ TERMS: dict[str, type[Term]] = {
     "near": Near,
     "same-day": SameDay,
     "in-a-row": InARow,
+    "apart-in-a-day": ApartInADay,
     "imbalance": Imbalance,
     "clashes": Clashes,
     "distinct": Distinct,

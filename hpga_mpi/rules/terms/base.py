@@ -26,6 +26,7 @@ class Term(ABC):
 
     options: ClassVar[tuple[Option, ...]] = ()
     permits_clashes: ClassVar[bool] = False  # Whether it counts the neighbors that share a color, who then may.
+    counts_weights: ClassVar[bool] = False  # Whether its value depends on the edges' weights.
     counts_costs: ClassVar[bool] = False  # Whether it gives the tables' `cost` cells their meaning.
     listing_file: ClassVar[str] = ""  # Where a run saves the `listing`,
     listing_title: ClassVar[str] = ""  # and its heading in the report.

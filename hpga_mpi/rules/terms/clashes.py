@@ -14,7 +14,7 @@ from hpga_mpi.rules.terms.base import Context, Term, whole_if_possible
 
 
 class Clashes(Term):
-    permits_clashes = True
+    permits_clashes = counts_weights = True
     listing_file, listing_title = "clashes.csv", "Clashes"
 
     def __init__(self, context: Context) -> None:

@@ -16,6 +16,7 @@ MOST_PERIODS = 3000  # Each rank holds a cost for each two.
 
 class SameDay(Term):
     name = "same-day"
+    counts_weights = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -50,3 +51,13 @@ class InARow(SameDay):
     def counts(self, first: Ints, second: Ints) -> Flags:
         is_next: Flags = super().counts(first, second) & (np.abs(first - second) == 1)
         return is_next
+
+
+class ApartInADay(SameDay):
+    """Only those with a period between them."""
+
+    name = "apart-in-a-day"
+
+    def counts(self, first: Ints, second: Ints) -> Flags:
+        is_apart: Flags = super().counts(first, second) & (np.abs(first - second) > 1)
+        return is_apart

@@ -16,6 +16,7 @@ USUAL_COSTS = (16.0, 8.0, 4.0, 2.0, 1.0)
 class ByGap(Term):
     """An edge pays its weight times `costs[gap]`, and the sum is divided."""
 
+    counts_weights = True
     costs: list[float]
     divisor = 1
 

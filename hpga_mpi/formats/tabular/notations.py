@@ -10,9 +10,9 @@ from itertools import islice
 import numpy as np
 
 from hpga_mpi._ext import text
-from hpga_mpi.formats import tables
+from hpga_mpi.formats import delimited
 from hpga_mpi.formats.tabular import lists
-from hpga_mpi.formats.tabular.table import ARROW, BLOCKS, BRACKETS, COLON, Table
+from hpga_mpi.formats.tabular.table import ARROW, BLOCKS, BRACKETS, COLON, Columns, Table
 from hpga_mpi.formats.textfile import TextFile
 from hpga_mpi.model.adjacency import Longs
 from hpga_mpi.model.phrases import quote
@@ -32,32 +32,26 @@ _PAIRS = [
 ]
 
 
-def to_table(file: TextFile, options: Reading, layout: str) -> Table:
+def to_table(file: TextFile, options: Reading) -> Table:
     _drop_full_stops(file)
-    delimiter = tables.choose_delimiter(file, options.delimiter, ragged=layout in ("groups", "neighbors", "roster"))
-    declared = None if layout == "table" else layout
-    table = Table(str(file.path), partial(tables.read_rows, file, delimiter), "line", delimiter, declared)
-    table.most_rows = file.data.count(b"\n")
-    table.unfinished_line = -1 if file.has_final_newline else table.most_rows
-    if _is_in_blocks(file, is_roster=layout == "roster"):
-        table.delimiter, table.read_rows = BLOCKS, partial(_read_blocks, file)
-    elif layout in ("table", "edgelist") and not options.delimiter and (pair := _find_pair_pattern(file)):
-        table.delimiter, table.read_rows, table.most_rows = BRACKETS, partial(_read_pairs, file, pair), len(file.data)
-        table.unfinished_line = -1
-    elif not options.delimiter and (notation := _find_notation(tables.first_records(file), delimiter)):
-        table.delimiter, split = notation
-        table.read_rows = partial(tables.split_records, file, split)
+    name, is_ragged = str(file.path), options.format in ("groups", "neighbors", "roster")
+    delimiter = delimited.choose_delimiter(file, options.delimiter, ragged=is_ragged)
+    if _is_in_blocks(file, is_roster=options.format == "roster"):
+        return Table(name, partial(_read_blocks, file), "line", BLOCKS)
+    if options.format in (None, "edgelist") and not options.delimiter and (pair := _find_pair_pattern(file)):
+        return Table(name, partial(_read_pairs, file, pair), "line", BRACKETS)
+    if not options.delimiter and (notation := _find_notation(delimited.first_lines(file), delimiter)):
+        table = Table(name, partial(delimited.split_records, file, notation[1]), "line", notation[0])
     else:
-        scan = _Scan(file, delimiter)
-        table.read_numbers, table.may_be_wider, marks = scan.read_numbers, scan.may_be_wider, scan.marks
-        endings = [f"{mark}{zero}\n".encode() for mark in marks for zero in ("0", "0.0")]
-        table.has_zero_at_end = lambda: any(ending in file.data for ending in endings)
+        table = Table(name, partial(delimited.read_rows, file, delimiter), "line", delimiter)
+        table.read_numbers = partial(_read_numbers, file)
+    table.unfinished_line = -1 if file.has_final_newline else file.data.count(b"\n")
     return table
 
 
 def _drop_full_stops(file: TextFile) -> None:
     """Where they end most lines, and follow labels that stand elsewhere without them."""
-    lines = [line.rstrip() for line in tables.first_records(file)]
+    lines = [line.rstrip() for line in delimited.first_lines(file)]
     stopped = [re.split(r"[\s,;:|]+", line[:-1])[-1] for line in lines if line.endswith(".")]
     if stopped:
         elsewhere = {word for line in lines for word in re.split(r"[\s,;:|]+", line)}
@@ -68,7 +62,7 @@ def _drop_full_stops(file: TextFile) -> None:
 
 def _find_pair_pattern(file: TextFile) -> re.Pattern[str] | None:
     """For lines with many pairs, such as `(1,2), (1,3), (2,3)` or `a-b, a-c, b-c`."""
-    lines = [line.strip() for line in tables.first_records(file) if not line.lstrip().startswith(("#", "%"))]
+    lines = [line.strip() for line in delimited.first_lines(file) if not line.lstrip().startswith(("#", "%"))]
     for pair in _PAIRS:
         found = [pair.findall(line) for line in lines]
         rests = [pair.sub("", line) for line in lines]
@@ -82,19 +76,19 @@ def _find_pair_pattern(file: TextFile) -> re.Pattern[str] | None:
     return None
 
 
-def _read_pairs(file: TextFile, pair: re.Pattern[str]) -> Iterator[tables.Row]:
-    for number, line in tables.records(file):
+def _read_pairs(file: TextFile, pair: re.Pattern[str]) -> Iterator[delimited.Row]:
+    for number, line in delimited.numbered_lines(file):
         if not line.lstrip().startswith(("#", "%")):
             if rest := pair.sub("", line).strip(" \t\n,;.[]{}"):
                 raise file.error(
                     number, f"expected only pairs, as on the lines above, but found {quote(rest)}. Mend it."
                 )
-            yield from (tables.Row(number, [_unquote(end.strip()) for end in ends]) for ends in pair.findall(line))
+            yield from ((number, [_unquote(end.strip()) for end in ends]) for ends in pair.findall(line))
 
 
 def _is_in_blocks(file: TextFile, *, is_roster: bool) -> bool:
     """Whether each item's list stands on the next line."""
-    lines = [line.strip() for line in tables.first_records(file)]
+    lines = [line.strip() for line in delimited.first_lines(file)]
     items, used = lines[::2], lines[1::2]
     if not used or len(items) > len(used) or any(map(lists.is_bracketed, items)):
         return False
@@ -104,19 +98,19 @@ def _is_in_blocks(file: TextFile, *, is_roster: bool) -> bool:
     mark = lists.find_mark(used)
     return (
         is_roster
-        and bool(mark)
+        and bool(mark and used[1:])
         and (not any(mark in item for item in items) or (is_parted and b"\n\n" in file.data.strip()))
     )
 
 
-def _read_blocks(file: TextFile) -> Iterator[tables.Row]:
-    lines = ((number, line.strip()) for number, line in tables.records(file) if line.strip())
+def _read_blocks(file: TextFile) -> Iterator[delimited.Row]:
+    lines = ((number, line.strip()) for number, line in delimited.numbered_lines(file) if line.strip())
     for number, item in lines:
-        yield tables.Row(number, [item.removesuffix(":"), next(lines, (0, ""))[1]])
+        yield number, [item.removesuffix(":"), next(lines, (0, ""))[1]]
 
 
 def _find_notation(records: list[str], delimiter: str) -> tuple[str, Callable[[str], list[str]]] | None:
-    lines = [tables.blank_out(line).strip() for line in records if not line.lstrip().startswith(("#", "%"))]
+    lines = [delimited.blank_out(line).strip() for line in records if not line.lstrip().startswith(("#", "%"))]
     if lines and all(re.match(_TUPLE, line) and "," in line.partition(")")[0] for line in lines):
         return BRACKETS, _split_tuples
     if delimiter != " " and _shares_labels([[cell.strip() for cell in line.split(delimiter)] for line in lines]):
@@ -167,35 +161,20 @@ def _split_tuples(line: str) -> list[str]:
     return list(map(_unquote, items))
 
 
-class _Scan:
-    """Shortcuts that go through a large file's bytes, and make no rows."""
-
-    def __init__(self, file: TextFile, delimiter: str) -> None:
-        self._file, self._delimiter = file, delimiter
-        self.marks = "\t " if delimiter == " " else delimiter
-        self._only_pairs_from: int | None = None  # A line from which on each row is known to have two fields.
-
-    def read_numbers(self, first_line: int, columns: tuple[int, ...]) -> Longs | None:
-        """For files whose labels are all plain numbers."""
-        data, offset = self._file.data, self._offset_of(first_line)
-        if columns != (0, 1) or data.find(b'"', offset) >= 0:
+def _read_numbers(file: TextFile, table: Table, columns: Columns) -> Longs | None:
+    """For a large file whose labels are all plain numbers: it goes through the bytes, and makes no rows."""
+    data, (offset, _) = file.data, next(islice(file.lines(), table.first_line - 1, None))
+    if list(columns) != [0, 1] or data.find(b'"', offset) >= 0:
+        return None
+    pairs = np.empty((data.count(b"\n", offset), 2), np.int64)
+    total, delimiter = 0, 0 if table.delimiter == " " else ord(table.delimiter)
+    while True:
+        found, offset, has_more = text.read_pairs(data, offset, pairs[total:], low=0, high=2**62, delimiter=delimiter)
+        total += found
+        if has_more and max(map(len, table.body)) == 2 and not table.is_whole:
+            table.unused.append(f"{table.name}: anything after the second cell, which only later rows have")
+        if offset == len(data):
+            return pairs[:total]
+        if not data.startswith((b"# ", b"% "), offset):
             return None
-        pairs = np.empty((data.count(b"\n", offset), 2), np.int64)
-        total, has_more, delimiter = 0, False, 0 if self._delimiter == " " else ord(self._delimiter)
-        while True:
-            found, offset, longer = text.read_pairs(data, offset, pairs[total:], low=0, high=2**62, delimiter=delimiter)
-            total, has_more = total + found, has_more or longer
-            if offset == len(data):
-                self._only_pairs_from = None if has_more else first_line
-                return pairs[:total]
-            if not data.startswith((b"# ", b"% "), offset):
-                return None
-            offset = self._file.next_line(offset)
-
-    def may_be_wider(self, first_line: int, width: int) -> bool:
-        if first_line == self._only_pairs_from:
-            return width < 2
-        return text.most_fields(self._file.data, self._offset_of(first_line), self.marks.encode()) > width
-
-    def _offset_of(self, line: int) -> int:
-        return next(islice(self._file.lines(), line - 1, None))[0]
+        offset = file.next_line(offset)
