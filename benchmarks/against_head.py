@@ -12,7 +12,7 @@ import numpy as np
 from common import solve, timed
 
 from hpga_mpi import read_graph
-from hpga_mpi.methods.kernels import FOREVER, Kernel
+from hpga_mpi.search.coloring.kernels import FOREVER, Kernel
 
 KERNEL_CASES = [
     ("DSJC250.5", 27),

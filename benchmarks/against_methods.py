@@ -11,7 +11,7 @@ from common import solve
 from msgspec import structs
 
 from hpga_mpi.experiments.generators import Recipe, generate
-from hpga_mpi.methods import METHODS
+from hpga_mpi.search.registry import METHODS
 
 TOLERANCE = 0.02  # The default may be this far above the best of the others, or one color.
 GRID = [

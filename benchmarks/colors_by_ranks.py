@@ -13,7 +13,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from virtual_cluster import simulate
 
-from hpga_mpi.model.errors import InputError
+from hpga_mpi.common.errors import InputError
 from hpga_mpi.store.records import Improvement
 
 

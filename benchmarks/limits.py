@@ -98,7 +98,7 @@ def cells(folder: Path) -> Case:
     return None, {"pairs": folder / "pairs.csv", "vertices": folder / "cells.csv", "colors": 100, "minimize": "costs"}
 
 
-def ruled(folder: Path, ends: Any, rule: str) -> Case:
+def constrained(folder: Path, ends: Any, rule: str) -> Case:
     rows = (f"T{u},T{v},{rule}\n" for u, v in np.random.default_rng(1).permutation(ends).tolist())
     (folder / "pairs.csv").write_text("source,target,rule,gap\n" + "".join(rows))
     return None, {"pairs": folder / "pairs.csv"}
@@ -118,9 +118,9 @@ CASES: dict[str, Callable[[Path], Case]] = {
     "radio-2000": lambda folder: radio(folder, 2000),
     "radio-20000": lambda folder: radio(folder, 20_000),
     "repair": repair,
-    "exactly": lambda folder: ruled(folder, chain(3000), "exactly,3"),
-    "before": lambda folder: ruled(folder, chain(30_000), "before,1"),
-    "apart": lambda folder: ruled(folder, uniform(100_000, 300_000), "apart,3"),
+    "exactly": lambda folder: constrained(folder, chain(3000), "exactly,3"),
+    "before": lambda folder: constrained(folder, chain(30_000), "before,1"),
+    "apart": lambda folder: constrained(folder, uniform(100_000, 300_000), "apart,3"),
     "exams": exams,
     "cells": cells,
 }

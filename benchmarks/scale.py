@@ -23,14 +23,14 @@ from simulated_islands import SimulatedIslands
 from virtual_cluster import VirtualCluster
 
 from hpga_mpi.cli.solve import make_job
-from hpga_mpi.cluster.loop import Rank
 from hpga_mpi.experiments.table import RUNS, Row, write_table
+from hpga_mpi.parallel.roles.loop import Rank
+from hpga_mpi.parallel.strategy.pace import SHORTEST_SLICE
+from hpga_mpi.parallel.strategy.tasks import IslandProgress, Task
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.records import Trace
 from hpga_mpi.store.trace import Tracer
-from hpga_mpi.strategy.pace import SHORTEST_SLICE
-from hpga_mpi.strategy.tasks import IslandProgress, Task
 
 
 def throughput(folder: Path, scratch: Path) -> None:

@@ -6,17 +6,17 @@ import time
 from contextlib import ExitStack
 from typing import Any
 
-from hpga_mpi.activities.board import Board
-from hpga_mpi.activities.descent.messages import Assignment, Status
-from hpga_mpi.cluster.coordinator import Coordinator
-from hpga_mpi.cluster.layout import plan
-from hpga_mpi.cluster.messages import COORDINATOR, Address, Codec
-from hpga_mpi.cluster.setup import Setup
+from hpga_mpi.parallel.activities.board import Board
+from hpga_mpi.parallel.activities.descent.messages import Assignment, Status
+from hpga_mpi.parallel.roles.coordinator import Coordinator
+from hpga_mpi.parallel.roles.layout import plan
+from hpga_mpi.parallel.roles.messages import COORDINATOR, Address, Codec
+from hpga_mpi.parallel.roles.setup import Setup
+from hpga_mpi.parallel.strategy.pace import slice_work
+from hpga_mpi.parallel.strategy.tasks import IslandProgress, Outcome
 from hpga_mpi.run.environment import describe_layout
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.settings import Settings
-from hpga_mpi.strategy.pace import slice_work
-from hpga_mpi.strategy.tasks import IslandProgress, Outcome
 
 
 class SimulatedIslands:

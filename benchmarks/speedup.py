@@ -16,7 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from virtual_cluster import simulate
 
-from hpga_mpi.cluster.layout import PAPER_ISLANDS
+from hpga_mpi.parallel.roles.layout import PAPER_ISLANDS
 
 SLAVE_COUNTS = 2, 4, 10, 20
 

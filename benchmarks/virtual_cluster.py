@@ -15,13 +15,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import count
 
-from hpga_mpi.activities.board import Board
 from hpga_mpi.cli.solve import make_job
-from hpga_mpi.cluster.layout import plan_for
-from hpga_mpi.cluster.loop import Rank
-from hpga_mpi.cluster.messages import Account
-from hpga_mpi.cluster.setup import Setup
-from hpga_mpi.cluster.world import Backoff, World
+from hpga_mpi.parallel.activities.board import Board
+from hpga_mpi.parallel.roles.layout import plan_for
+from hpga_mpi.parallel.roles.loop import Rank
+from hpga_mpi.parallel.roles.messages import Account
+from hpga_mpi.parallel.roles.setup import Setup
+from hpga_mpi.parallel.roles.world import Backoff, World
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.environment import describe_layout
 from hpga_mpi.run.job import Job

@@ -4,26 +4,26 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.version import VERSION
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.version import VERSION
 
 if TYPE_CHECKING:
     from hpga_mpi.api import color
-    from hpga_mpi.formats.reading import read_graph
-    from hpga_mpi.methods.own import Method
-    from hpga_mpi.model.graph import Graph
-    from hpga_mpi.model.result import Result
+    from hpga_mpi.problem.graph import Graph
+    from hpga_mpi.reading.files import read_graph
+    from hpga_mpi.run.result import Result
+    from hpga_mpi.search.coloring.own import Method
 
 __version__ = VERSION
 __all__ = ["Graph", "InputError", "Method", "Result", "__version__", "color", "read_graph"]
 
 # Loaded on first use, so that the command can catch signals and set up NumPy before importing it.
 _HOMES = {
-    "Method": "methods.own",
+    "Method": "search.coloring.own",
     "color": "api",
-    "read_graph": "formats.reading",
-    "Graph": "model.graph",
-    "Result": "model.result",
+    "read_graph": "reading.files",
+    "Graph": "problem.graph",
+    "Result": "run.result",
 }
 
 

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 
-from hpga_mpi.model.errors import OUT_OF_MEMORY, InputError, MachineError
+from hpga_mpi.common.errors import OUT_OF_MEMORY, InputError, MachineError
 
 TOOLS = ("verify", "generate", "bench", "report")
 

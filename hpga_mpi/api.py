@@ -13,33 +13,33 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import msgspec
 
-from hpga_mpi.cluster import launcher
-from hpga_mpi.cluster.world import World
-from hpga_mpi.formats.objects import to_graph, to_pattern
-from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.result import Result
-from hpga_mpi.model.schema import merge
-from hpga_mpi.rules import all_options
+from hpga_mpi.common.errors import InputError, MachineError
+from hpga_mpi.common.schema import merge
+from hpga_mpi.parallel.roles import launcher
+from hpga_mpi.parallel.roles.world import World
+from hpga_mpi.problem.graph import Graph, Pattern
+from hpga_mpi.problem.rules import all_options
+from hpga_mpi.reading.objects import to_graph, to_pattern
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.inputs import MATRIX_VARIANTS, needs_graph, with_tables
 from hpga_mpi.run.job import Job
+from hpga_mpi.run.result import Result
 from hpga_mpi.run.settings import Settings, check
 from hpga_mpi.run.signals import StopRequest
 from hpga_mpi.run.solver import solve
 
 if TYPE_CHECKING:
     from mpi4py import MPI
-    from typing_extensions import Unpack
 
-    from hpga_mpi.keywords import Duration, OtherKeywords, PathLike, Table
+PathLike = str | os.PathLike[str]
+Table = PathLike | Mapping[Any, Any] | Iterable[Any]  # A frame is iterable too.
 
 
 def color(
     graph: Any = None,
     *,
-    time_limit: Duration | None = 60.0,
+    time_limit: float | str | None = 60.0,
     seed: int | None = None,
     ranks: int | Literal["auto"] | None = None,
     colors: int | None = None,
@@ -57,7 +57,7 @@ def color(
     resume: bool = False,
     overwrite: bool = False,
     quiet: bool = True,
-    **settings: Unpack[OtherKeywords],
+    **settings: Any,
 ) -> Result:
     """Color a graph with as few colors as can be found.
 
@@ -185,7 +185,7 @@ def _join(comm: MPI.Intracomm | None) -> World:
         return World()
     if not hasattr(comm, "Split_type") or not comm or comm.is_inter:
         raise InputError("comm must be an mpi4py intracommunicator, such as MPI.COMM_WORLD.")
-    from hpga_mpi.cluster.mpi_world import MpiWorld
+    from hpga_mpi.parallel.roles.mpi_world import MpiWorld
 
     return MpiWorld(comm) if comm.size > 1 else World()
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from support import networkx_graph, random_edges
 
 import hpga_mpi
-from hpga_mpi.formats.objects import to_graph
-from hpga_mpi.model.settings import Demands
+from hpga_mpi.common.settings import Demands
+from hpga_mpi.reading.objects import to_graph
 from hpga_mpi.run.inputs import read_inputs, with_tables
 from hpga_mpi.run.settings import check
 

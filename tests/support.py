@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from hpga_mpi.model.adjacency import Adjacency
+from hpga_mpi.problem.adjacency import Adjacency
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"

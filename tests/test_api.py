@@ -9,7 +9,7 @@ import scipy.sparse
 from support import EXAMPLE, conflicts, random_edges, run, started
 
 from hpga_mpi import InputError, color, read_graph
-from hpga_mpi.methods import METHODS
+from hpga_mpi.search.registry import METHODS
 
 EDGES = random_edges(80, 0.5)
 

@@ -8,15 +8,14 @@ from jupyter_client.manager import start_new_kernel
 from support import EXAMPLE, run
 
 import hpga_mpi
-from hpga_mpi.keywords import OtherKeywords
 from hpga_mpi.run.settings import Settings, flatten
 
 PATH = [("c", "a"), ("a", "b")]
 
 
-def test_every_key_is_a_typed_keyword():
+def test_each_keyword_in_the_signature_is_a_key():
     named = inspect.signature(hpga_mpi.color).parameters.keys() - {"comm", "resume", "overwrite", "quiet", "on_best"}
-    assert named - {"settings"} | OtherKeywords.__annotations__.keys() == flatten(Settings()).keys()
+    assert named - {"settings"} <= flatten(Settings()).keys()
 
 
 @pytest.mark.parametrize("value", [{0: 1}, [1j], object(), b"x", 1j], ids=lambda value: type(value).__name__)

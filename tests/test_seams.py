@@ -11,12 +11,12 @@ from rule_support import read_periods
 from support import EXAMPLE, MPIRUN, ROOT, assert_refused, check_run, random_edges, read_result, run, write_dimacs
 
 import hpga_mpi
-from hpga_mpi.activities import ACTIVITIES
-from hpga_mpi.methods import METHODS
-from hpga_mpi.model.presets import PRESETS
-from hpga_mpi.provers import PROVERS
-from hpga_mpi.rules import RULES, all_options
-from hpga_mpi.rules.terms import TERMS
+from hpga_mpi.bounds.provers import PROVERS
+from hpga_mpi.common.presets import PRESETS
+from hpga_mpi.parallel.activities import ACTIVITIES
+from hpga_mpi.problem.rules import RULES, all_options
+from hpga_mpi.problem.rules.terms import TERMS
+from hpga_mpi.search.registry import METHODS
 from hpga_mpi.store.codec import decode_checkpoint
 
 SOURCES = sorted((ROOT / "hpga_mpi").rglob("*.py"))
@@ -71,7 +71,7 @@ def test_a_toy_rule_is_a_keyword():
 
 def test_the_roles_name_no_kind_of_work():
     names = {*ACTIVITIES, *METHODS, *PROVERS, *PRESETS, *TERMS, *all_options()}
-    for path in (ROOT / "hpga_mpi/cluster").glob("*.py"):
+    for path in (ROOT / "hpga_mpi/parallel/roles").glob("*.py"):
         texts = {node.value for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Constant)}
         assert not texts & names, path
     assert [path for path in SOURCES if re.search(r"preset (==|!=|in) ", path.read_text())] == []
@@ -91,7 +91,7 @@ def test_the_searches_name_their_tuned_numbers():
     unnamed = [
         f"{path.name}, line {node.lineno}: {node.value}"
         for path in SOURCES
-        if path.parent.name in ("ways", "methods", "strategy", "activities", "descent", "provers", "presolve")
+        if {"search", "strategy", "activities", "provers", "presolve"} & set(path.relative_to(ROOT).parts)
         for function in ast.walk(ast.parse(path.read_text()))
         if isinstance(function, ast.FunctionDef)
         for node in ast.walk(function)

@@ -5,15 +5,15 @@ import sys
 import numpy as np
 from msgspec import Struct
 
-from hpga_mpi.activities import ACTIVITIES
-from hpga_mpi.activities.board import Planner
-from hpga_mpi.cluster.activity import Activity, Agent
-from hpga_mpi.cluster.messages import COORDINATOR, Effort, State, Table
-from hpga_mpi.model.schema import Count
-from hpga_mpi.rules import RULES
-from hpga_mpi.rules.base import Option, Rule
-from hpga_mpi.rules.terms import TERMS
-from hpga_mpi.rules.terms.base import Term
+from hpga_mpi.common.schema import Count
+from hpga_mpi.parallel.activities import ACTIVITIES
+from hpga_mpi.parallel.activities.board import Planner
+from hpga_mpi.parallel.roles.activity import Activity, Agent
+from hpga_mpi.parallel.roles.messages import COORDINATOR, Effort, State, Table
+from hpga_mpi.problem.rules import RULES
+from hpga_mpi.problem.rules.base import Option, Rule
+from hpga_mpi.problem.rules.terms import TERMS
+from hpga_mpi.problem.rules.terms.base import Term
 
 
 class Shuffled(Struct, tag=True):
@@ -45,24 +45,24 @@ class Shuffling(Activity):
         share = 1.0
 
         def step(self):
-            graph = self.post.setup.parts[0].graph
-            colors = graph.first_fit(self.post.rng.permutation(graph.vertices()))
-            self.post.efforts["shuffling"].add(Effort(iterations=1))
-            self.post.send(COORDINATOR, Shuffled(self.post.address.island, Table.of(colors)))
+            graph = self.context.setup.parts[0].graph
+            colors = graph.first_fit(self.context.rng.permutation(graph.vertices()))
+            self.context.efforts["shuffling"].add(Effort(iterations=1))
+            self.context.send(COORDINATOR, Shuffled(self.context.address.island, Table.of(colors)))
             return 1_000_000
 
     @classmethod
     def suits(cls, problem):
-        return problem.ruled is None
+        return problem.constrained is None
 
 
 class OddFirst(Rule):
     options = (Option("odd_first", Count, "N", "the first N vertices take odd colors"),)
 
-    def __init__(self, request, draft):
+    def __init__(self, request, builder):
         self.count = request.value("odd_first")
         for vertex in range(self.count):
-            draft.restrict(vertex, range(1, 100, 2))
+            builder.restrict(vertex, range(1, 100, 2))
 
     def faults(self, coloring):
         is_wrong = (np.arange(len(coloring.colors)) < self.count) & (coloring.colors % 2 == 0)

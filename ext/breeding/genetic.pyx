@@ -8,7 +8,7 @@ from rng cimport below, draw_unique, uniform
 
 import numpy as np
 
-# The columns of an individual, as in hpga_mpi.methods.individuals.
+# The columns of an individual, as in hpga_mpi.search.individuals.
 cdef enum:
     SCORE, SUCCESSES, MATINGS, COLORS
 

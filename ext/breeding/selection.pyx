@@ -12,7 +12,7 @@ cdef enum:
     MOST_PAIRS = 384  # A sample of this many judges a similarity to within about 0.015.
 
 
-cdef class Brood:
+cdef class RecentChildren:
     """A ring of the latest `capacity` colorings. A newcomer always displaces the oldest, however good that was.
 
     Similarity is the square root of the share of pairs with one color in the newer coloring that have one color
@@ -35,7 +35,7 @@ cdef class Brood:
 
     def __init__(self, int32_t num_vertices, int32_t num_colors, int32_t capacity, uint64_t seed):
         if min(num_vertices, num_colors, capacity) < 1:
-            raise ValueError("a brood needs a vertex, a color and a place")
+            raise ValueError("a recent needs a vertex, a color and a place")
         self.capacity, self.random = capacity, seed
         self.colors = self.colorings = np.zeros((capacity, num_vertices), np.int32)
         self.by_vertex, self.kept = np.zeros((num_vertices, capacity), np.uint16), np.zeros(capacity, np.uint16)
@@ -54,7 +54,7 @@ cdef class Brood:
         """Take a coloring in, and return its row. The selection is void until the next `select`."""
         cdef int32_t row = self.next_row, v, place, other, pairs, lowest = 0, highest = 0
         if coloring.shape[0] != self.colors.shape[1]:
-            raise ValueError("the coloring does not fit the brood")
+            raise ValueError("the coloring does not fit the recent")
         for v in range(coloring.shape[0]):
             lowest, highest = min(lowest, coloring[v]), max(highest, coloring[v])
         if lowest < 0 or highest >= self.last_member.shape[0]:

@@ -1,4 +1,4 @@
-# The kernels' view of a `hpga_mpi.model.adjacency.Adjacency`, and the checks on what comes with it.
+# The kernels' view of a `hpga_mpi.problem.adjacency.Adjacency`, and the checks on what comes with it.
 
 from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uintptr_t
 

@@ -1,4 +1,4 @@
-# The columns of the rows of a `hpga_mpi.model.pairs.Checks`.
+# The columns of the rows of a `hpga_mpi.problem.pairs.Checks`.
 
 cdef enum:
     OTHER, LOW, HIGH, OWN

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Adjacency, Ints
+from hpga_mpi.problem.adjacency import Adjacency, Ints
 
 class CliqueSearch:
     def __init__(self, graph: Adjacency, seed: int) -> None: ...

@@ -4,8 +4,8 @@ from io import BufferedIOBase
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Bits, Flags, Ints, Longs
-from hpga_mpi.model.work import Steps
+from hpga_mpi.common.work import Steps
+from hpga_mpi.problem.adjacency import Bits, Flags, Ints, Longs
 
 _Zeros = Callable[[int], NDArray[np.uint8]] | None
 

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Flags
+from hpga_mpi.problem.adjacency import Flags
 
 class ExactCover:
     is_done: bool

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.rules import Rules
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.compiled import CompiledProblem
 
-def first_fit(rules: Rules, k: int, order: Ints, earliest: Ints) -> tuple[Ints, int]: ...
+def first_fit(rules: CompiledProblem, k: int, order: Ints, earliest: Ints) -> tuple[Ints, int]: ...

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.problem.adjacency import Ints
 
 class Fuser:
     work: int

@@ -1,5 +1,5 @@
-from hpga_mpi.methods.genetic import GeneticSettings
-from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.problem.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.search.paper.genetic import GeneticSettings
 
 CROSSOVERS: tuple[str, ...]
 

@@ -1,5 +1,5 @@
-from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.model.work import Steps
+from hpga_mpi.common.work import Steps
+from hpga_mpi.problem.adjacency import Adjacency, Ints
 
 def first_fit(graph: Adjacency, order: Ints, coloring: Ints | None = None) -> Ints: ...
 def estimator(graph: Adjacency) -> Ints: ...

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Flags, Ints, Longs
+from hpga_mpi.problem.adjacency import Flags, Ints, Longs
 
 class ExactSearch:
     is_done: bool

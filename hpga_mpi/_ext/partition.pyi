@@ -1,3 +1,3 @@
-from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.problem.adjacency import Ints
 
 def greedy_partition_crossover(mother: Ints, father: Ints, num_colors: int, seed: int, fewer: int = 0) -> Ints: ...

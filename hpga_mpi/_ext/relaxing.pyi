@@ -1,8 +1,8 @@
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.rules import Rules
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.compiled import CompiledProblem
 
 class Relaxer:
-    def __init__(self, rules: Rules, k: int, coloring: Ints, seed: int) -> None: ...
+    def __init__(self, rules: CompiledProblem, k: int, coloring: Ints, seed: int) -> None: ...
     @property
     def clashes(self) -> int: ...
     @property

@@ -1,8 +1,8 @@
-from hpga_mpi.model.adjacency import Flags, Ints
-from hpga_mpi.model.rules import Rules
+from hpga_mpi.problem.adjacency import Flags, Ints
+from hpga_mpi.problem.compiled import CompiledProblem
 
 class Repairer:
-    def __init__(self, rules: Rules, network: tuple[object, ...], k: int, seed: int) -> None: ...
+    def __init__(self, rules: CompiledProblem, network: tuple[object, ...], k: int, seed: int) -> None: ...
     @property
     def missing(self) -> int: ...
     @property

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Adjacency, Bits, Ints
+from hpga_mpi.problem.adjacency import Adjacency, Bits, Ints
 
 class LocalSearch:
     current: Ints

@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.problem.adjacency import Ints, Longs
 
-class Brood:
+class RecentChildren:
     colorings: Ints
     scores: Longs
     similarities: NDArray[np.float32]

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Ints, Longs
+from hpga_mpi.problem.adjacency import Ints, Longs
 
 def read_pairs(
     text: bytes, offset: int, pairs: Ints | Longs, *, low: int, high: int, tag: int = 0, delimiter: int = 0

@@ -1,4 +1,4 @@
-from hpga_mpi.model.adjacency import Flags, Longs
+from hpga_mpi.problem.adjacency import Flags, Longs
 
 class WeightCheck:
     is_done: bool

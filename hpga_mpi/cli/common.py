@@ -1,19 +1,20 @@
 """What the commands share."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import sys
 from collections.abc import Iterable
-from typing import Any, NoReturn, get_args
+from typing import Any, NoReturn
 
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.model.schema import Given
-from hpga_mpi.model.settings import Format
-from hpga_mpi.rules import all_options
-from hpga_mpi.rules.terms import BUNDLED, TERMS
+from msgspec import Struct, structs
+
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import quote
+from hpga_mpi.common.schema import Flag, Given, split_flag
+from hpga_mpi.common.settings import FOLDER, READING, RULES, SEARCH, STOPPING
+from hpga_mpi.problem.rules import all_options
+from hpga_mpi.problem.rules.terms import BUNDLED, TERMS
+from hpga_mpi.search.registry import METHODS
 
 
 class Parser(argparse.ArgumentParser):
@@ -42,37 +43,21 @@ class NameField(argparse.Action):
         options.fields.setdefault(name, []).append(column)
 
 
-def add_reading_options(parser: Parser) -> None:
-    add = parser.add_argument_group("reading the graph (all are detected unless given)").add_argument
-    add("--format", metavar="NAME", help=f"how the file is laid out: {', '.join(get_args(Format))}")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether a table starts with a header")
-    add("--delimiter", metavar="NAME", help="what parts a table's cells: comma, semicolon, tab, pipe or space")
-    add("--columns", metavar="A,B", help="a table's columns to read, by name, or by number from 1, as in 2,4 or 2-7")
-    add("--weight", metavar="COLUMN", help="the edges' weights; a row with 0 is no edge")
-    add("--missing", metavar="TEXT", help="a cell that holds this text is empty, such as NA")
-    add("--sheet", metavar="NAME", action="append", help="the sheet of a workbook; repeat it to read several as one")
-    add("--touch", metavar="HOW", help="a map's regions differ if they share a border (default), or even a point")
-    add("--tolerance", metavar="D", help="a map's borders that run within D of each other count as touching")
-    add("--radius", metavar="R", help="each row is a point, and those within R must differ (meters for lat and lon)")
-    add("--field", metavar="TABLE.FIELD=COLUMN", dest="fields", action=NameField, help="the column that holds a field")
-    add("--exact-labels", action="store_const", const=True, help="take NA, and labels that look alike, as written")
-
-
-def add_rule_options(parser: Parser) -> None:
-    add = parser.add_argument_group("rules and objectives").add_argument
-    add("--variant", metavar="NAME", help="color the edges, at distance-2, or a matrix's columns or rows")
-    add("--keep-repeats", action=argparse.BooleanOptionalAction, help="with --variant edges, color each repeat too")
-    terms = ", ".join([*TERMS, *BUNDLED])
-    add(
-        "--minimize",
-        metavar="NAME[=WEIGHT]",
-        action="append",
-        help=f"lower this; repeat it for a weighted sum: {terms}",
-    )
-    for option in all_options().values():
-        flag, is_switch = f"--{option.key.replace('_', '-')}", option.kind is bool
-        how: dict[str, Any] = {"action": argparse.BooleanOptionalAction} if is_switch else {"metavar": option.metavar}
-        add(flag, help=option.help, **how)
+def add_settings(parser: Parser, kind: type[Struct]) -> dict[str, Any]:
+    """An option for each setting that has a flag, and for each rule's. Returns the groups of the help, by heading."""
+    flags = {spec.name: flag for spec in structs.fields(kind) if (flag := split_flag(spec.type)[1])}
+    flags |= {key: Flag(RULES, option.metavar, option.help) for key, option in all_options().items()}
+    groups = {heading: parser.add_argument_group(heading) for heading in (STOPPING, FOLDER, SEARCH, READING, RULES)}
+    for key, flag in flags.items():
+        how: dict[str, Any] = {
+            "metavar": flag.metavar,
+            "action": NameField if flag.action == "pairs" else flag.action or None,
+        }
+        name = key.removesuffix("s") if flag.action == "pairs" else key
+        text = flag.help.format(terms=", ".join([*TERMS, *BUNDLED]), methods=", ".join(METHODS))
+        how = how if flag.metavar else {"action": argparse.BooleanOptionalAction}
+        groups[flag.group].add_argument(f"--{name.replace('_', '-')}", dest=key, help=text, **how)
+    return groups
 
 
 def is_a_config(path: str) -> bool:

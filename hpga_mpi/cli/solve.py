@@ -12,21 +12,20 @@ from typing import TYPE_CHECKING
 
 from hpga_mpi.cli.common import (
     Parser,
-    add_reading_options,
-    add_rule_options,
+    add_settings,
     given_options,
     is_a_config,
     parse_assignment,
     show,
     warn,
 )
-from hpga_mpi.cluster import launcher
-from hpga_mpi.cluster.world import World
-from hpga_mpi.methods import METHODS
-from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.schema import Given, merge
-from hpga_mpi.model.version import VERSION
-from hpga_mpi.rules.book import rules_asked
+from hpga_mpi.common.errors import InputError, MachineError
+from hpga_mpi.common.schema import Given, merge
+from hpga_mpi.common.settings import FOLDER
+from hpga_mpi.common.version import VERSION
+from hpga_mpi.parallel.roles import launcher
+from hpga_mpi.parallel.roles.world import World
+from hpga_mpi.problem.rules.book import rules_asked
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.settings import Settings, check, flatten
 from hpga_mpi.run.signals import StopRequest
@@ -55,27 +54,12 @@ def make_parser() -> Parser:
     )
     add = parser.add_argument
     add("file", nargs="?", metavar="CONFIG.yaml|GRAPH", help="options override what a config says")
-    add("--graph", metavar="FILE", help="the graph, in place of the config's")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set any YAML key, dotted for sections")
     add("--version", action="version", version=f"hpga-mpi {VERSION}")
-    add = parser.add_argument_group("when to stop").add_argument
-    add("--time-limit", metavar="T", help="such as 90, 10m, 2h, 01:30:00 or none (default: 60 s)")
-    add("--stop-at", metavar="K", help="search as usual, and stop at K colors or fewer")
-    add("--colors", metavar="K", help="search at K colors only, and stop on success unless --minimize is given")
-    add("--max-generations", metavar="N", help="stop after N generations with no better coloring")
-    add = parser.add_argument_group("the run's folder").add_argument
-    add("--output", metavar="DIR", help="where it is saved (default: a new results/<graph>-<time>)")
+    add = add_settings(parser, Settings)[FOLDER].add_argument
     add("--resume", action="store_true", help="continue the run in --output, or start it if there is none")
     add("--overwrite", action="store_true", help="replace the run in --output")
     add("--quiet", action="store_true", help="show no progress")
-    add = parser.add_argument_group("the search").add_argument
-    add("--ranks", metavar="N", help="start N ranks on this machine; auto is one for each core (default: 1)")
-    add("--islands", metavar="N", help="the groups of ranks that search apart (default: by the number of ranks)")
-    add("--seed", metavar="N", help="for the random choices (default: drawn, and saved)")
-    add("--preset", metavar="NAME", help="auto (default), or paper for the published algorithm alone")
-    add("--method", metavar="NAME", help=f"use one search only: {', '.join(METHODS)}, or your own MODULE:CLASS")
-    add_reading_options(parser)
-    add_rule_options(parser)
     return parser
 
 
@@ -89,7 +73,7 @@ def make_job(arguments: list[str]) -> Job:
     if not (options.file or options.graph or options.set or any(rule.is_a_graph for rule in rules_asked(tables))):
         parser.error("name a graph or a CONFIG.yaml")
     if options.file and is_a_config(options.file):
-        from hpga_mpi.formats.yamlfile import load_mapping
+        from hpga_mpi.reading.yamlfile import load_mapping
 
         values = load_mapping(Path(options.file))
     elif options.file and options.graph:

@@ -1,12 +1,10 @@
 """How the command ends: its summary and its exit status."""
 
-from __future__ import annotations
-
 from itertools import islice
 
-from hpga_mpi.cluster import launcher
-from hpga_mpi.model.limits import usable_cores
-from hpga_mpi.model.phrases import count, duration, figure
+from hpga_mpi.common.limits import usable_cores
+from hpga_mpi.common.phrases import count, duration, figure
+from hpga_mpi.parallel.roles import launcher
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.store.records import RunRecord
 
@@ -44,10 +42,10 @@ def _describe_coloring(record: RunRecord) -> list[str]:
         lines.append(f"Colors   {record.num_colors} of {record.config['colors']}")
     else:
         quality = "optimal" if record.optimal else f"lower bound {record.lower_bound}"
-        estimate = f"; the estimate was {record.estimate}" * bool(record.estimate and record.graph.edges)
+        estimate = f"; the estimate was {record.estimate}" if record.estimate and record.graph.edges else ""
         lines = [f"Colors   {record.num_colors} ({quality}), {found}{estimate}"]
     if not objective or objective.has_clashes:
-        lines.append(f"Bound    {'without clashes, ' * bool(objective)}{_explain_bound(record)}")
+        lines.append(f"Bound    {'without clashes, ' if objective else ''}{_explain_bound(record)}")
     if record.rules_sha256 and (timetable := record.timetable) and timetable.loads:
         limit = "" if timetable.capacity is None else f", with a capacity of {timetable.capacity}"
         lines.append(f"Loads    from {min(timetable.loads)} to {max(timetable.loads)}{limit}")
@@ -61,7 +59,9 @@ def _list_what_counts(ending: Ending) -> list[str]:
     lines = record.describe_terms()
     for term in objective.terms.values():
         sentences = list(islice(term.sentences(ending.book.coloring(ending.colors)), MOST_SENTENCES + 1))
-        lines += sentences[:MOST_SENTENCES] + [f"and more; see {term.listing_file}"] * (len(sentences) > MOST_SENTENCES)
+        lines += sentences[:MOST_SENTENCES] + (
+            [f"and more; see {term.listing_file}"] if len(sentences) > MOST_SENTENCES else []
+        )
     return [f"{'':9}{line}" for line in lines]
 
 
@@ -99,10 +99,14 @@ def summarize(ending: Ending) -> str:
     outcome, *details = _describe_coloring(record)
     has_clashes = record.objective is not None and record.objective.has_clashes
     lines = [
-        *["Clashes  this coloring is NOT legal: some neighbors share a color; see clashes.csv"] * has_clashes,
+        *(
+            ["Clashes  this coloring is NOT legal: some neighbors share a color; see clashes.csv"]
+            if has_clashes
+            else []
+        ),
         f"Graph    {graph.describe()}",
         *(f"Encoding {guess}" for guess in graph.guesses),
-        *[f"Unused   {'; '.join(graph.unused)}"] * bool(graph.unused),
+        *([f"Unused   {'; '.join(graph.unused)}"] if graph.unused else []),
         outcome,
         *_list_what_counts(ending),
         *details,

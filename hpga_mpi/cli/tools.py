@@ -1,15 +1,13 @@
 """The commands beside solving: verify, generate, bench and report."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 from pathlib import Path
 
 from hpga_mpi.cli import verify
 from hpga_mpi.cli.common import Parser, given_options, parse_assignment, show, warn
+from hpga_mpi.common.errors import MachineError
+from hpga_mpi.common.schema import Given, build, merge
 from hpga_mpi.experiments import generators
-from hpga_mpi.model.errors import MachineError
-from hpga_mpi.model.schema import Given, build, merge
 from hpga_mpi.store.folder import make_folder, write_atomically
 from hpga_mpi.store.ledger import foreign
 

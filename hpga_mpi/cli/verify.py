@@ -1,7 +1,5 @@
 """The `verify` command."""
 
-from __future__ import annotations
-
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import reduce
@@ -11,34 +9,34 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hpga_mpi.bounds.certificates.base import FalseProof, require
+from hpga_mpi.bounds.certificates.checking import check
+from hpga_mpi.bounds.certificates.rules import RuleCertificate
 from hpga_mpi.cli.common import (
     Parser,
-    add_reading_options,
-    add_rule_options,
+    add_settings,
     given_options,
     is_a_config,
     parse_assignment,
     show,
     warn,
 )
-from hpga_mpi.formats.textfile import read_bytes
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.phrases import count, quote
-from hpga_mpi.model.recolor import count_colors
-from hpga_mpi.model.schema import merge
-from hpga_mpi.model.settings import Demands
-from hpga_mpi.model.verify import clashing_edges, describe_clash
-from hpga_mpi.proofs.base import FalseProof, require
-from hpga_mpi.proofs.checking import check
-from hpga_mpi.proofs.rules import RuleCertificate
-from hpga_mpi.rules.book import Rulebook
-from hpga_mpi.rules.coloring import Coloring
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import count, quote
+from hpga_mpi.common.schema import merge
+from hpga_mpi.common.settings import Demands
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.clashes import clashing_edges, describe_clash
+from hpga_mpi.problem.recolor import count_colors
+from hpga_mpi.problem.rules.book import Rulebook
+from hpga_mpi.problem.rules.coloring import Coloring
+from hpga_mpi.reading.textfile import read_bytes
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.inputs import needs_graph, read_inputs
 from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.run.settings import check as check_settings
 from hpga_mpi.run.verdict import describe_objective
+from hpga_mpi.store.digests import is_of_problem
 from hpga_mpi.store.plan_files import COLORING, read_plan
 from hpga_mpi.store.proof_file import PROOF, read_proof
 from hpga_mpi.store.records import RunRecord
@@ -68,10 +66,8 @@ def add_options(command: Parser) -> None:
     add("source", metavar="DIR|CONFIG.yaml|GRAPH", type=Path, nargs="?", help="the problem, or a run that names it")
     add("coloring", metavar="COLORING.csv", type=Path, nargs="?", help="a vertex,color table, or a run's folder")
     add("--proof", metavar="FILE", type=Path, help="also check the lower bound in a run's proof.json")
-    add("--colors", metavar="K", help="the most colors that it may have")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="an option by its YAML key")
-    add_reading_options(command)
-    add_rule_options(command)
+    add_settings(command, Demands)
 
 
 def _with_run(subject: Subject, folder: Path, record: RunRecord) -> Subject:
@@ -93,7 +89,7 @@ def _find_subject(source: Path | None, coloring: Path | None, *, may_lack_graph:
         subject = _of_config({"minimize": None} | record.config)
         subject = subject._replace(digests=(record.graph.sha256, record.rules_sha256))
     elif source and is_a_config(source.name):
-        from hpga_mpi.formats.yamlfile import load_mapping
+        from hpga_mpi.reading.yamlfile import load_mapping
 
         settings = check_settings(Settings, load_mapping(source))
         subject, folder = _of_config(flatten(settings)), Path(settings.output) if settings.output else None
@@ -128,10 +124,10 @@ def run(options: Namespace) -> int:
         except FalseProof as fault:
             faults.append(str(fault))
             lines.append(f"The proof is NOT valid: {fault}.")
-    if not given and subject.digests and not book.has_digests(*subject.digests):
+    if not given and subject.digests and not is_of_problem(subject.digests, graph, book.compiled):
         faults.append("The run had ANOTHER graph or other rules: its files have changed, or Python gave it more.")
         lines.append(faults[-1])
-    unused = [f"not used: {'; '.join(graph.unused)}"] * bool(graph.unused)
+    unused = [f"not used: {'; '.join(graph.unused)}"] if graph.unused else []
     show("\n".join([graph.describe(), graph.describe_reading(), *unused, *lines]))
     return int(bool(faults))
 
@@ -173,7 +169,7 @@ def _describe(coloring: Coloring, book: Rulebook) -> tuple[list[str], bool]:
     if has_clashes := bool(objective and objective.has_clashes):
         edges = book.graph.adjacency.count_conflicts(coloring.colors) if book.owners is None else 0
         verdict = f"has {count(edges, 'clashing edge') if edges else 'clashes'}"
-    lines = [f"The coloring {verdict}, with {used} colors.{' It keeps every rule.' * bool(book.compiled)}"]
+    lines = [f"The coloring {verdict}, with {used} colors.{' It keeps every rule.' if book.compiled.holds else ''}"]
     if objective:
         lines += [
             f"The objective {objective.name} is {objective.value:.10g}.",
@@ -183,7 +179,7 @@ def _describe(coloring: Coloring, book: Rulebook) -> tuple[list[str], bool]:
 
 
 def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None, most_colors: int | None) -> str:
-    graph, fixed, rules = book.graph, book.fixed, book.compiled
+    graph, fixed, rules = book.graph, book.fixed, book.compiled if book.compiled.holds else None
     certificate, assumed, of_value = read_proof(path, graph.names)
     bound, condition = certificate.lower_bound, ""
     if isinstance(certificate, RuleCertificate):
@@ -201,7 +197,7 @@ def _check_proof(path: Path, book: Rulebook, legal_colors: Ints | None, most_col
         require(bound <= len(np.unique(legal_colors)), "the coloring has fewer colors than its bound")
     check(certificate, graph.adjacency, assumed, rules)
     is_optimal = legal_colors is not None and count_colors(legal_colors) == bound
-    verdict = f" So this one is optimal{' among those' * bool(condition)}." if is_optimal else ""
+    verdict = f" So this one is optimal{' among those' if condition else ''}." if is_optimal else ""
     if rules and bound > rules.enough_colors:
         verdict = " So the rules cannot be kept."
     elif most_colors and bound > most_colors:

@@ -1,22 +1,26 @@
 """Running an experiment's grid. Several shards may share one folder, and any may be restarted."""
 
-from __future__ import annotations
-
 import math
 import signal
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import count
 from hpga_mpi.experiments import generators, identity, launch, table
 from hpga_mpi.experiments.experiment import Plan, Run
 from hpga_mpi.experiments.sources import Subject
-from hpga_mpi.model.phrases import count
+from hpga_mpi.run.inputs import read_inputs
 from hpga_mpi.store import ledger
 from hpga_mpi.store.codec import encode_json
+from hpga_mpi.store.digests import is_of_problem
 from hpga_mpi.store.folder import make_folder, remove, write_atomically
 from hpga_mpi.store.locks import Claim
+from hpga_mpi.store.migration import key_of_older_row
 from hpga_mpi.store.progress import Progress
+from hpga_mpi.store.run_files import RESULT, read_record
 
 
 class Bench:
@@ -28,8 +32,11 @@ class Bench:
             launch.launcher_for(each)
         table.read_manifest(output)
         stored = {row.key: row for row in table.read_runs(output)}
-        older = identity.OlderRuns()
-        self._keys = [_key_in_folder(each, stored, output, older) for each in plan.runs]
+        verdicts: dict[object, bool] = {}
+        self._keys = [
+            key_of_older_row(each.place, each.key, stored, partial(_had_same_inputs, each, stored, output, verdicts))
+            for each in plan.runs
+        ]
         self._runs = {self._keys[at]: plan.runs[at] for at in deal(plan.runs, shard)}
         self._done = {key: stored[key] for key in self._runs.keys() & stored if stored[key].status == "ok" or not retry}
         places = {row.place or row.key for row in stored.values()}
@@ -53,7 +60,7 @@ class Bench:
             f"{each.describe()}: {'no time limit' if limit == math.inf else f'at most {limit:g} s'}"
             for each, limit in zip(runs, limits, strict=True)
         ]
-        unlimited = f", but for {limits.count(math.inf)} with no time limit" * (math.inf in limits)
+        unlimited = f", but for {limits.count(math.inf)} with no time limit" if math.inf in limits else ""
         return "\n".join(
             [*lines, f"{len(runs)} of {len(self._runs)} runs to do: at most {hours:.4g} core-hours{unlimited}."]
         )
@@ -103,15 +110,21 @@ def deal(runs: list[Run], shard: slice) -> list[int]:
     return sorted([at for places in hands.values() for at in places][shard])
 
 
-def _key_in_folder(run: Run, stored: dict[str, table.Row], output: Path, older: identity.OlderRuns) -> str:
-    """Up to format 3, a run's key was its place in the grid alone."""
-    row, source = stored.get(run.place), run.subject.source
-    if row is None or run.key in stored:
-        return run.key
-    is_same = not isinstance(source, Path) or older.had_these_inputs(
-        output / row.folder, source, run.settings, run.inputs
-    )
-    return run.place if is_same else run.key
+def _had_same_inputs(run: Run, stored: dict[str, table.Row], output: Path, verdicts: dict[object, bool]) -> bool:
+    """As the result.json of the row in its place tells. True if there is none."""
+    if not (
+        isinstance(source := run.subject.source, Path)
+        and ((folder := output / stored[run.place].folder) / RESULT).exists()
+    ):
+        return True
+    try:
+        record = read_record(folder)
+        if (question := (run.inputs, digests := (record.graph.sha256, record.rules_sha256))) not in verdicts:
+            book = read_inputs(source, run.settings, lambda _: None)
+            verdicts[question] = is_of_problem(digests, book.graph, book.compiled)
+    except InputError:
+        return False
+    return verdicts[question]
 
 
 def _outcome(row: table.Row) -> str:

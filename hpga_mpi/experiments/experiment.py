@@ -10,12 +10,12 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 from msgspec import Struct
 
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import quote
+from hpga_mpi.common.schema import Count, FilePath, Given, Natural, Size, Text, build, convert, merge
 from hpga_mpi.experiments import identity
 from hpga_mpi.experiments.sources import Subject, as_list, as_mapping, subjects_of
-from hpga_mpi.formats.yamlfile import load_mapping
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.model.schema import Count, FilePath, Given, Natural, Size, Text, build, convert, merge
+from hpga_mpi.reading.yamlfile import load_mapping
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.settings import Settings, check, flatten
 

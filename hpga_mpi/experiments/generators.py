@@ -1,7 +1,5 @@
 """Seeded graph families. The planted kinds are those of Culberson's generator, which the paper cites."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from itertools import combinations
@@ -12,12 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from hpga_mpi._ext import text
-from hpga_mpi.formats.csv_output import format_coloring
-from hpga_mpi.model import limits
-from hpga_mpi.model.adjacency import Adjacency, Ints, Longs
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.labels import Labels
-from hpga_mpi.model.schema import Count, Natural, Share
+from hpga_mpi.common import limits
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.schema import Count, Natural, Share
+from hpga_mpi.problem.adjacency import Adjacency, Ints, Longs
+from hpga_mpi.problem.labels import Labels
+from hpga_mpi.reading.csv_output import format_coloring
 
 SIGNATURE = b"c hpga-mpi generate"  # Starts each file.
 

@@ -1,19 +1,14 @@
 """What makes two runs the same run: their place in the grid, their inputs' content, and the release."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from hpga_mpi.formats.textfile import split_sheet
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.version import VERSION
-from hpga_mpi.rules import all_options
-from hpga_mpi.run.inputs import read_inputs
+from hpga_mpi.common.version import VERSION
+from hpga_mpi.problem.rules import all_options
+from hpga_mpi.reading.textfile import split_sheet
 from hpga_mpi.run.settings import Settings
-from hpga_mpi.store.run_files import read_record
 
 DIGITS = 12  # Of a digest in a key or a table.
 
@@ -55,23 +50,3 @@ def _digest_of_file(path: Path) -> bytes:
     except OSError:  # The run will say what is wrong with it.
         return b""
     return digest.digest()
-
-
-class OlderRuns:
-    """Up to format 3, a row did not say what its inputs were. Its result.json does, by the graph that they gave."""
-
-    def __init__(self) -> None:
-        self._verdicts: dict[tuple[str, str, str | None], bool] = {}
-
-    def had_these_inputs(self, folder: Path, graph: Path, settings: Settings, inputs: str) -> bool:
-        """True if its folder cannot tell."""
-        try:
-            record = read_record(folder)
-        except InputError:
-            return True
-        if (question := (inputs, record.graph.sha256, record.rules_sha256)) not in self._verdicts:
-            try:
-                self._verdicts[question] = read_inputs(graph, settings, lambda _: None).has_digests(*question[1:])
-            except InputError:
-                self._verdicts[question] = False
-        return self._verdicts[question]

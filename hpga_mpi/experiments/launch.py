@@ -1,7 +1,5 @@
 """One run of an experiment, through the real launcher."""
 
-from __future__ import annotations
-
 import os
 import re
 import signal
@@ -13,11 +11,11 @@ from pathlib import Path
 import msgspec
 import yaml
 
-from hpga_mpi.cluster.launcher import find_program
+from hpga_mpi.common.errors import InputError
 from hpga_mpi.experiments import identity
 from hpga_mpi.experiments.experiment import Run, launch_words
 from hpga_mpi.experiments.table import Row
-from hpga_mpi.model.errors import InputError
+from hpga_mpi.parallel.roles.launcher import find_program
 from hpga_mpi.run.settings import flatten
 from hpga_mpi.store.codec import decode_run
 from hpga_mpi.store.folder import make_folder, write_atomically

@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from hpga_mpi.common.errors import InputError, MachineError
+from hpga_mpi.common.phrases import quote
 from hpga_mpi.experiments.table import SHARDS
-from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.phrases import quote
 from hpga_mpi.store.folder import make_folder
 
 

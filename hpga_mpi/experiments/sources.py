@@ -1,20 +1,18 @@
 """The graphs of an experiment: files, folders, suite tables and generator settings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import quote
+from hpga_mpi.common.schema import FilePath, Given, build, convert
 from hpga_mpi.experiments import generators
-from hpga_mpi.formats.delimited import choose_delimiter, read_rows
-from hpga_mpi.formats.reading import format_by_suffix, graph_name
-from hpga_mpi.formats.textfile import COMPRESSED_SUFFIXES, TextFile
-from hpga_mpi.formats.yamlfile import Key
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.model.schema import FilePath, Given, build, convert
+from hpga_mpi.reading.delimited import choose_delimiter, read_rows
+from hpga_mpi.reading.files import format_by_suffix, graph_name
+from hpga_mpi.reading.textfile import COMPRESSED_SUFFIXES, TextFile
+from hpga_mpi.reading.yamlfile import Key
 
 
 class Subject(NamedTuple):

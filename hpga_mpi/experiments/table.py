@@ -11,10 +11,10 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from hpga_mpi.formats.csv_output import format_rows, restore
-from hpga_mpi.formats.delimited import choose_delimiter
-from hpga_mpi.formats.textfile import TextFile
-from hpga_mpi.model.errors import InputError
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.reading.csv_output import format_rows, restore
+from hpga_mpi.reading.delimited import choose_delimiter
+from hpga_mpi.reading.textfile import TextFile
 from hpga_mpi.store.codec import decode_json
 from hpga_mpi.store.folder import write_atomically
 from hpga_mpi.store.migration import NewerFormat
@@ -55,7 +55,7 @@ class Row(Struct, kw_only=True):
     key: str = ""
     objective: str = ""
     value: float | None = None  # The objective's.
-    place: str = ""  # In the grid. The key also covers the inputs' content, except up to format 3.
+    place: str = ""  # In the grid. The key also covers the inputs' content.
     release: str = ""
     hosts: str = ""
     startup_seconds: float | None = None  # Before the search began.

@@ -1,14 +1,12 @@
 """Finding the vertices whose demands and gaps need the most colors."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Flags, Longs
-from hpga_mpi.model.rules import Rules
-from hpga_mpi.proofs.gaps import Crowd, gaps_among
+from hpga_mpi.bounds.certificates.gaps import Crowd, gaps_among
+from hpga_mpi.problem.adjacency import Flags, Longs
+from hpga_mpi.problem.compiled import CompiledProblem
 
 MOST_HUBS = 24
 MOST_AROUND = 100  # Of a hub's neighbors, those with the highest demands.
@@ -16,7 +14,7 @@ MOST_GAPS = 4  # Different ones that are tried, from the smallest up.
 MOST_BRANCHES = 300  # For each clique.
 
 
-def find_crowds(rules: Rules) -> Iterator[Crowd]:
+def find_crowds(rules: CompiledProblem) -> Iterator[Crowd]:
     """The best that was found, if any."""
     demands, spacings, near = rules.slots.demands, rules.slots.spacings, rules.differing
     around = np.bincount(near.sources(), demands[near.neighbors], len(demands))

@@ -3,8 +3,8 @@
 from typing import Protocol
 
 from hpga_mpi._ext.clique import CliqueSearch
-from hpga_mpi.model.adjacency import Adjacency, Ints, MatrixAdjacency
-from hpga_mpi.model.builds import best_build
+from hpga_mpi.common.builds import best_build
+from hpga_mpi.problem.adjacency import Adjacency, Ints, MatrixAdjacency
 
 CLIQUE_VERTICES = 4000  # The innermost, unless the graph is dense.
 CLIQUE_WORK = 4_000_000  # Or that of a pass over a large dense graph.

@@ -1,34 +1,45 @@
 """Finding the simple reasons for which rules need many colors, or cannot be kept."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.model.rules import Rules
+from hpga_mpi.bounds.certificates.gaps import Chain
+from hpga_mpi.bounds.certificates.rules import (
+    Counted,
+    Equitable,
+    LargeRooms,
+    NoRoom,
+    Oversize,
+    Rivals,
+    RuleCertificate,
+    Seats,
+    UnequalSeats,
+)
 from hpga_mpi.presolve.crowds import find_crowds
 from hpga_mpi.presolve.first_clique import find_clique
-from hpga_mpi.proofs.gaps import Chain
-from hpga_mpi.proofs.rules import Equitable, LargeRooms, NoRoom, Oversize, Rivals, RuleCertificate, Seats, UnequalSeats
-from hpga_mpi.ways.order import Order
+from hpga_mpi.problem.adjacency import Adjacency, Ints
+from hpga_mpi.problem.compiled import CompiledProblem
+from hpga_mpi.search.constrained.order import Order
 
 MOST_CANDIDATES = 1500  # For a clique of rivals.
 MOST_LISTS = 40
 MOST_MATCHED = 300
 
 
-def find_obstacles(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCertificate]:
+def find_obstacles(rules: CompiledProblem, clique: Ints, never: int) -> Iterator[RuleCertificate]:
     """`never` is the bound that says that no number of colors will do."""
     n, sizes, capacity = len(rules.sizes), rules.sizes, rules.capacity
     if not n:
         return
     if rules.rooms and (no_room := NoRoom.find(rules, never)):
         yield no_room
-    if large_rooms := LargeRooms.find(rules):
-        yield large_rooms
+    if rules.rooms:
+        yield from LargeRooms.find(rules)
+    for each in rules.constraints:
+        for vertices in each.witnesses() if each.price is None else ():
+            yield Counted(lower_bound=each.colors_needed(vertices), vertices=vertices.tolist(), reason=each.reason)
     if circle := (order := Order(rules)).circle:
         yield Chain(lower_bound=never, vertices=circle, is_a_circle=True)
     elif len(chain := order.chain_to(int(order.earliest.argmax()))) > 1:
@@ -59,7 +70,7 @@ def find_obstacles(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCerti
         yield from _from_lists(rules, clique[:0] if rules.permits_clashes else clique, never)
 
 
-def _from_lists(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCertificate]:
+def _from_lists(rules: CompiledProblem, clique: Ints, never: int) -> Iterator[RuleCertificate]:
     restricted = np.flatnonzero(rules.is_restricted).astype(np.int32)
     starts, lengths = rules.allowed_starts[restricted], np.diff(rules.allowed_starts)[restricted]
     by_length = restricted[np.argsort(lengths, kind="stable")]
@@ -78,14 +89,14 @@ def _from_lists(rules: Rules, clique: Ints, never: int) -> Iterator[RuleCertific
             yield Rivals(lower_bound=never, vertices=rivals[: len(colors) + 1].tolist(), are_restricted=True)
 
 
-def _find_rivals(rules: Rules, candidates: Ints) -> Ints:
+def _find_rivals(rules: CompiledProblem, candidates: Ints) -> Ints:
     candidates = candidates[:MOST_CANDIDATES]
     graph = Adjacency.from_edges(len(candidates), np.argwhere(rules.rivalry(candidates)))
     order, cores = graph.smallest_last()
     return candidates[find_clique(graph, order, 0, int(cores.max()) + 1)]
 
 
-def _from_matching(rules: Rules, rivals: Ints, never: int) -> Iterator[Rivals]:
+def _from_matching(rules: CompiledProblem, rivals: Ints, never: int) -> Iterator[Rivals]:
     """By Hall's theorem, rivals that cannot get a color each include some with fewer colors than their number."""
     lists = {v: rules.allowed_for(v).tolist() for v in rivals[:MOST_MATCHED].tolist()}
     palettes = [*sorted({color for colors in lists.values() for color in colors}), never - 1]

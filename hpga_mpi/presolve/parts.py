@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hpga_mpi._ext import dense
-from hpga_mpi.model.adjacency import MAX_DENSE_VERTICES, Adjacency, Ints, MatrixAdjacency
+from hpga_mpi.problem.adjacency import MAX_DENSE_VERTICES, Adjacency, Ints, MatrixAdjacency
 
 MAX_PARTS = 32  # The smallest components beyond this many are searched as one.
 LEAST_ROUNDED_CORE = 3000  # A core needs a copy of the bit matrix, so large ones grow only in steps of an eighth.

@@ -1,13 +1,11 @@
 """The first colorings that are tried beside the search, where doing them in turn would keep it waiting."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hpga_mpi.model.adjacency import Adjacency, Ints, MatrixAdjacency
-from hpga_mpi.model.work import Steps
+from hpga_mpi.common.work import Steps
 from hpga_mpi.presolve.parts import Part
+from hpga_mpi.problem.adjacency import Adjacency, Ints, MatrixAdjacency
 
 MOST_SERIAL_WORK = 50_000_000  # Up to here, all the starts take less time than sharing the graph does.
 

@@ -1,18 +1,16 @@
 """The variants, each turned into plain coloring: items that share a group must differ."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from hpga_mpi._ext import structure, transforms
-from hpga_mpi.model import limits
-from hpga_mpi.model.adjacency import Adjacency, Ints
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.labels import EdgeLabels, Labels
+from hpga_mpi.common import limits
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.problem.adjacency import Adjacency, Ints
+from hpga_mpi.problem.graph import Graph, Pattern
+from hpga_mpi.problem.labels import EdgeLabels, Labels
 
 
 def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool | None = None) -> Graph:
@@ -35,15 +33,13 @@ def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool | None = None) -
     else:
         members = np.concatenate([edges, edges[:, ::-1], np.column_stack([vertices, vertices])])
         joined = _join(graph.names, _incidence(len(vertices), len(vertices), members), graph.name, variant)
-        joined.sizes, joined.origin, joined.shapes = graph.sizes, graph, graph.shapes
-        joined.implied, joined.bundles = graph.implied, graph.bundles
-    joined.format, joined.layout, joined.warnings = graph.format, graph.layout, graph.warnings
-    joined.shown_edges = graph.show_edges()
+        joined.sizes, joined.origin = graph.sizes, graph
+    joined.take_source_of(graph)
     joined.notes = [f"variant {variant} of {graph.num_vertices} vertices and {graph.num_edges} edges", *graph.notes]
-    joined.guesses, joined.unused, joined.used = graph.guesses, list(graph.unused), graph.used
-    joined.has_zero_weights = graph.has_zero_weights
-    if variant == "edges" and graph.implied:
-        joined.unused.append(f"the file's rules on vertices: {', '.join(graph.implied)}")
+    if variant == "edges":
+        joined.shapes, joined.implied, joined.bundles = [], {}, {}
+        if graph.implied:
+            joined.unused = [*graph.unused, f"the file's rules on vertices: {', '.join(graph.implied)}"]
     if keys is not None:
         joined.notes, joined.unused = (
             [text for text in texts if "repeat" not in text] for texts in (joined.notes, joined.unused)

@@ -1,11 +1,9 @@
 """One self-contained report.html for a run or an experiment. Needs the `report` extra."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
+from hpga_mpi.common.errors import InputError
 from hpga_mpi.experiments.table import RUNS, holds_runs
-from hpga_mpi.model.errors import InputError
 from hpga_mpi.report.page import write_page
 from hpga_mpi.report.plots import plot_style
 from hpga_mpi.store.run_files import RESULT

@@ -1,10 +1,8 @@
 """The part of a run's report that shows a frequency plan: who has which channel, and where the interference lies."""
 
-from __future__ import annotations
-
 from collections import Counter
 
-from hpga_mpi.formats.tabular.values import number
+from hpga_mpi.reading.tabular.values import number
 from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Plot, Section
 from hpga_mpi.report.plots import add_legend, color_at, color_ticks, panels
@@ -62,5 +60,5 @@ def _interference(paid: Counter[str]) -> Plot:
     return Plot(
         "Where the interference lies",
         figure,
-        f"The {len(labels)} worst of {len(paid):,} cells." * (len(paid) > MOST_BARS),
+        (f"The {len(labels)} worst of {len(paid):,} cells." if len(paid) > MOST_BARS else ""),
     )

@@ -1,7 +1,5 @@
 """The plots that compare an experiment's variants. Each is None when the runs do not allow it."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from statistics import fmean, median
 
@@ -106,8 +104,10 @@ def convergence(folder: Path, rows: list[Row]) -> Plot | None:
     add_legend(figure)
     shown = sum(len(runs) for series in curves.values() for runs in series.values())
     note = f"The fewest conflicts so far on island 0: median and range over seeds. It shows {shown} of {len(rows)} runs"
-    note += f": those that searched only at their target, as with `colors`, on up to {MOST_PANELS} graphs" * (
-        shown < len(rows)
+    note += (
+        f": those that searched only at their target, as with `colors`, on up to {MOST_PANELS} graphs"
+        if shown < len(rows)
+        else ""
     )
     return Plot("Convergence", figure, f"{note}.")
 

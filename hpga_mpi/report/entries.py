@@ -1,14 +1,12 @@
 """A run's plan as its files show it."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import NamedTuple
 
-from hpga_mpi.formats.csv_output import restore
-from hpga_mpi.formats.delimited import read_rows
-from hpga_mpi.formats.textfile import TextFile
+from hpga_mpi.reading.csv_output import restore
+from hpga_mpi.reading.delimited import read_rows
+from hpga_mpi.reading.textfile import TextFile
 from hpga_mpi.store.plan_files import COLORING, SEATING
 from hpga_mpi.store.records import RunRecord
 

@@ -1,7 +1,5 @@
 """The statistics of repeated runs. A run that missed its target is censored: it is only known to take longer."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -12,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from hpga_mpi.experiments.table import Row
-from hpga_mpi.model.adjacency import Floats
+from hpga_mpi.problem.adjacency import Floats
 
 CONFIDENCE = 0.95
 RESAMPLES = 1000

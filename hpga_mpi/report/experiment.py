@@ -1,7 +1,5 @@
 """The report of an experiment: its tables, and whichever plots its runs allow."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from statistics import fmean
 

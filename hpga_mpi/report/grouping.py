@@ -1,7 +1,5 @@
 """How an experiment's rows are grouped and named, in tables and plots alike."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -26,7 +24,7 @@ def series_names(rows: list[Row]) -> Callable[[Row], str]:
 
 
 def describe_ranks(rows: list[Row]) -> str:
-    return f"{rows[0].ranks}{' (oversubscribed)' * any(row.is_oversubscribed for row in rows)}"
+    return f"{rows[0].ranks}{' (oversubscribed)' if any(row.is_oversubscribed for row in rows) else ''}"
 
 
 def keep_releases_apart(rows: list[Row]) -> list[Row]:

@@ -1,10 +1,8 @@
 """The timetable that is handed out: by day, by exam and by room. It names no student."""
 
-from __future__ import annotations
-
 from itertools import groupby
 
-from hpga_mpi.model.palette import Palette
+from hpga_mpi.problem.palette import Palette
 from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Page, Section, Table
 from hpga_mpi.store.records import RunRecord
@@ -31,7 +29,7 @@ class Handout:
 
     def page(self) -> Page:
         days = list(dict.fromkeys(filter(None, (self._day(entry) for entry in self._entries))))
-        span = f", {days[0]}{f' to {days[-1]}' * (len(days) > 1)}" if days else ""
+        span = f", {days[0]}{f' to {days[-1]}' if len(days) > 1 else ''}" if days else ""
         sections = [self._by_day(), Section("Index", tables=[self._index()], is_handout=True), *self._by_room()]
         title = f"{'Exam timetable' if self._noun == 'Exam' else 'Timetable'}{span}"
         return Page(
@@ -66,7 +64,7 @@ class Handout:
             entries = [self._entries[at]._replace(seats=[(room, size)]) for _, at, size in rows]
             title = f"{room}, {self._timetable.rooms.get(room, 0):,} seats"
             tables.append(self._table(title, ["Day", "Time", self._noun, *self._details, "Length", "Seats"], entries))
-        return [Section("Rooms", tables=tables, is_handout=True)] * bool(tables)
+        return [Section("Rooms", tables=tables, is_handout=True)] if tables else []
 
     def _table(self, title: str, header: list[str], entries: list[Entry], *, shows_time_once: bool = False) -> Table:
         rows, last_color = [], None

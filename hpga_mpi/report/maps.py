@@ -1,7 +1,5 @@
 """Drawing a colored map from coloring.geojson."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +10,8 @@ from matplotlib import path as outlines
 from matplotlib.collections import PathCollection
 from matplotlib.colors import is_color_like
 
-from hpga_mpi.formats.textfile import read_bytes
-from hpga_mpi.model.errors import InputError
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.reading.textfile import read_bytes
 from hpga_mpi.report.page import Plot
 from hpga_mpi.report.plots import class_fills, panels
 

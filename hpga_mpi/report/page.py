@@ -13,7 +13,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from hpga_mpi.model.version import VERSION
+from hpga_mpi.common.version import VERSION
 from hpga_mpi.store.folder import make_folder
 from hpga_mpi.store.ledger import HANDOUT, PLOTS, REPORT, Ledger
 

@@ -1,7 +1,5 @@
 """The look that all plots share."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The report of one run."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,13 +8,13 @@ from matplotlib.collections import LineCollection
 from msgspec.structs import astuple
 from numpy.typing import NDArray
 
-from hpga_mpi.methods import METHODS
-from hpga_mpi.model.phrases import figure as shown
+from hpga_mpi.common.phrases import figure as shown
 from hpga_mpi.report import channels, maps, timetable
 from hpga_mpi.report.entries import read_entries, read_table
 from hpga_mpi.report.handout import Handout
 from hpga_mpi.report.page import Page, Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, class_fills, color_at, color_ticks, log_axis, panels, whole_ticks
+from hpga_mpi.search.registry import METHODS
 from hpga_mpi.store.codec import decode_json
 from hpga_mpi.store.ledger import HANDOUT
 from hpga_mpi.store.migration import NewerFormat
@@ -70,8 +68,9 @@ def _quality(record: RunRecord) -> str:
     if record.failure:
         return record.failure[0].upper() + record.failure[1:]
     if objective := record.objective:
-        warning = "Some neighbors share a color; see clashes.csv. " * objective.has_clashes
-        return f"{warning}Cost: {objective.name} {shown(objective.value or 0)}{', proven lowest' * objective.optimal}."
+        warning = "Some neighbors share a color; see clashes.csv. " if objective.has_clashes else ""
+        proven = ", proven lowest" if objective.optimal else ""
+        return f"{warning}Cost: {objective.name} {shown(objective.value or 0)}{proven}."
     quality = "This is optimal" if record.optimal else f"No coloring has fewer than {record.lower_bound}"
     return f"{quality}: {record.proof.explanation}." if record.proof else f"{quality}."
 
@@ -104,7 +103,7 @@ def _listed(listings: dict[str, channels.Listing]) -> list[Table]:
             title,
             [name.replace("_", " ").capitalize() for name in header],
             rows[:MOST_LISTED_ROWS],
-            f"The first {MOST_LISTED_ROWS:,} of {len(rows):,}." * (len(rows) > MOST_LISTED_ROWS),
+            (f"The first {MOST_LISTED_ROWS:,} of {len(rows):,}." if len(rows) > MOST_LISTED_ROWS else ""),
         )
         for title, (header, rows) in listings.items()
         if rows
@@ -122,7 +121,7 @@ def _summary(record: RunRecord) -> Table:
         "Ran for": f"{record.seconds:.2f} s",
         "Stopped by": record.stop_reason or "not stopped",
         "Preset": record.config.get("preset"),
-        "Ranks": f"{layout.ranks}{' (oversubscribed)' * is_oversubscribed}",
+        "Ranks": f"{layout.ranks}{' (oversubscribed)' if is_oversubscribed else ''}",
         "Islands": len(layout.islands),
         "Seed": record.seed,
     }
@@ -136,7 +135,7 @@ def _time_by_role(record: RunRecord) -> list[Table]:
         return []
     note = f"Seconds, summed over the ranks, after {record.startup_seconds or 0:.2f} s of start-up. It ran on "
     note += f"{', '.join(machine.hosts)}: {machine.cpu} ({machine.instruction_set}), Python {machine.python}"
-    note += f", {machine.mpi}" * bool(machine.mpi)
+    note += f", {machine.mpi}" if machine.mpi else ""
     return [Table("Where the time went", ("Role", "At work", "Messages", "Idle"), rows, f"{note}.")]
 
 

@@ -1,7 +1,5 @@
 """Speedup and efficiency over rank counts, and where the ranks' time went."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from statistics import fmean
@@ -11,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hpga_mpi.experiments.table import Row
-from hpga_mpi.model.adjacency import Floats
+from hpga_mpi.problem.adjacency import Floats
 from hpga_mpi.report import estimates
 from hpga_mpi.report.estimates import Estimate, show, show_interval
 from hpga_mpi.report.grouping import by, describe_ranks
@@ -132,7 +130,9 @@ def _plot(curves: Curves, title: str) -> Plot:
         panel.set_xticks([], minor=True)
     add_legend(figure)
     note = "Bars are 95 % intervals. Dashed lines leave out the start-up."
-    return Plot(title, figure, note + f" The first {len(shown)} of {len(curves)} graphs." * (len(shown) < len(curves)))
+    return Plot(
+        title, figure, note + (f" The first {len(shown)} of {len(curves)} graphs." if len(shown) < len(curves) else "")
+    )
 
 
 def _draw_curve(panel: Axes, points: list[Point], scales: Floats, variant: str, color: str) -> None:
@@ -172,4 +172,4 @@ def _plot_of_uses(table: Table) -> Plot:
     panel.set_yticks(range(len(rows)), [f"{str(row[0])[:30]}, ranks {row[1]}" for row in rows])
     panel.invert_yaxis()
     figure.legend(loc="outside lower center", ncols=3)
-    return Plot("Where the time went", figure, f"The first {len(rows)} rows." * (len(rows) < len(table.rows)))
+    return Plot("Where the time went", figure, (f"The first {len(rows)} rows." if len(rows) < len(table.rows) else ""))

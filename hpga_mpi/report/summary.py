@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from hpga_mpi.experiments.table import Row, StudyInfo
-from hpga_mpi.formats.csv_output import format_rows
+from hpga_mpi.reading.csv_output import format_rows
 from hpga_mpi.report import estimates
 from hpga_mpi.report.estimates import Estimate, show, show_interval
 from hpga_mpi.report.grouping import by, describe_ranks
@@ -66,7 +66,7 @@ class Case(NamedTuple):
             "Best": show(min(qualities), ".6g"),
             "Seconds to the best": "" if first.target else show_interval(estimates.median_of(seconds_to_best)),
             "Reached target": "" if self.successes is None else f"{self.successes} of {len(self.runs)}",
-            "Median seconds": show_interval(self.seconds) or "too few reached it" * bool(first.target),
+            "Median seconds": show_interval(self.seconds) or ("too few reached it" if first.target else ""),
             "Expected seconds": show(self.expected_seconds),
         }
 
@@ -107,7 +107,7 @@ def by_graph(study: StudyInfo, cases: list[Case]) -> Table:
         "for each success."
     )
     header = (*cases[0].cells(), *(name.replace("_", " ") for name in extras))
-    return Table("By graph", header, lines, note + " Later columns come with the graphs." * bool(extras))
+    return Table("By graph", header, lines, note + (" Later columns come with the graphs." if extras else ""))
 
 
 def comparisons(cases: list[Case]) -> Table | None:

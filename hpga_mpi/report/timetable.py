@@ -1,8 +1,6 @@
 """The part of a run's report that shows its timetable."""
 
-from __future__ import annotations
-
-from hpga_mpi.model.palette import Palette
+from hpga_mpi.problem.palette import Palette
 from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, color_at, color_ticks, panels
@@ -49,7 +47,7 @@ def describe(timetable: TimetableRecord, entries: list[Entry], palette: PaletteR
             (color, load, f"{load / capacity:.0%} of {capacity}" if capacity else "", _list(members.get(color, [])))
         )
     note = f"Colors in use: {len(members):,}, from {min(members)} to {max(members)}."
-    note += f" These are the first {MOST_SHOWN_COLORS}. coloring.csv has all." * (len(rows) < len(shown))
+    note += f" These are the first {MOST_SHOWN_COLORS}. coloring.csv has all." if len(rows) < len(shown) else ""
     header = ("Color", "Load", "Of the capacity", "Members")
     tables = [] if palette else [Table("Members and loads", header, rows, note, wide_column="Members")]
     if timetable.students:
@@ -81,7 +79,7 @@ def _members(entries: list[Entry]) -> dict[int, list[str]]:
 
 def _list(members: list[str]) -> str:
     more = len(members) - MOST_MEMBERS
-    return ", ".join(members[:MOST_MEMBERS]) + f" and {more:,} more" * (more > 0)
+    return ", ".join(members[:MOST_MEMBERS]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _loads(timetable: TimetableRecord, colors: list[int], names: list[str]) -> Plot:

@@ -1,10 +1,8 @@
 """Where a run's time went, and how near its searches came. The sums run on across resumes."""
 
-from __future__ import annotations
-
-from hpga_mpi.cluster.messages import Account
+from hpga_mpi.parallel.roles.messages import Account
+from hpga_mpi.parallel.strategy.tasks import IslandProgress
 from hpga_mpi.store.records import MethodRecord, MissRecord, RoleRecord, RunRecord
-from hpga_mpi.strategy.tasks import IslandProgress
 
 
 class Accounts:

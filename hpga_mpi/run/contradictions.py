@@ -1,17 +1,15 @@
 """Options that cannot be given together, or one without the other."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 
-from hpga_mpi.methods import is_own
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.schema import Given
-from hpga_mpi.model.settings import CommonSettings, Demands
-from hpga_mpi.rules.book import is_plain
-from hpga_mpi.rules.objective import read_weights
-from hpga_mpi.rules.terms import TERMS
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.schema import Given
+from hpga_mpi.common.settings import CommonSettings, Demands
+from hpga_mpi.problem.rules.book import is_plain
+from hpga_mpi.problem.rules.objective import read_weights
+from hpga_mpi.problem.rules.terms import TERMS
+from hpga_mpi.search.registry import is_own
 
 
 def refuse_contradictions(demands: Demands, given: Mapping[str, object]) -> None:

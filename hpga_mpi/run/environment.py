@@ -1,7 +1,5 @@
 """The machines and the software that a run had."""
 
-from __future__ import annotations
-
 import os
 import platform
 import re
@@ -10,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.cluster.layout import Island
-from hpga_mpi.cluster.world import World
-from hpga_mpi.model.builds import instruction_set
+from hpga_mpi.common.builds import instruction_set
+from hpga_mpi.parallel.roles.layout import Island
+from hpga_mpi.parallel.roles.world import World
 from hpga_mpi.store.records import EnvironmentRecord, IslandRecord, LayoutRecord
 
 

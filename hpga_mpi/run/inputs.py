@@ -1,7 +1,5 @@
 """From the files and objects that a user names to one checked graph and its rules."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -10,17 +8,17 @@ from typing import Any
 import numpy as np
 from msgspec import structs
 
-from hpga_mpi.formats import reading
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.labels import Labels, lookalikes, refuse_lookalikes
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.model.settings import CommonSettings, Demands
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import quote
+from hpga_mpi.common.settings import CommonSettings, Demands
 from hpga_mpi.presolve import variants
-from hpga_mpi.rules import all_options
-from hpga_mpi.rules.book import Rulebook, is_plain, rules_asked
-from hpga_mpi.rules.objective import Weights, read_weights
-from hpga_mpi.rules.terms import BUNDLED, TERMS
+from hpga_mpi.problem.graph import Graph, Pattern
+from hpga_mpi.problem.labels import Labels, lookalikes, refuse_lookalikes
+from hpga_mpi.problem.rules import all_options
+from hpga_mpi.problem.rules.book import Rulebook, is_plain, rules_asked
+from hpga_mpi.problem.rules.objective import Weights, read_weights
+from hpga_mpi.problem.rules.terms import BUNDLED, TERMS
+from hpga_mpi.reading import files as reading
 from hpga_mpi.run.request import TableRequest
 
 MATRIX_VARIANTS = ("columns", "rows")

@@ -1,7 +1,5 @@
 """A run as its caller states it, and the checks and presolve that rank 0 does before any search."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable
@@ -11,23 +9,23 @@ from pathlib import Path
 
 import msgspec
 
-from hpga_mpi.activities import ACTIVITIES
-from hpga_mpi.cluster.role import Activities
-from hpga_mpi.methods import METHODS, is_own, method_named
-from hpga_mpi.model.builds import forced_form
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.graph import Graph, Pattern
-from hpga_mpi.model.rules import Rules
-from hpga_mpi.presolve.bounds import Bounds
+from hpga_mpi.bounds.constrained import ConstrainedBounds
+from hpga_mpi.bounds.plain import PlainBounds
+from hpga_mpi.common.builds import forced_form
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.parallel.activities import ACTIVITIES
+from hpga_mpi.parallel.roles.role import Activities
 from hpga_mpi.presolve.parts import Part
-from hpga_mpi.presolve.problem import Problem
-from hpga_mpi.presolve.ruled import RuledBounds
-from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.presolve.presolved import Presolved
+from hpga_mpi.problem.compiled import CompiledProblem
+from hpga_mpi.problem.graph import Graph, Pattern
+from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.inputs import Tables, needs_graph, read_inputs, with_tables
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.resuming import keep_inputs, resume
 from hpga_mpi.run.settings import Settings
+from hpga_mpi.search.registry import METHODS, is_own, method_named
 from hpga_mpi.store.folder import new_folder
 from hpga_mpi.store.progress import Progress
 from hpga_mpi.store.records import EnvironmentRecord, LayoutRecord
@@ -56,31 +54,35 @@ class Job:
         source = self.graph if self.graph is not None else Path(self.settings.graph) if self.settings.graph else None
         return read_inputs(source, with_tables(self.settings, self.tables), self.warn)
 
-    def activities_for(self, problem: Problem) -> Activities:
+    def activities_for(self, problem: Presolved) -> Activities:
         names = self.settings.choices.activities or self.activities
         return {name: self.activities[name] for name in names if self.activities[name].suits(problem)}
 
     def prepare(
         self, layout: LayoutRecord, began: float, is_interrupted: Callable[[], bool], cleanup: ExitStack
-    ) -> tuple[Problem, Journal]:
+    ) -> tuple[Presolved, Journal]:
         """Read and check all input, presolve, and save the first coloring."""
         progress = Progress(quiet=self.quiet)
         book = self.inputs or self.read_inputs()
-        graph, bounds = book.graph, Bounds(book.graph.adjacency, book.fixed)
-        ruled = (
-            RuledBounds(book, bounds, book.objective.num_colors if book.objective else self.settings.colors)
-            if book.compiled
+        graph, bounds = book.graph, PlainBounds(book.graph.adjacency, book.fixed)
+        constrained = (
+            ConstrainedBounds(book, bounds, book.objective.num_colors if book.objective else self.settings.colors)
+            if book.compiled.holds
             else None
         )
         store = self._open_store(book, cleanup)
-        past = resume(store, book, bounds, ruled, self.warn) if store and store.holds_run and self.resume else Past()
+        past = (
+            resume(store, book, bounds, constrained or bounds, self.warn)
+            if store and store.holds_run and self.resume
+            else Past()
+        )
         if graph.known_clique is not None:
             bounds.offer_original_clique(graph.known_clique)
         if has_start := graph.known_coloring is not None and bounds.contraction.is_identity:
             assert graph.known_coloring is not None
             bounds.offer_coloring(graph.known_coloring)
 
-        cost = book.compiled.cost if book.compiled else None
+        cost = book.compiled.cost
         seed = self.settings.seed
         if seed is None:
             seed = past.record.seed if past.record else int.from_bytes(os.urandom(4), "little")
@@ -99,14 +101,18 @@ class Job:
             store=store,
             progress=progress,
             clock=self.clock,
-            ruled=ruled,
+            best=constrained or bounds,
         )
         progress.say(f"{graph.describe()}\n{graph.describe_reading()}")
         if graph.unused:
             progress.say(f"not used: {'; '.join(graph.unused)}")
         progress.say(f"ranks {layout.ranks}, islands {len(layout.islands)}, seed {seed}")
-        problem = Problem(
-            bounds, settings, lambda: is_interrupted() or journal.reason_to_stop() is not None, journal.starts, ruled
+        problem = Presolved(
+            bounds,
+            settings,
+            lambda: is_interrupted() or journal.reason_to_stop() is not None,
+            journal.starts,
+            constrained,
         )
         if has_start or past.colorings:
             problem.start_from_known()
@@ -123,14 +129,14 @@ class Job:
             progress.say(f"the graph stays a bit matrix, so these step aside: {aside}, and the provers but for cliques")
         return problem, journal
 
-    def for_sharing(self, problem: Problem) -> tuple[list[Part], Rules | None]:
+    def for_sharing(self, problem: Presolved) -> tuple[list[Part], CompiledProblem]:
         method = self.settings.method or self.settings.choices.method
         return problem.for_sharing(needs_lists=bool(method and method_named(method).needs_lists))
 
     def _check_flags(self) -> None:
         forced_form()
         if (method := self.settings.method) and is_own(method):
-            from hpga_mpi.methods.own import read_parameters
+            from hpga_mpi.search.coloring.own import read_parameters
 
             read_parameters(method, self.settings.parameters)
         if self.graph is None and not self.settings.graph and needs_graph(with_tables(self.settings, self.tables)):

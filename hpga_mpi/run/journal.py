@@ -1,7 +1,5 @@
 """The story of a run on rank 0: its clock, its history, and when each is shown and saved."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable
@@ -9,25 +7,25 @@ from contextlib import suppress
 
 import msgspec
 
-from hpga_mpi.cluster.messages import Account, Saved
-from hpga_mpi.model.phrases import duration, figure
-from hpga_mpi.model.version import VERSION
-from hpga_mpi.presolve.bounds import Bounds
-from hpga_mpi.presolve.ruled import RuledBounds
+from hpga_mpi.bounds.base import Bounds
+from hpga_mpi.bounds.plain import PlainBounds
+from hpga_mpi.common.phrases import duration, figure
+from hpga_mpi.common.version import VERSION
+from hpga_mpi.parallel.roles.messages import Account, Saved
+from hpga_mpi.parallel.strategy.tasks import IslandProgress, Task
 from hpga_mpi.presolve.starts import StartLog
-from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.run import verdict
 from hpga_mpi.run.accounts import Accounts
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.saving import WRITING_PAUSE, Saver
 from hpga_mpi.run.settings import Settings, flatten
 from hpga_mpi.store import records
+from hpga_mpi.store.digests import rules_digest
 from hpga_mpi.store.progress import Progress
 from hpga_mpi.store.run_files import Past, Store
 from hpga_mpi.store.states import to_message
 from hpga_mpi.store.trace import DRAWABLE_EDGES, DRAWABLE_VERTICES, Tracer
-from hpga_mpi.strategy.stopping import reason_from_bounds
-from hpga_mpi.strategy.tasks import IslandProgress, Task
 
 MOST_IMPROVEMENTS = 400  # Of an objective. Beyond it, every other one is dropped.
 
@@ -38,7 +36,7 @@ class Journal:
     def __init__(
         self,
         book: Rulebook,
-        bounds: Bounds,
+        bounds: PlainBounds,
         settings: Settings,
         layout: records.LayoutRecord,
         *,
@@ -47,14 +45,14 @@ class Journal:
         store: Store | None,
         progress: Progress,
         clock: Callable[[], float] = time.monotonic,
-        ruled: RuledBounds | None = None,
+        best: Bounds,
     ) -> None:
-        self._ruled, self.best = ruled, ruled or bounds
+        self.best, self._rules_digest = best, rules_digest(book.compiled)
         self._book, self.graph, self.bounds, self.settings = book, book.graph, bounds, settings
         self.on_best: Callable[[Ending], bool] | None = None
         self.warn: Callable[[str], None] = print
         self._is_called_off = self._is_record_unwritten = False
-        self._saver, graph = store and Saver(store, book, bounds, ruled, clock), book.graph
+        self._saver, graph = store and Saver(store, book, bounds, best, clock), book.graph
         self._layout, self._began, self._progress = layout, began, progress
         self._clock = clock
         self.stop_reason: str | None = None
@@ -99,10 +97,9 @@ class Journal:
         best, lower_bounds = self.best, self.trace.data.lower_bounds
         if has_risen := not lower_bounds or best.lower != lower_bounds[-1][1]:
             lower_bounds.append((round(self.seconds(), 4), best.lower))
-        value = self._ruled.value if self._ruled else best.num_colors
-        if has_fallen := value != self._written_value:
-            self._written_value = value
-            self._note_coloring(value, island, method)
+        if has_fallen := best.value != self._written_value:
+            self._written_value = best.value
+            self._note_coloring(island, method)
         if has_fallen and self.history:
             found = self.history[-1]
             finder = found.method if found.island is None else f"{found.method} on island {found.island}"
@@ -123,11 +120,11 @@ class Journal:
     def _ending(self, record: records.RunRecord) -> Ending:
         return Ending(self._book, record, self.best.colors, self.bounds.clique)
 
-    def _note_coloring(self, value: float, island: int | None, method: str) -> None:
-        colors, rules = self.best.colors, self._ruled.rules if self._ruled else None
+    def _note_coloring(self, island: int | None, method: str) -> None:
+        colors, value = self.best.colors, self.best.value
         self.history = [entry for entry in self.history if _value_of(entry) >= value]  # A lost coloring is no record.
         if colors is not None and (not self.history or value < _value_of(self.history[-1])):
-            objective = value if rules and rules.cost else None
+            objective = value if self._book.objective else None
             if objective is not None and len(self.history) >= MOST_IMPROVEMENTS:
                 self.history = self.history[::2]
             seconds = round(self.seconds(), 4)
@@ -187,7 +184,7 @@ class Journal:
 
     def finish(self) -> Ending:
         # A coloring that arrives while the islands stop may yet meet a bound.
-        self.stop_reason = reason_from_bounds(self.best, self.settings) or self.stop_reason
+        self.stop_reason = self.best.reason_to_stop(self.settings) or self.stop_reason
         self._progress.close()
         for remark in () if self.best.colors is None else self._book.remarks(self.best.colors):
             self.warn(remark)
@@ -197,11 +194,11 @@ class Journal:
         return self._ending(record)
 
     def record(self) -> records.RunRecord:
-        graph, bounds, ruled = self.graph, self.best, self._ruled
-        config = flatten(self.settings) | ({"colors": ruled.most_colors} if ruled and ruled.rules.cost else {})
-        if objective := verdict.describe_objective(self._book, ruled.values if ruled else {}):
-            assert ruled
-            objective.optimal, objective.lower_bound = ruled.is_lowest, ruled.least_value
+        graph, bounds, config = self.graph, self.best, flatten(self.settings)
+        if self._book.objective:
+            config["colors"] = self._book.objective.num_colors
+        if objective := verdict.describe_objective(self._book, bounds.values):
+            objective.optimal, objective.lower_bound = bounds.is_lowest, bounds.least_value
         if self._saver and bounds.colors is not None and bounds.colors is not self._timetable[0]:
             self._timetable = bounds.colors, verdict.describe_timetable(self._book, bounds.colors)
         return records.RunRecord(
@@ -212,7 +209,7 @@ class Journal:
             num_colors=bounds.num_colors,
             lower_bound=bounds.lower,
             clique=graph.names.for_json(self.bounds.clique),
-            optimal=bounds.lower == bounds.num_colors and not (ruled and (ruled.colors is None or ruled.has_clashes)),
+            optimal=bounds.lower == bounds.num_colors and bounds.colors is not None and not bounds.has_clashes,
             estimate=self.starts.estimate,
             stop_reason=self.stop_reason,
             seconds=round(self.seconds(), 4),
@@ -231,8 +228,8 @@ class Journal:
             provers=self.accounts.provers,
             proof=records.ProofRecord(bounds.certificate.kind, bounds.certificate.explain(), self._proof_note),
             objective=objective,
-            failure=verdict.describe_failure(ruled) if ruled else None,
-            rules_sha256=ruled.rules.sha256 if ruled else None,
+            failure=verdict.describe_failure(bounds),
+            rules_sha256=self._rules_digest,
             timetable=self._timetable[1],
             reading=records.ReadingRecord(bool(graph.guesses), list(map(_encodable, graph.unused))),
             palette=records.PaletteRecord(list(palette.header), list(map(list, palette.rows)))
@@ -241,7 +238,7 @@ class Journal:
             environment=self.environment,
             startup_seconds=round(self._earlier_startup + (self._search_began or self._clock()) - self._began, 4),
             roles=self.accounts.roles,
-            closest_miss=None if ruled else self.accounts.closest_miss(bounds.num_colors),
+            closest_miss=self.accounts.closest_miss(bounds.num_colors) if bounds is self.bounds else None,
         )
 
     def _states(self) -> list[Saved]:
@@ -261,15 +258,17 @@ class Journal:
         standing = f"{self.best.num_colors} colors (at least {self.best.lower})"
         if self.best.colors is None:
             standing = f"no coloring keeps the rules yet (at least {self.best.lower} colors)"
-        elif self._ruled and (objective := self._book.objective):
-            standing = f"{objective.name} {figure(self._ruled.value)} (at least {figure(self._ruled.least_value)})"
+        elif objective := self._book.objective:
+            standing = f"{objective.name} {figure(self.best.value)} (at least {figure(self.best.least_value)})"
         return f"{self.seconds():8.2f} s  {standing}"
 
     def _describe_search(self) -> str:
         latest, iterations = self.accounts.latest, self.accounts.iterations
         since = f"; last gain {duration(self.seconds() - self.history[-1].seconds)} ago" if self.history else ""
         trying = f"; {latest.task.method} is {latest.score} from {latest.task.num_colors}" if latest else ""
-        return f"{self._standing()}  {iterations / 1e6:.1f}M iterations{since}{'' if self._ruled else trying}"
+        return (
+            f"{self._standing()}  {iterations / 1e6:.1f}M iterations{since}{trying if self.best is self.bounds else ''}"
+        )
 
 
 def _value_of(entry: records.Improvement) -> float:

@@ -20,10 +20,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from hpga_mpi.cluster import launcher
-from hpga_mpi.model import limits
-from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.processes import module_path
+from hpga_mpi.common import limits
+from hpga_mpi.common.errors import InputError, MachineError
+from hpga_mpi.common.processes import module_path
+from hpga_mpi.parallel.roles import launcher
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.rank_main import ANSWER, BEST, HANDOVER_SECONDS, LIFELINE, LISTENER, POLL_SECONDS, write_order

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.common.errors import InputError, MachineError
 from hpga_mpi.run.signals import StopRequest
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def main(folder_name: str, start_time: str) -> int:
 
 def write_order(folder: Path, job: Job) -> None:
     """A large matrix is only lent, so the caller must keep the job until the ranks have ended."""
-    from hpga_mpi.model import shared_pages
+    from hpga_mpi.common import shared_pages
 
     loans: list[shared_pages.Loan] = []
 
@@ -101,7 +101,7 @@ def write_order(folder: Path, job: Job) -> None:
 
 
 def _read_order(folder: Path) -> Job:
-    from hpga_mpi.model import shared_pages
+    from hpga_mpi.common import shared_pages
 
     arrays = list(map(shared_pages.borrow, pickle.loads((folder / LOANS).read_bytes())))
     if any(array is None for array in arrays):

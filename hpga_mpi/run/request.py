@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hpga_mpi.model.entries import Field, Records
-from hpga_mpi.model.labels import Labels
-from hpga_mpi.model.settings import Demands
-from hpga_mpi.rules import all_options
-from hpga_mpi.rules.draft import Draft
+from hpga_mpi.common.settings import Demands
+from hpga_mpi.problem.entries import Field, Records
+from hpga_mpi.problem.labels import Labels
+from hpga_mpi.problem.rules import all_options
+from hpga_mpi.problem.rules.builder import ProblemBuilder
 
 if TYPE_CHECKING:
-    from hpga_mpi.formats.tabular.records import RecordReader
-    from hpga_mpi.formats.tabular.table import Table
+    from hpga_mpi.reading.tabular.records import RecordReader
+    from hpga_mpi.reading.tabular.table import Table
 
 
 class TableRequest:
@@ -43,20 +43,22 @@ class TableRequest:
         return isinstance(self._given[key], str)
 
     def reader(
-        self, key: str, labels: Labels | None, draft: Draft | None = None, more: Sequence[Field] = ()
+        self, key: str, labels: Labels | None, builder: ProblemBuilder | None = None, more: Sequence[Field] = ()
     ) -> RecordReader:
-        from hpga_mpi.formats.tabular.records import RecordReader
-        from hpga_mpi.formats.tabular.sources import open_table
+        from hpga_mpi.reading.rule_tables import open_table
+        from hpga_mpi.reading.tabular.records import RecordReader
 
-        fields = [self._in_this_run(each, key, draft) for each in (*all_options()[key].fields, *more)]
+        fields = [self._in_this_run(each, key, builder) for each in (*all_options()[key].fields, *more)]
         if key not in self._tables:
             self._tables[key] = open_table(self._given[key], key, fields)
-        color_names = draft.palette.names if draft and draft.palette and key != "palette" else ()
+        color_names = builder.palette.names if builder and builder.palette and key != "palette" else ()
         named = {name.partition(".")[2]: each for name, each in self._fields.items() if name.startswith(f"{key}.")}
         return RecordReader(self._tables[key], key, fields, named, labels, color_names)
 
-    def records(self, key: str, draft: Draft, *, keeps_strays: bool = False, more: Sequence[Field] = ()) -> Records:
-        self.readers[key] = reader = self.reader(key, draft.graph.names, draft, more)
+    def records(
+        self, key: str, builder: ProblemBuilder, *, keeps_strays: bool = False, more: Sequence[Field] = ()
+    ) -> Records:
+        self.readers[key] = reader = self.reader(key, builder.graph.names, builder, more)
         records = reader.read(keeps_strays=keeps_strays)
         if not (len(records) or records.strays) and all_options()[key].fields[0].is_unique:
             raise reader.table.error(reader.table.first_line, "the table has no rows below its header. Add them.")
@@ -67,10 +69,10 @@ class TableRequest:
     def leave_out(self, what: str) -> None:
         self.unused.append(what)
 
-    def _in_this_run(self, field: Field, key: str, draft: Draft | None) -> Field:
+    def _in_this_run(self, field: Field, key: str, builder: ProblemBuilder | None) -> Field:
         option = all_options()[key]
-        if field.kind == "color" and draft and draft.palette and option.binds:
-            field = field._replace(limit=len(draft.palette.rows))
-        if field.kind == "color" and draft and draft.needs and len(option.fields) == 2 and not self.is_a_file(key):
+        if field.kind == "color" and builder and builder.palette and option.binds:
+            field = field._replace(limit=len(builder.palette.rows))
+        if field.kind == "color" and builder and builder.needs and len(option.fields) == 2 and not self.is_a_file(key):
             field = field._replace(repeats=True)  # A vertex with a demand has a tuple of colors.
         return field

@@ -6,15 +6,15 @@ from typing import Any, Literal, TypeVar
 import msgspec
 from msgspec import Struct, field, structs
 
-from hpga_mpi.methods import METHODS, is_own
-from hpga_mpi.methods.annealing import AnnealingSettings
-from hpga_mpi.methods.genetic import GeneticSettings
-from hpga_mpi.methods.memetic import MemeticSettings
-from hpga_mpi.model.presets import PRESETS
-from hpga_mpi.model.schema import FilePath, Given, build, convert
-from hpga_mpi.model.settings import CommonSettings, Demands
-from hpga_mpi.rules import all_options
-from hpga_mpi.rules.objective import read_weights, write_weights
+from hpga_mpi.common.presets import PRESETS
+from hpga_mpi.common.schema import FilePath, Given, build, convert, split_flag
+from hpga_mpi.common.settings import CommonSettings, Demands
+from hpga_mpi.problem.rules import all_options
+from hpga_mpi.problem.rules.objective import read_weights, write_weights
+from hpga_mpi.search.coloring.annealing import AnnealingSettings
+from hpga_mpi.search.coloring.memetic import MemeticSettings
+from hpga_mpi.search.paper.genetic import GeneticSettings
+from hpga_mpi.search.registry import METHODS, is_own
 
 D = TypeVar("D", bound=Demands)
 
@@ -29,7 +29,7 @@ def definition(kind: type[Demands]) -> type[Struct]:
     """The keys as a user writes them, with the names and options that the tables list now."""
     literal: Any = Literal
     names = {"method": literal[tuple(METHODS)] | None}
-    types = {spec.name: spec.type for spec in structs.fields(kind) if spec.name in flatten(kind())}
+    types = {spec.name: split_flag(spec.type)[0] for spec in structs.fields(kind) if spec.name in flatten(kind())}
     types |= {key: listed for key, listed in (names | {"preset": literal[tuple(PRESETS)]}).items() if key in types}
     types |= {key: option.kind if option.kind is bool else option.kind | None for key, option in all_options().items()}
     defaults = flatten(kind())

@@ -8,17 +8,17 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from hpga_mpi.activities.board import Board
-from hpga_mpi.cluster.layout import plan_for
-from hpga_mpi.cluster.loop import Rank
-from hpga_mpi.cluster.setup import Setup
-from hpga_mpi.cluster.world import RankFailure, World
-from hpga_mpi.model.errors import OUT_OF_MEMORY, InputError, MachineError
-from hpga_mpi.strategy.stopping import reason_from_bounds
+from hpga_mpi.common.errors import OUT_OF_MEMORY, InputError, MachineError
+from hpga_mpi.parallel.activities.board import Board
+from hpga_mpi.parallel.roles.layout import plan_for
+from hpga_mpi.parallel.roles.loop import Rank
+from hpga_mpi.parallel.roles.setup import Setup
+from hpga_mpi.parallel.roles.world import RankFailure, World
+from hpga_mpi.problem.compiled import NO_RULES
 
 if TYPE_CHECKING:
-    from hpga_mpi.model.rules import Rules
     from hpga_mpi.presolve.parts import Part
+    from hpga_mpi.problem.compiled import CompiledProblem
     from hpga_mpi.run.ending import Ending
     from hpga_mpi.run.job import Job
     from hpga_mpi.run.journal import Journal
@@ -55,7 +55,7 @@ def _run(
 ) -> tuple[Exception | None, Ending | None]:
     hosts = world.host_names()
     problem = journal = refusal = brief = None
-    shared: tuple[list[Part], Rules | None] = [], None
+    shared: tuple[list[Part], CompiledProblem] = [], NO_RULES
     if world.rank == 0:
         from hpga_mpi.run.environment import describe_environment, describe_layout  # Only rank 0 needs it.
 
@@ -93,7 +93,7 @@ def _run(
 
 
 def reason_not_to_search(journal: Journal, is_interrupted: Callable[[], bool]) -> str | None:
-    if reason := reason_from_bounds(journal.best, journal.settings):
+    if reason := journal.best.reason_to_stop(journal.settings):
         return reason
     if is_interrupted():
         return "signal"

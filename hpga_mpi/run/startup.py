@@ -1,12 +1,10 @@
 """Joining the ranks that a launcher has started."""
 
-from __future__ import annotations
-
-from hpga_mpi.cluster import launcher
-from hpga_mpi.cluster.crowding import Crowding
-from hpga_mpi.cluster.world import World
-from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.limits import usable_cores
+from hpga_mpi.common.errors import InputError, MachineError
+from hpga_mpi.common.limits import usable_cores
+from hpga_mpi.parallel.roles import launcher
+from hpga_mpi.parallel.roles.crowding import Crowding
+from hpga_mpi.parallel.roles.world import World
 
 
 def join_launcher() -> World:
@@ -26,7 +24,7 @@ def join_launcher() -> World:
             f"cannot load an MPI library ({str(error).splitlines()[0]}). Load your site's MPI module, "
             "or install one with `pip install mpich`."
         ) from None
-    from hpga_mpi.cluster.mpi_world import MpiWorld
+    from hpga_mpi.parallel.roles.mpi_world import MpiWorld
 
     if MPI.COMM_WORLD.size > 1:
         return MpiWorld(MPI.COMM_WORLD)

@@ -1,19 +1,18 @@
 """What a result says of rules: the objective, the timetable, or why there is none."""
 
-from __future__ import annotations
-
 from itertools import islice
 
 import numpy as np
 
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.graph import Graph
-from hpga_mpi.model.phrases import count, quote
-from hpga_mpi.model.rules import NO_LIMIT
-from hpga_mpi.presolve.ruled import RuledBounds
-from hpga_mpi.proofs.gaps import Chain
-from hpga_mpi.proofs.rules import Exhaustive, Oversize, Seats, UnequalSeats
-from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.bounds.base import Bounds
+from hpga_mpi.bounds.certificates.gaps import Chain
+from hpga_mpi.bounds.certificates.rules import Exhaustive, Oversize, Seats, UnequalSeats
+from hpga_mpi.bounds.constrained import ConstrainedBounds
+from hpga_mpi.common.phrases import count, quote
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.compiled import NO_LIMIT
+from hpga_mpi.problem.graph import Graph
+from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.store.records import ObjectiveRecord, TimetableRecord
 
 MOST_LOADS = 10_000
@@ -32,9 +31,9 @@ def describe_objective(book: Rulebook, values: dict[str, float]) -> ObjectiveRec
 
 def describe_timetable(book: Rulebook, plan: Ints) -> TimetableRecord | None:
     graph, rules, coloring = book.graph, book.compiled, book.coloring(plan)
-    colors, groups = coloring.colors, [] if rules and rules.needs else graph.groups
+    colors, groups = coloring.colors, [] if rules.needs else graph.groups
     k = coloring.num_colors
-    if (graph.sizes is None and not rules) or k > MOST_LOADS:
+    if (graph.sizes is None and rules.is_plain) or k > MOST_LOADS:
         return None
     apart = np.zeros(3, np.int64)
     for members, students in groups:
@@ -43,15 +42,13 @@ def describe_timetable(book: Rulebook, plan: Ints) -> TimetableRecord | None:
         for gap in range(1, len(apart) + 1):
             is_met = points[np.searchsorted(points[:-1], points + gap)] == points + gap
             apart[gap - 1] += students[is_met.reshape(members.shape).any(axis=1)].sum()
-    record = TimetableRecord(
-        coloring.loads.tolist(), rules.capacity if rules else None, graph.students * bool(groups), apart.tolist()
-    )
-    if rules and rules.capacities is not None:
+    record = TimetableRecord(coloring.loads.tolist(), rules.capacity, graph.students * bool(groups), apart.tolist())
+    if rules.capacities is not None:
         record.capacity, record.capacities = (
             None,
             [each if each < NO_LIMIT else None for each in rules.capacities[:k].tolist()],
         )
-    if rules and rules.rooms:
+    if rules.rooms:
         record.rooms = dict(zip(book.room_names, rules.rooms.capacities.tolist(), strict=True))
     record.minutes = book.minutes.tolist() if book.minutes.max(initial=-1) >= 0 else []
     if groups and book.palette and (days := book.palette.column("day")):
@@ -72,41 +69,45 @@ def _count_doubles(graph: Graph, days: list[str], colors: Ints) -> tuple[dict[st
     return {name: many for name, many in zip(names.tolist(), by_day.tolist(), strict=True) if name}, total
 
 
-def _advise(ruled: RuledBounds, *, more_may_help: bool, is_limited: bool) -> str:
-    rules, certificate = ruled.rules, ruled.certificate
-    more = "add colors to the palette" if rules.palette_size == ruled.most_colors else "raise --colors"
-    ways = [*[more] * more_may_help, "loosen a rule"]
-    ways += dict.fromkeys(way for rule in ruled.book.rules for way in rule.ways_to_loosen())
+def _advise(constrained: ConstrainedBounds, *, more_may_help: bool, is_limited: bool) -> str:
+    rules, certificate = constrained.rules, constrained.certificate
+    more = "add colors to the palette" if rules.palette_size == constrained.most_colors else "raise --colors"
+    ways = [*([more] if more_may_help else []), "loosen a rule"]
+    ways += dict.fromkeys(way for rule in constrained.book.rules for way in rule.ways_to_loosen())
     is_not_edges = isinstance(certificate, Oversize | Seats | UnequalSeats | Chain) or len(certificate.vertices) == 1
     if not (rules.permits_clashes or is_not_edges or not rules.graph.num_edges):
-        ways.append(f"use {'--colors K ' * (not is_limited)}--minimize clashes for the fewest clashes")
+        ways.append(f"use {'--colors K ' if not is_limited else ''}--minimize clashes for the fewest clashes")
     advice = ", or ".join(ways)
     return advice[0].upper() + advice[1:]
 
 
-def describe_failure(ruled: RuledBounds) -> str | None:
-    if ruled.plan is not None:
+def describe_failure(constrained: Bounds) -> str | None:
+    if constrained.colors is not None:
         return None
-    rules, certificate = ruled.rules, ruled.certificate
-    is_for_good = ruled.is_impossible and certificate.holds_for_any_colors(rules)
+    assert isinstance(constrained, ConstrainedBounds)  # A plain coloring always exists.
+    rules, certificate = constrained.rules, constrained.certificate
+    is_for_good = constrained.is_impossible and certificate.holds_for_any_colors(rules)
     more_may_help = not is_for_good and (
-        bool(rules.palette_size) or max(ruled.most_colors + 1, ruled.fewest_colors) <= rules.enough_colors
+        bool(rules.palette_size) or max(constrained.most_colors + 1, constrained.fewest_colors) <= rules.enough_colors
     )
     is_limited = more_may_help or bool(rules.cost)
-    within = f" with {count(ruled.most_colors, 'color')}" * (is_limited and not is_for_good)
-    advice = _advise(ruled, more_may_help=more_may_help, is_limited=is_limited)
+    within = f" with {count(constrained.most_colors, 'color')}" if is_limited and not is_for_good else ""
+    advice = _advise(constrained, more_may_help=more_may_help, is_limited=is_limited)
     if obstacles := list(
-        islice((each for rule in ruled.book.rules for each in rule.obstacles(ruled.most_colors)), MOST_OBSTACLES)
+        islice(
+            (each for rule in constrained.book.rules for each in rule.obstacles(constrained.most_colors)),
+            MOST_OBSTACLES,
+        )
     ):
         return f"it is proven that the rules cannot be kept, because {'. Also, '.join(obstacles)}."
-    if not ruled.is_impossible:
+    if not constrained.is_impossible:
         return (
             f"no coloring that keeps the rules{within} was found in time, but it is not proven that there is none. "
             f"Allow more time. {advice}."
         )
     cause = "every way to color it was tried" if isinstance(certificate, Exhaustive) else certificate.explain()
-    if named := list(map(quote, ruled.book.graph.names.take(certificate.vertices[:MOST_NAMED]))):
-        cause += f": {', '.join(named)}{' and more' * (len(certificate.vertices) > MOST_NAMED)}"
-    if rows := list(islice(ruled.book.rows_among(certificate.vertices), MOST_NAMED + 1)):
-        cause += f". Their rules are {'; '.join(rows[:MOST_NAMED])}{'; and more' * (len(rows) > MOST_NAMED)}"
+    if named := list(map(quote, constrained.book.graph.names.take(certificate.vertices[:MOST_NAMED]))):
+        cause += f": {', '.join(named)}{' and more' if len(certificate.vertices) > MOST_NAMED else ''}"
+    if rows := list(islice(constrained.book.rows_among(certificate.vertices), MOST_NAMED + 1)):
+        cause += f". Their rules are {'; '.join(rows[:MOST_NAMED])}{'; and more' if len(rows) > MOST_NAMED else ''}"
     return f"it is proven that the rules cannot be kept{within}, because {cause}. {advice}."

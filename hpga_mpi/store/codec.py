@@ -1,7 +1,5 @@
 """Records as bytes. Decoding gives None for what is damaged, and raises `NewerFormat`."""
 
-from __future__ import annotations
-
 import hashlib
 from typing import TypeVar
 

@@ -1,7 +1,5 @@
 """Making a folder, and writing to it a whole file at a time."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os
@@ -10,7 +8,7 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from hpga_mpi.model.errors import InputError, MachineError
+from hpga_mpi.common.errors import InputError, MachineError
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -24,7 +22,7 @@ def write_atomically(
     is_shared: bool = False,
 ) -> None:
     """Whatever happens, the path holds either its old content or the new. Others may write a shared one at once."""
-    draft = path.with_name(f".{path.name}{f'.{os.urandom(8).hex()}' * is_shared}.part")
+    draft = path.with_name(f".{path.name}{f'.{os.urandom(8).hex()}' if is_shared else ''}.part")
     try:
         with open(draft, "wb") as file:
             file.write(data)

@@ -1,14 +1,12 @@
 """Which files in a folder are this program's own. No other file is ever replaced or removed."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from hpga_mpi.model.errors import InputError
+from hpga_mpi.common.errors import InputError
 from hpga_mpi.store.folder import make_folder, remove, unusable, write_atomically
 
 LEDGER, KEPT = ".hpga-mpi-files", "inputs"

@@ -1,7 +1,5 @@
 """Keeping a second process out of a folder, on this node or on another."""
 
-from __future__ import annotations
-
 import fcntl
 import os
 import threading
@@ -9,8 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.processes import describe_process
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.processes import describe_process
 from hpga_mpi.store.folder import unusable
 
 LOCK_WAIT_SECONDS = 2.0  # The ranks of a job that was just killed may take a moment to go.

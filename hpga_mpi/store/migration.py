@@ -1,9 +1,7 @@
 """The one place that turns what an older release stored into the current format."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, TypeVar
 
 import msgspec
@@ -24,6 +22,8 @@ def _states_from_format_2(fields: Fields) -> None:
         for population in populations:
             task, matrix = population["task"], population["individuals"]
             facts, line = {"task": task, "memory": population["memory"]}, (task["method"], task.get("form", 0))
+            if task["method"] == "memetic":  # Format 1 kept a pair for each slave, and knew no rounds.
+                facts["memory"] = {"rounds": 0, "round_work": 0, "millionths": 0} | dict(facts["memory"])
             activity, slave = ("population", -1) if task["method"] == "memetic" else ("descent", slaves[line])
             slaves[line] += 1
             states.append((activity, island, slave, facts, matrix))
@@ -66,3 +66,8 @@ def upgrade(fields: Any, kind: type[R]) -> R:
         return msgspec.convert({**fields, "format_version": FORMAT_VERSION}, kind)
     except (msgspec.ValidationError, LookupError, TypeError, AttributeError) as error:
         raise ValueError(error) from None
+
+
+def key_of_older_row(place: str, key: str, stored: Container[str], had_these_inputs: Callable[[], bool]) -> str:
+    """Up to format 3, the key of an experiment's row was its place in the grid, and said nothing of its inputs."""
+    return place if place in stored and key not in stored and had_these_inputs() else key

@@ -1,7 +1,5 @@
 """The files that show a plan: writing coloring.csv and those beside it, and reading a plan back from them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from hpga_mpi.formats.csv_output import format_coloring, format_rows
-from hpga_mpi.formats.polygons import format_geojson
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.columns import Seat
-from hpga_mpi.model.entries import COLOR, SIZE, VERTEX, Field, Records, room_field, spread
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.model.plans import Rooms
-from hpga_mpi.rules.book import Rulebook
-from hpga_mpi.rules.terms import TERMS
+from hpga_mpi.common.phrases import quote
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.columns import Seat
+from hpga_mpi.problem.entries import COLOR, SIZE, VERTEX, Field, Records, room_field, spread
+from hpga_mpi.problem.plans import Rooms
+from hpga_mpi.problem.rules.book import Rulebook
+from hpga_mpi.problem.rules.terms import TERMS
+from hpga_mpi.reading.csv_output import format_coloring, format_rows
+from hpga_mpi.reading.polygons import format_geojson
 
 COLORING, SEATING, STUDENTS, MAP = "coloring.csv", "seating.csv", "students.csv", "coloring.geojson"
 SOLUTION = "solution.txt"
@@ -87,7 +85,7 @@ def students_file(book: Rulebook, plan: Ints) -> dict[str, bytes]:
 
 def _with_own_length(header: Sequence[object], row: Sequence[object], minutes: int) -> list[object]:
     """An exam may be shorter than its period."""
-    from hpga_mpi.formats.tabular.values import split_moment
+    from hpga_mpi.reading.tabular.values import split_moment
 
     cells = dict(zip((str(name).casefold() for name in header), row, strict=True))
     if minutes >= 0 and "duration" in cells:
@@ -99,8 +97,8 @@ def _with_own_length(header: Sequence[object], row: Sequence[object], minutes: i
 
 def _read_colors(path: Path, book: Rulebook, more: Sequence[Field]) -> Records:
     """Rows that name no vertex are kept aside."""
-    from hpga_mpi.formats.tabular.records import RecordReader
-    from hpga_mpi.formats.tabular.sources import open_table
+    from hpga_mpi.reading.rule_tables import open_table
+    from hpga_mpi.reading.tabular.records import RecordReader
 
     table = open_table(path, "coloring", fields := (VERTEX, COLOR, *more))
     return RecordReader(table, "coloring", fields, {}, book.graph.names, book.color_names).read(keeps_strays=True)
@@ -108,7 +106,7 @@ def _read_colors(path: Path, book: Rulebook, more: Sequence[Field]) -> Records:
 
 def read_plan(path: Path, book: Rulebook) -> tuple[Ints, list[str]]:
     """The plan, with -1 for a missing color, and the rows that name no vertex or contradict another."""
-    labels, rooms = book.graph.names, book.compiled and book.compiled.rooms
+    labels, rooms = book.graph.names, book.compiled.rooms
     records = _read_colors(path, book, [room_field(book.room_names)] if rooms else [])
     if book.owners is not None:
         plan, faults = _fill_slots(records, book)

@@ -1,14 +1,12 @@
 """Progress on standard error: a live line on a terminal, and plain lines in a log."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import shutil
 import sys
 from collections.abc import Callable
 
-from hpga_mpi.cluster.launcher import writes_to_terminal
+from hpga_mpi.parallel.roles.launcher import writes_to_terminal
 
 LIVE_INTERVAL_SECONDS = 0.1
 FIRST_LOG_INTERVAL_SECONDS = 10.0

@@ -1,7 +1,5 @@
 """proof.json: a certificate under the user's labels. A SAT proof is a file beside it."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,15 +7,15 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.entries import MAX_COLOR
-from hpga_mpi.model.errors import InputError
-from hpga_mpi.model.labels import Labels, StoredLabel
-from hpga_mpi.model.phrases import quote
-from hpga_mpi.proofs.base import Certificate, FalseProof, require
-from hpga_mpi.proofs.checking import AnyCertificate
-from hpga_mpi.proofs.rules import ValueCertificate
-from hpga_mpi.proofs.sat import MOST_PROOF_BYTES
+from hpga_mpi.bounds.certificates.base import Certificate, FalseProof, require
+from hpga_mpi.bounds.certificates.checking import AnyCertificate
+from hpga_mpi.bounds.certificates.rules import ValueCertificate
+from hpga_mpi.bounds.certificates.sat import MOST_PROOF_BYTES
+from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import quote
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.entries import MAX_COLOR
+from hpga_mpi.problem.labels import Labels, StoredLabel
 from hpga_mpi.store.ledger import Ledger
 from hpga_mpi.store.migration import NewerFormat, upgrade
 from hpga_mpi.store.records import FORMAT_VERSION, ProofHeading

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from msgspec import Struct, field
 
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.labels import StoredLabel
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.labels import StoredLabel
 
 FORMAT_VERSION = 4
 

@@ -1,7 +1,5 @@
 """The files of a run's folder: writing them in a safe order, and reading them back to resume."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,14 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hpga_mpi.formats.csv_output import format_coloring
-from hpga_mpi.formats.textfile import read_bytes
-from hpga_mpi.model.adjacency import Ints
-from hpga_mpi.model.errors import InputError, MachineError
-from hpga_mpi.model.graph import Graph
-from hpga_mpi.proofs.base import FalseProof
-from hpga_mpi.rules.book import Rulebook
+from hpga_mpi.bounds.certificates.base import FalseProof
+from hpga_mpi.common.errors import InputError, MachineError
+from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.graph import Graph
+from hpga_mpi.problem.rules.book import Rulebook
+from hpga_mpi.reading.csv_output import format_coloring
+from hpga_mpi.reading.textfile import read_bytes
 from hpga_mpi.store import codec, plan_files
+from hpga_mpi.store.digests import is_of_graph
 from hpga_mpi.store.folder import make_folder
 from hpga_mpi.store.ledger import Ledger
 from hpga_mpi.store.locks import Claim
@@ -92,7 +91,7 @@ class Store:
             if past.record is None or past.record.graph.sha256 != vouched.graph.sha256:
                 past.record = vouched
             past.record = max(past.record, vouched, key=lambda record: record.seconds)
-        if past.record and not graph.has_digest((stored := past.record.graph).sha256):
+        if past.record and not is_of_graph((stored := past.record.graph).sha256, graph):
             raise InputError(
                 f"{self.path} holds a run on a different graph ({stored.name}: {stored.vertices} vertices, "
                 f"{stored.edges} edges). Choose another --output, or replace it with --overwrite."

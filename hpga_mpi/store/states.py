@@ -1,7 +1,7 @@
 """Between the activities' states as ranks send them and as checkpoints keep them, so that either may change alone."""
 
-from hpga_mpi.cluster.messages import Address, Saved, State, Table
-from hpga_mpi.model.adjacency import Ints
+from hpga_mpi.parallel.roles.messages import Address, Saved, State, Table
+from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.store.records import Matrix, StateRecord
 
 

@@ -1,9 +1,7 @@
 """Recording what the plots need, in bounded space."""
 
-from __future__ import annotations
-
+from hpga_mpi.parallel.strategy.tasks import IslandProgress, Task
 from hpga_mpi.store.records import Trace
-from hpga_mpi.strategy.tasks import IslandProgress, Task
 
 MOST_TASKS = 8000
 MOST_SCORES = 4000

@@ -69,7 +69,7 @@ def test_bad_input_is_one_message_before_any_search(cli, tmp_path, ranks, argume
 @pytest.mark.parametrize("failing", ["rank == 2", "True"])
 def test_an_exception_on_any_rank_ends_the_job(tmp_path, failing):
     (tmp_path / "faulty.py").write_text(
-        "from mpi4py import MPI\nfrom hpga_mpi.__main__ import main\nfrom hpga_mpi.cluster.slave import Slave\n"
+        "from mpi4py import MPI\nfrom hpga_mpi.__main__ import main\nfrom hpga_mpi.parallel.roles.slave import Slave\n"
         f"rank = MPI.COMM_WORLD.rank\nif {failing}:\n    Slave.step = lambda self: 1 / 0\nraise SystemExit(main())\n"
     )
     outcome = run([MPIRUN, "-n", 3, sys.executable, "faulty.py", EXAMPLE, "--time-limit", "none"], cwd=tmp_path)

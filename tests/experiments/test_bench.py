@@ -6,8 +6,8 @@ from collections import Counter
 import pytest
 from support import EXAMPLE, ROOT, SHARED, assert_refused, command, started, wait_until, write_dimacs
 
+from hpga_mpi.common.schema import Given
 from hpga_mpi.experiments import bench, experiment
-from hpga_mpi.model.schema import Given
 from hpga_mpi.report import write_report
 
 

@@ -10,10 +10,10 @@ from support import adjacency, conflicts, graphs, neighbor_sets, networkx_graph,
 
 from hpga_mpi import color
 from hpga_mpi._ext import clique, greedy, partition
-from hpga_mpi.model.recolor import complete, count_colors, shrink
-from hpga_mpi.presolve.bounds import Bounds
-from hpga_mpi.presolve.problem import Problem
+from hpga_mpi.bounds.plain import PlainBounds
+from hpga_mpi.presolve.presolved import Presolved
 from hpga_mpi.presolve.starts import StartLog
+from hpga_mpi.problem.recolor import complete, count_colors, shrink
 from hpga_mpi.run.settings import Settings
 
 
@@ -76,7 +76,7 @@ def test_bounds_enclose_the_true_optimum_with_fixed_colors(graph, data):
 def test_low_degree_vertices_are_set_aside_and_components_searched_apart():
     edges = [(u + shift, v + shift) for shift in (0, 60) for u, v in random_edges(60, 0.5, shift)]
     edges += [(v, v + 1) for v in range(119, 300)]
-    problem = Problem(Bounds(adjacency(301, edges), None), Settings(), bool, StartLog())
+    problem = Presolved(PlainBounds(adjacency(301, edges), None), Settings(), bool, StartLog())
     problem.presolve(None, print)
     assert [part.graph.num_vertices for part in problem.parts] == [60, 60]
     result = color(edges, seed=1, max_generations=40)

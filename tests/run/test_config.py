@@ -3,10 +3,10 @@ from support import ROOT
 
 from hpga_mpi import InputError
 from hpga_mpi.cli.solve import make_job
+from hpga_mpi.common.schema import all_keys
 from hpga_mpi.experiments.experiment import Study
-from hpga_mpi.methods.genetic import GeneticSettings
-from hpga_mpi.model.schema import all_keys
 from hpga_mpi.run.settings import Settings, definition
+from hpga_mpi.search.paper.genetic import GeneticSettings
 
 
 @pytest.fixture

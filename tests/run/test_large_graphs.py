@@ -9,11 +9,11 @@ from support import EXAMPLE, assert_refused, check_run, is_legal_in_binary, read
 
 import hpga_mpi
 from hpga_mpi._ext import dense
-from hpga_mpi.model import graph as graph_module
-from hpga_mpi.model import memory, shared_pages
-from hpga_mpi.model.adjacency import MatrixAdjacency
+from hpga_mpi.common import memory, shared_pages
 from hpga_mpi.presolve.parts import stays_whole
-from hpga_mpi.presolve.problem import Problem
+from hpga_mpi.presolve.presolved import Presolved
+from hpga_mpi.problem import graph as graph_module
+from hpga_mpi.problem.adjacency import MatrixAdjacency
 from hpga_mpi.run.journal import Journal
 
 
@@ -77,7 +77,7 @@ def test_another_process_maps_a_lent_array():
     array = shared_pages.zeros(shared_pages.LEAST_SHARED_BYTES)
     array[100:103] = 1, 2, 3
     loan = shared_pages.lend(array[100:103].data)
-    program = f"from hpga_mpi.model.shared_pages import *; print(borrow({loan}))"
+    program = f"from hpga_mpi.common.shared_pages import *; print(borrow({loan}))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[1 2 3]\n"
     assert shared_pages.borrow(loan._replace(identity=(0, 0))) is None
     assert shared_pages.lend(np.ones(9, np.uint8).data) is None
@@ -106,7 +106,7 @@ def run_out_of_memory(*arguments):
 
 
 def test_memory_that_runs_out_in_presolve_leaves_the_first_coloring(tmp_path, large, monkeypatch):
-    monkeypatch.setattr(Problem, "_find_parts", run_out_of_memory)
+    monkeypatch.setattr(Presolved, "_find_parts", run_out_of_memory)
     with pytest.raises(MemoryError):
         hpga_mpi.color(large, output=tmp_path)
     assert is_legal_in_binary(large, tmp_path)

@@ -22,8 +22,8 @@ from support import (
 )
 
 from hpga_mpi import InputError, color
-from hpga_mpi.cluster import launcher
-from hpga_mpi.model.errors import MachineError
+from hpga_mpi.common.errors import MachineError
+from hpga_mpi.parallel.roles import launcher
 
 
 @pytest.mark.parametrize(("ranks", "expected"), [(3, 3), ("auto", len(os.sched_getaffinity(0)))])

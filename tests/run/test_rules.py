@@ -10,8 +10,8 @@ from rule_support import count_gaps, draw_case, proximity, read_periods, read_ta
 from support import EXAMPLE, assert_refused, check_run, command, read_result, started, wait_until
 
 import hpga_mpi
+from hpga_mpi.search.constrained import cooling
 from hpga_mpi.store.codec import decode_checkpoint
-from hpga_mpi.ways import cooling
 
 EXAMS = ["exams.csv", "--format", "enrollments"]
 

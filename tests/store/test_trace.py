@@ -5,14 +5,14 @@ from contextlib import ExitStack
 import msgspec
 from support import EXAMPLE
 
-from hpga_mpi.cluster.layout import plan
+from hpga_mpi.parallel.roles.layout import plan
+from hpga_mpi.parallel.strategy.portfolio import Portfolio
+from hpga_mpi.parallel.strategy.tasks import IslandProgress, Target
 from hpga_mpi.run.environment import describe_layout
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.trace import MOST_SCORES, MOST_TASKS
-from hpga_mpi.strategy.portfolio import Portfolio
-from hpga_mpi.strategy.tasks import IslandProgress, Target
 
 
 def test_the_trace_stays_bounded_over_days():

@@ -1,0 +1,1 @@
+"""What every folder needs: errors, limits, settings and the unit of work."""

@@ -1,0 +1,1 @@
+"""The searches for a plain coloring with k colors."""

@@ -1,0 +1,1 @@
+"""The searches for a plan that keeps rules, or has a low objective."""
