@@ -168,6 +168,9 @@ def _as_table(result: Result) -> Any:
         for name in (rows[0] if rows else ())
         if name in ("vertex", "source", "target", "key", "color", "name", "room")
     ]
+    if result.seating and "vertex" in kept:
+        names = {row["color"]: {"name": row["name"]} for row in rows if "name" in kept}
+        return [seat._asdict() | names.get(seat.color, {}) for seat in result.seating]
     return [{name: row[name] for name in kept} for row in rows] if {"name", "room"} & set(kept) else result.coloring
 
 

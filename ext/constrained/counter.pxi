@@ -11,5 +11,9 @@ cdef class Counter:
     cdef clear(self):
         """No slot has a color."""
 
+    cdef int64_t delta(self, int32_t slot, int32_t old, int32_t new) noexcept:
+        """A quick guess at what one slot's move adds, by which most bad moves are given up early."""
+        return 0
+
     cdef void move(self, int32_t slot, int32_t old, int32_t new) noexcept:
         """At first a slot comes from the color -1."""

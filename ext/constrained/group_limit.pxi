@@ -18,6 +18,18 @@ cdef class GroupCounter(Counter):
         self.held[:, :] = 0
         self.count = 0
 
+    cdef int64_t delta(self, int32_t slot, int32_t old, int32_t new) noexcept:
+        cdef int64_t e, change = 0
+        cdef int32_t left = self.spans[old + 1, 0], entered = self.spans[new + 1, 0]
+        cdef const int16_t* held
+        if left == entered or self.spans.shape[1] > 1 or max(left, entered) == self.held.shape[1] - 1:
+            return 0
+        self.work += 10 + self.starts[slot + 1] - self.starts[slot]
+        for e in range(self.starts[slot], self.starts[slot + 1]):
+            held = &self.held[self.groups[e, 0], 0]
+            change += self.groups[e, 1] * ((held[entered] >= self.limit) - (held[left] > self.limit))
+        return change
+
     cdef void move(self, int32_t slot, int32_t old, int32_t new) noexcept:
         cdef int64_t at, e, change = 0, nowhere = self.held.shape[1] - 1
         cdef int32_t left, entered, leaving_limit, entering_limit

@@ -4,7 +4,7 @@ cdef enum:
     MOST_KICKED = 32
     SHORT_CHAIN = 12
     LONG_CHAIN = 300  # On a large graph, longer ones span most of their two colors and change nothing.
-    HOPED_COUNTS = 3  # A move is given up early unless lowering a count by this much would pay for it.
+    HOPED_COUNTS = 1  # A move is given up early unless lowering a count by this much would pay for it.
 
 # The kinds of move, in the order of `annealing_input.Moves`.
 cdef enum:
@@ -66,6 +66,13 @@ cdef class Moves(AnnealingState):
         for counter in self.counters:
             slack += counter.price * min(counter.count, HOPED_COUNTS)
         return slack
+
+    cdef inline void guess_counts(self, int32_t v, int32_t color) noexcept:
+        """What the slot is likely to add to the counts is taken from the slack."""
+        cdef Counter counter
+        for counter in self.counters:
+            self.slack -= counter.price * counter.delta(v, self.colors[v], color)
+            self.work, counter.work = self.work + counter.work, 0
 
     cdef inline bint offer(self, double change, double threshold) noexcept:
         return change <= threshold + self.slack and self.commit(change, threshold, ANY_ROOM)
@@ -163,6 +170,8 @@ cdef class Moves(AnnealingState):
             self.targets[at] = target = a + b - home
             change += self.estimate(u, target) - self.estimate(u, home) + within * self.row(u)[target]
             at += 1
+            if at == 1:  # The later slots undo each other's changes.
+                self.guess_counts(u, target)
             # Most chains are lost at their first vertex. One that pays can be started where it gains.
             if (change > threshold + self.slack + heat and at > (partner >= 0)) or not self.may_take(u, target):
                 return False
@@ -182,6 +191,7 @@ cdef class Moves(AnnealingState):
         cdef double cost, rank, lowest, chosen = 0, crowding
         cdef float weight
         cdef const float* near
+        self.guess_counts(v, b)
         if change > threshold + self.slack or not self.may_take(v, b):
             return False
         self.begin(v)
@@ -205,6 +215,8 @@ cdef class Moves(AnnealingState):
                         lowest, chosen, self.targets[at] = rank, cost, color
             # v's own change has counted this edge's old gap as gone.
             change += chosen - self.estimate(u, b) + weight * self.between(a, b)
+            if lowest < INFINITY:
+                self.guess_counts(u, self.targets[at])
             if lowest == INFINITY or change > threshold + self.slack:
                 return False
         return self.offer(change, threshold)

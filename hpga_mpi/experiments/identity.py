@@ -9,6 +9,7 @@ from hpga_mpi.common.version import VERSION
 from hpga_mpi.problem.rules import all_options
 from hpga_mpi.reading.textfile import split_sheet
 from hpga_mpi.run.settings import Settings
+from hpga_mpi.store.earlier_plan import files_of
 
 DIGITS = 12  # Of a digest in a key or a table.
 
@@ -35,7 +36,7 @@ def _input_files(graph: Path | None, settings: Settings) -> Iterator[Path]:
         yield from (graph, graph.with_suffix(".dbf")) if graph.suffix.lower() == ".shp" else [graph]
     for key, name in sorted(settings.rules.items()):
         if all_options()[key].is_table:
-            yield split_sheet(name)[0]
+            yield from files_of(str(split_sheet(name)[0]))
     if (module := (settings.method or "").rpartition(":")[0]).endswith(".py"):
         yield Path(module)
 

@@ -37,7 +37,10 @@ class FirstPlan:
     def mend(self, previous: Ints) -> bool:
         """Keep the earlier coloring, mended if it needs to be. False if that does not come quickly."""
         constrained, most = self._constrained, self._constrained.colors_to_try
-        if not constrained.consider(previous) and constrained.colors is None:
+        if (
+            not constrained.consider(plan if (plan := constrained.book.earlier_plan) is not None else previous)
+            and constrained.colors is None
+        ):
             k = most if self._rules.cost else min(most, max(1, count_colors(previous)))
             self._place(k, [previous])
         self.method = self.method if constrained.colors is None else "previous"

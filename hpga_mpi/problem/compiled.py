@@ -14,6 +14,7 @@ from hpga_mpi.problem.plans import Needs, Rooms
 from hpga_mpi.problem.recolor import count_colors
 
 MOST_COLORS = 10**6  # Each color from 0 on has a load, used or not.
+PLENTY = 0.2  # The share of all seats up to which they are plenty.
 NO_LIMIT = 2**62  # In place of a capacity.
 
 
@@ -67,8 +68,7 @@ class CompiledProblem:
     @cached_property
     def slots(self) -> Needs:
         """The needs, also where each vertex has just one color."""
-        ones = np.ones(len(self.sizes), np.int64)
-        return self.needs or Needs(ones, ones, np.full(len(ones), -1, np.int32))
+        return self.needs or Needs.one_each(len(self.sizes))
 
     @property
     def is_one_color_each(self) -> bool:
@@ -153,6 +153,19 @@ class CompiledProblem:
         if self.capacities is not None:
             return np.pad(self.capacities[:k], (0, max(0, k - len(self.capacities))))
         return np.full(k, NO_LIMIT if self.capacity is None else min(self.capacity, NO_LIMIT), np.int64)
+
+    def has_plenty_of_seats(self, k: int) -> bool:
+        """Whether rooms seldom stand in the way."""
+        return not self.rooms or self.sizes @ self.slots.demands <= PLENTY * k * self.rooms.capacities.sum()
+
+    def capacities_beside_rooms(self, k: int) -> Longs:
+        """Without those that only repeat the rooms' seats."""
+        capacities, rooms = self.capacities_for(k), self.rooms
+        if not rooms:
+            return capacities
+        closed = rooms.closed[rooms.closed[:, 1] < k]
+        seats = rooms.capacities.sum() - np.bincount(closed[:, 1], rooms.capacities[closed[:, 0]], k)
+        return np.where(capacities >= seats, NO_LIMIT, capacities)
 
     def domain(self, vertex: int, k: int) -> Ints:
         """The colors below k that it is allowed."""

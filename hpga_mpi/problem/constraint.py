@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
-from hpga_mpi.problem.adjacency import Ints
+from hpga_mpi.problem.adjacency import Floats, Ints
 from hpga_mpi.problem.features import Feature
 
 
@@ -27,6 +27,10 @@ class Constraint(ABC):
 
     def counter(self, k: int) -> object:
         """Its `Counter` for the annealing kernel."""
+        raise NotImplementedError
+
+    def spreads(self) -> Floats:
+        """How much each slot's count varies from color to color. Annealing takes its heat from it."""
         raise NotImplementedError
 
     def counter_bytes(self, k: int) -> int:

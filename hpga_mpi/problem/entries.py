@@ -17,14 +17,17 @@ from hpga_mpi.problem.palette import Palette
 
 MAX_COLOR = 2**30
 MAX_AMOUNT = 2**53  # Floats count exactly up to here, so no weight, cost or sum of them may be more.
-Kind = Literal["vertex", "name", "color", "choice", "number", "amount", "duration", "time", "day", "flag", "text"]
+Kind = Literal[
+    "vertex", "name", "color", "choice", "number", "amount", "duration", "time", "day", "flag", "text", "names"
+]
 
 
 class Field(NamedTuple):
     """What a table may hold in a column.
 
     A vertex, a color or a choice is read as its position, a duration or a time as minutes, and an empty cell as -1.
-    A name, a day and a text stay text. An amount is a number that may have decimals.
+    A name, a day and a text stay text. An amount is a number that may have decimals. Names are a list.
+    A day in place of a color gives a row for each of its periods, and `Records.is_of_a_day` marks these.
     """
 
     name: str
@@ -36,6 +39,7 @@ class Field(NamedTuple):
     is_optional: bool = False
     is_unique: bool = False  # Whether it names the rows of a table with a row for each thing.
     repeats: bool = False  # Whether a row may have several, in cells or in one cell.
+    is_a_set: bool = False  # Whether its one cell may hold several choices, which are read as a list.
     may_be_gone: bool = False  # Whether a name that is unknown is taken as one more color or choice.
 
 
@@ -72,6 +76,10 @@ class Records:
     question: Callable[[Sequence[str]], InputError] | None  # If a column of numbers is left over: is it such a field?
     strays: list[tuple[int, Any]] = field(default_factory=list)  # The lines and labels of rows that name no vertex.
     gone: dict[int, str] = field(default_factory=dict)  # Names that are no longer colors, by the numbers they got.
+
+    @property
+    def is_of_a_day(self) -> Flags:
+        return self.values.get("is_of_a_day", np.zeros(len(self), np.bool_))
 
     def __len__(self) -> int:
         return len(self.lines)

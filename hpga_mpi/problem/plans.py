@@ -23,6 +23,10 @@ class Needs:
     spacings: Longs  # The least gap between a vertex's own colors.
     pins: Ints  # By slot: the color that it must have, or -1.
 
+    @classmethod
+    def one_each(cls, num_vertices: int) -> Needs:
+        return cls(ones := np.ones(num_vertices, np.int64), ones, np.full(num_vertices, -1, np.int32))
+
     @cached_property
     def starts(self) -> Longs:
         """Where each vertex's slots start, and the last one's end."""

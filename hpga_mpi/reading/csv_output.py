@@ -29,6 +29,10 @@ def format_rows(rows: Iterable[Iterable[object]]) -> bytes:
     return encode_lines(",".join(map(format_cell, row)) + "\n" for row in rows)
 
 
+def format_line(row: Iterable[object]) -> str:
+    return ",".join(map(_format_cell, row)) + "\n"
+
+
 def encode_lines(lines: Iterable[str]) -> bytes:
     """A spreadsheet needs a byte-order mark to see that accents are UTF-8."""
     whole = "".join(lines)

@@ -4,10 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from hpga_mpi.reading.csv_output import restore
-from hpga_mpi.reading.delimited import read_rows
-from hpga_mpi.reading.textfile import TextFile
-from hpga_mpi.store.plan_files import COLORING, SEATING
+from hpga_mpi.store.plan_files import COLORING, SEATING, read_table
 from hpga_mpi.store.records import RunRecord
 
 
@@ -21,18 +18,12 @@ class Entry(NamedTuple):
     minutes: int  # -1 if it is not known.
 
 
-def read_table(path: Path) -> tuple[list[str], list[list[str]]]:
-    """A header, and rows that are just as long. Both are empty if there is no such file."""
-    rows = [list(map(restore, cells)) for _, cells in read_rows(TextFile(path), ",")] if path.exists() else []
-    return (rows[0], [[*row, *[""] * len(rows[0])][: len(rows[0])] for row in rows[1:]]) if rows else ([], [])
-
-
 def read_entries(folder: Path, record: RunRecord) -> list[Entry]:
     header, rows = read_table(folder / COLORING)
     at = header.index("color") if "color" in header else len(header) - 1
-    timetable, seats = record.timetable, dict[str, list[tuple[str, int]]]()
-    for *label, _, room, size in read_table(folder / SEATING)[1] if timetable and timetable.rooms else ():
-        seats.setdefault(" - ".join(label), []).append((room, int(size) if size.isdecimal() else 0))
+    timetable, seats = record.timetable, dict[tuple[str, str], list[tuple[str, int]]]()
+    for *label, color, room, size in read_table(folder / SEATING)[1] if timetable and timetable.rooms else ():
+        seats.setdefault((" - ".join(label), color), []).append((room, int(size) if size.isdecimal() else 0))
     first_detail = at + 1 + len(record.palette.header if record.palette else ()) + bool(timetable and timetable.rooms)
     rows = [row for row in rows if re.fullmatch(r"[0-9]{1,10}", row[at])]
     labels = [" - ".join(row[:at]) for row in rows]
@@ -42,7 +33,7 @@ def read_entries(folder: Path, record: RunRecord) -> list[Entry]:
             label,
             int(row[at]),
             dict(zip(header[first_detail:], row[first_detail:], strict=True)),
-            seats.get(label, []),
+            seats.get((label, row[at]), []),
             minutes.get(label, -1),
         )
         for label, row in zip(labels, rows, strict=True)

@@ -1,7 +1,8 @@
-"""The timetable that is handed out: by day, by exam and by room. It names no student."""
+"""The timetable that is handed out: by day, by exam, by room and by teacher. It names no student."""
 
 from itertools import groupby
 
+from hpga_mpi.common.phrases import count
 from hpga_mpi.problem.palette import Palette
 from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Page, Section, Table
@@ -12,11 +13,7 @@ class Handout:
     def __init__(self, record: RunRecord, entries: list[Entry]) -> None:
         assert record.timetable
         self._record, self._timetable = record, record.timetable
-        palette = (
-            Palette(tuple(record.palette.header), list(map(tuple, record.palette.rows)))
-            if record.palette
-            else Palette((), [])
-        )
+        palette = record.palette.columns if record.palette else Palette((), [])
         self._days, self._names, self._starts, self._ends = map(palette.column, ("day", "name", "start", "end"))
         self._entries = sorted(entries, key=lambda entry: (entry.color, natural(entry.label)))
         self._details = list(entries[0].details)
@@ -30,11 +27,20 @@ class Handout:
     def page(self) -> Page:
         days = list(dict.fromkeys(filter(None, (self._day(entry) for entry in self._entries))))
         span = f", {days[0]}{f' to {days[-1]}' if len(days) > 1 else ''}" if days else ""
-        sections = [self._by_day(), Section("Index", tables=[self._index()], is_handout=True), *self._by_room()]
+        sections = [
+            self._by_day(),
+            Section("Index", tables=[self._index()], is_handout=True),
+            *self._by_room(),
+            *self._by_resource(),
+        ]
         title = f"{'Exam timetable' if self._noun == 'Exam' else 'Timetable'}{span}"
-        return Page(
-            title, "The days come first. To look up a name, turn to the index after them.", sections, has_footer=False
+        text, objective = (
+            "The days come first. To look up a name, turn to the index after them.",
+            self._record.objective,
         )
+        if (limit := self._record.config.get("per_day")) and not (objective and objective.terms.get("overload")):
+            text += f" No student has more than {count(limit, 'exam')} on one day."
+        return Page(title, text, sections, has_footer=False)
 
     def _by_day(self) -> Section:
         by_day: dict[str, list[Entry]] = {}
@@ -62,9 +68,26 @@ class Handout:
         tables = []
         for room, rows in groupby(sittings, key=lambda each: each[0]):
             entries = [self._entries[at]._replace(seats=[(room, size)]) for _, at, size in rows]
-            title = f"{room}, {self._timetable.rooms.get(room, 0):,} seats"
+            building = f" in {self._timetable.buildings[room]}" if room in self._timetable.buildings else ""
+            title = f"{room}{building}, {self._timetable.rooms.get(room, 0):,} seats"
             tables.append(self._table(title, ["Day", "Time", self._noun, *self._details, "Length", "Seats"], entries))
         return [Section("Rooms", tables=tables, is_handout=True)] if tables else []
+
+    def _by_resource(self) -> list[Section]:
+        by_label: dict[str, list[Entry]] = {}
+        for entry in self._entries:
+            by_label.setdefault(entry.label, []).append(entry)
+        tables = []
+        for title in sorted(self._timetable.resources, key=natural):
+            entries = [entry for label in self._timetable.resources[title] for entry in by_label.get(label, ())]
+            tables.append(
+                self._table(
+                    title,
+                    ["Day", "Time", self._noun, "Length", "Rooms"],
+                    sorted(entries, key=lambda entry: entry.color),
+                )
+            )
+        return [Section("Teachers and groups", tables=tables, is_handout=True)] if tables else []
 
     def _table(self, title: str, header: list[str], entries: list[Entry], *, shows_time_once: bool = False) -> Table:
         rows, last_color = [], None

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from hpga_mpi.common.phrases import figure as shown
 from hpga_mpi.report import channels, maps, timetable
-from hpga_mpi.report.entries import read_entries, read_table
+from hpga_mpi.report.calendar_file import calendar_file
+from hpga_mpi.report.entries import read_entries
 from hpga_mpi.report.handout import Handout
 from hpga_mpi.report.page import Page, Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, class_fills, color_at, color_ticks, log_axis, panels, whole_ticks
@@ -18,7 +19,7 @@ from hpga_mpi.search.registry import METHODS
 from hpga_mpi.store.codec import decode_json
 from hpga_mpi.store.ledger import HANDOUT
 from hpga_mpi.store.migration import NewerFormat
-from hpga_mpi.store.plan_files import MAP
+from hpga_mpi.store.plan_files import MAP, read_table
 from hpga_mpi.store.records import RunRecord, Trace
 from hpga_mpi.store.run_files import TRACE, read_record
 
@@ -61,6 +62,7 @@ def describe(folder: Path) -> Page:
         f"{record.graph.vertices:,} vertices and {record.graph.edges:,} edges. {_quality(record)}",
         [*sections, Section(tables=[_history(record)])],
         handout=handout,
+        files=calendar_file(record.graph.name, record.palette.columns, entries) if record.palette and entries else {},
     )
 
 

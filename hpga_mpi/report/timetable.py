@@ -1,6 +1,5 @@
 """The part of a run's report that shows its timetable."""
 
-from hpga_mpi.problem.palette import Palette
 from hpga_mpi.report.entries import Entry, natural
 from hpga_mpi.report.page import Plot, Section, Table
 from hpga_mpi.report.plots import add_legend, color_at, color_ticks, panels
@@ -11,7 +10,7 @@ MOST_MEMBERS = 300
 
 
 def color_names(palette: PaletteRecord | None) -> list[str]:
-    return _column(palette, "name") if palette else []
+    return palette.columns.column("name") if palette else []
 
 
 def by_name(timetable: TimetableRecord, entries: list[Entry], palette: PaletteRecord) -> Section:
@@ -60,10 +59,6 @@ def describe(timetable: TimetableRecord, entries: list[Entry], palette: PaletteR
         )
     title = "Timetable" if timetable.students and not palette else "Colors in use"
     return Section(title, tables=tables, plots=[_loads(timetable, shown[:MOST_SHOWN_COLORS], color_names(palette))])
-
-
-def _column(palette: PaletteRecord, name: str) -> list[str]:
-    return Palette(tuple(palette.header), list(map(tuple, palette.rows))).column(name)
 
 
 def _capacity(timetable: TimetableRecord, color: int) -> int | None:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from hpga_mpi.common.settings import Demands
 from hpga_mpi.problem.entries import Field, Records
 from hpga_mpi.problem.labels import Labels
+from hpga_mpi.problem.palette import Palette
 from hpga_mpi.problem.rules import all_options
 from hpga_mpi.problem.rules.builder import ProblemBuilder
+from hpga_mpi.store.earlier_plan import whole_plan
 
 if TYPE_CHECKING:
     from hpga_mpi.reading.tabular.records import RecordReader
@@ -50,10 +52,16 @@ class TableRequest:
 
         fields = [self._in_this_run(each, key, builder) for each in (*all_options()[key].fields, *more)]
         if key not in self._tables:
-            self._tables[key] = open_table(self._given[key], key, fields)
-        color_names = builder.palette.names if builder and builder.palette and key != "palette" else ()
+            is_a_plan = self.is_a_file(key) and not all_options()[key].binds
+            self._tables[key] = open_table(whole_plan(self._given[key]) if is_a_plan else self._given[key], key, fields)
+        palette = builder.palette if builder and builder.palette and key != "palette" else Palette((), [])
         named = {name.partition(".")[2]: each for name, each in self._fields.items() if name.startswith(f"{key}.")}
-        return RecordReader(self._tables[key], key, fields, named, labels, color_names)
+        for option in (each for each in all_options().values() if each.columns_of == key and not self.is_implied):
+            named |= (columns := {name.casefold(): (name,) for name in self._given.get(option.key, ())})
+            fields = [each for each in fields if each.name not in columns] + [
+                Field(name, "names", is_optional=True) for name in columns
+            ]
+        return RecordReader(self._tables[key], key, fields, named, labels, palette.names, palette.column("day"))
 
     def records(
         self, key: str, builder: ProblemBuilder, *, keeps_strays: bool = False, more: Sequence[Field] = ()
@@ -75,4 +83,6 @@ class TableRequest:
             field = field._replace(limit=len(builder.palette.rows))
         if field.kind == "color" and builder and builder.needs and len(option.fields) == 2 and not self.is_a_file(key):
             field = field._replace(repeats=True)  # A vertex with a demand has a tuple of colors.
+        if field.kind == "color" and key == "fixed" and builder and builder.room_words:
+            field = field._replace(is_optional=not field.repeats)  # A row may fix only the room.
         return field

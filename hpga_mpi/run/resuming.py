@@ -1,7 +1,6 @@
 """Taking over from the run in a folder. What it stored is checked like anything else."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 from msgspec import structs
@@ -15,6 +14,7 @@ from hpga_mpi.problem.rules import all_options
 from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.run.settings import Settings
 from hpga_mpi.store.digests import rules_digest
+from hpga_mpi.store.earlier_plan import files_of
 from hpga_mpi.store.run_files import Past, Store
 
 
@@ -22,9 +22,9 @@ def keep_inputs(settings: Settings, store: Store, warn: Callable[[str], None]) -
     """Inputs that the run's own files would replace are copied aside, and the settings then name the copies."""
 
     def kept(path: str) -> str:
-        if not store.would_replace(Path(path)):
+        if not store.would_replace((paths := files_of(path))[0]):
             return path
-        copy = store.ledger.keep(Path(path))
+        copy = store.ledger.keep(*paths)
         warn(f"this run replaces its input {path}, which is kept as {copy}")
         return str(copy)
 

@@ -50,6 +50,9 @@ def describe_timetable(book: Rulebook, plan: Ints) -> TimetableRecord | None:
         )
     if rules.rooms:
         record.rooms = dict(zip(book.room_names, rules.rooms.capacities.tolist(), strict=True))
+        record.buildings = {room: building for room, building in book.buildings.items() if building}
+    for (column, name), vertices in sorted(book.resources.items()):
+        record.resources[f"{column[:1].upper()}{column[1:]} {name}"] = list(map(str, graph.names.take(vertices)))
     record.minutes = book.minutes.tolist() if book.minutes.max(initial=-1) >= 0 else []
     if groups and book.palette and (days := book.palette.column("day")):
         record.students_by_day, record.students_on_one_day = _count_doubles(graph, days, colors)

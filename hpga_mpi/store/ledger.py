@@ -11,6 +11,7 @@ from hpga_mpi.store.folder import make_folder, remove, unusable, write_atomicall
 
 LEDGER, KEPT = ".hpga-mpi-files", "inputs"
 REPORT, HANDOUT, PLOTS, SUMMARIES = "report.html", "handout.html", "plots", ("summary.csv", "summary.tex")
+CALENDAR = "timetable.ics"
 _FOR_PROGRAMS = (".bin", ".json", ".drat")
 
 
@@ -77,15 +78,16 @@ class Ledger:
         """Call it when what they show has changed. Another process may have written them."""
         if (self.folder / REPORT).exists():
             self._load()
-            pages = (REPORT, HANDOUT, *SUMMARIES)
+            pages = (REPORT, HANDOUT, CALENDAR, *SUMMARIES)
             self._checked -= set(names := [name for name in self._digests if name in pages or "/" in name])
             self.remove(names)
 
-    def keep(self, path: Path) -> Path:
-        """Copy a file to where nothing is replaced."""
-        data = path.read_bytes()
-        make_folder(folder := self.folder / KEPT / _digest(data)[:8])
-        write_atomically(folder / path.name, data)
+    def keep(self, path: Path, *beside: Path) -> Path:
+        """Copy a file, and any that belong to it, to where nothing is replaced."""
+        files = {each.name: each.read_bytes() for each in (path, *beside)}
+        make_folder(folder := self.folder / KEPT / _digest(b"".join(files.values()))[:8])
+        for name, data in files.items():
+            write_atomically(folder / name, data)
         return folder / path.name
 
     def _given_up(self, name: str) -> Path:

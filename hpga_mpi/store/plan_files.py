@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,8 +16,10 @@ from hpga_mpi.problem.entries import COLOR, SIZE, VERTEX, Field, Records, room_f
 from hpga_mpi.problem.plans import Rooms
 from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.problem.rules.terms import TERMS
-from hpga_mpi.reading.csv_output import format_coloring, format_rows
+from hpga_mpi.reading.csv_output import encode_lines, format_coloring, format_line, format_rows, restore
+from hpga_mpi.reading.delimited import read_rows
 from hpga_mpi.reading.polygons import format_geojson
+from hpga_mpi.reading.textfile import TextFile
 
 COLORING, SEATING, STUDENTS, MAP = "coloring.csv", "seating.csv", "students.csv", "coloring.geojson"
 SOLUTION = "solution.txt"
@@ -64,23 +68,30 @@ def students_file(book: Rulebook, plan: Ints) -> dict[str, bytes]:
     """Each student's own timetable, if there is one. The students of a split exam fill its rooms in turn."""
     if not _has_students(book):
         return {}
-    coloring = book.coloring(plan)
-    header, *rows = book.columns.rows(*book.labeled(plan))
-    sittings, rooms = defaultdict[int, list[Any]](list), defaultdict[int, list[str]](list)
-    for vertex, row in zip(coloring.owners.tolist(), rows, strict=True):
-        sittings[vertex].append(_with_own_length(header, row, int(book.minutes[vertex])))
-    for vertex, room, size in coloring.seats.tolist():
-        rooms[vertex] += [book.room_names[room]] * max(1, min(size, len(book.graph.enrolled)))
+    coloring, (colors, seats) = book.coloring(plan), book.labeled(plan)
+    header, *rows = book.columns.rows(colors, seats)
     at = len(header) - len(book.columns.details.header if book.columns.details else ()) - 1
-
-    def rows_of(student: str, vertices: tuple[int, ...]) -> Iterator[tuple[object, ...]]:
-        for vertex, row in sorted(((v, each) for v in vertices for each in sittings[v]), key=lambda pair: pair[1][1:2]):
-            room = (rooms[vertex].pop() if rooms[vertex][1:] else rooms[vertex][0]) if rooms else row[at]
-            yield student, *row[:at], room, *row[at + 1 :]
-
-    return {
-        STUDENTS: format_rows([("student", *header), *(row for each in book.graph.enrolled for row in rows_of(*each))])
-    }
+    rooms: defaultdict[tuple[Any, int], list[Seat]] = defaultdict(list)
+    for seat in seats:
+        rooms[seat.vertex, seat.color].append(seat)
+    # Each line is written once for all its students.
+    sittings: defaultdict[int, list[tuple[Any, Iterator[str]]]] = defaultdict(list)
+    labels, width = list(colors), len(book.graph.names.heading)
+    for vertex, row in zip(coloring.owners.tolist(), rows, strict=True):
+        cells = _with_own_length(header, row, int(book.minutes[vertex]))
+        parts = [(seat.room, seat.size) for seat in rooms[labels[vertex], cast(int, row[width])]] or [
+            (str(cells[at]), 0)
+        ]
+        lines = [(format_line([*cells[:at], room, *cells[at + 1 :]]), size) for room, size in parts]
+        sittings[vertex].append((row[width], chain(*(repeat(*each) for each in lines), repeat(lines[-1][0]))))
+    text = [format_line(["student", *header])]
+    for student, vertices in book.graph.enrolled:
+        name, own = (
+            format_line([student])[:-1],
+            sorted((each for v in vertices for each in sittings[v]), key=itemgetter(0)),
+        )
+        text += [f"{name},{next(turns)}" for _, turns in own]
+    return {STUDENTS: encode_lines(text)}
 
 
 def _with_own_length(header: Sequence[object], row: Sequence[object], minutes: int) -> list[object]:
@@ -93,6 +104,12 @@ def _with_own_length(header: Sequence[object], row: Sequence[object], minutes: i
     if minutes >= 0 and "end" in cells and (moment := split_moment(str(cells.get("start")))):
         cells["end"] = "{:02}:{:02}".format(*divmod(moment[1] + minutes, 60))
     return list(cells.values())
+
+
+def read_table(path: Path) -> tuple[list[str], list[list[str]]]:
+    """A file that a run wrote: its header, and rows that are just as long. Both are empty if there is no such file."""
+    rows = [list(map(restore, cells)) for _, cells in read_rows(TextFile(path), ",")] if path.exists() else []
+    return (rows[0], [[*row, *[""] * len(rows[0])][: len(rows[0])] for row in rows[1:]]) if rows else ([], [])
 
 
 def _read_colors(path: Path, book: Rulebook, more: Sequence[Field]) -> Records:
@@ -136,23 +153,35 @@ def _fill_slots(records: Records, book: Rulebook) -> tuple[Ints, list[str]]:
 
 def _read_seats(path: Path, book: Rulebook, rooms: Rooms, given: Records, colors: Ints, faults: list[str]) -> Ints:
     """From the seating.csv beside a coloring.csv, or else from the table's own rooms."""
-    vertices, named = given["vertex"], given["room"]
+    owners = book.compiled.slots.owners
+    slot_of = {place: slot for slot, place in enumerate(zip(owners.tolist(), colors.tolist(), strict=True))}
+
+    def slots_in(records: Records) -> Ints:
+        return np.array(
+            [slot_of.get(place, -1) for place in zip(records["vertex"], records["color"], strict=True)], np.int32
+        )
+
+    given_slots, named = slots_in(given), given["room"]
     if path.name != COLORING or not path.with_name(SEATING).exists():
-        is_seat = (named >= 0) & (_turns(vertices) == 0)
-        return np.array(np.column_stack([vertices, named, book.graph.sizes_or_ones[vertices]])[is_seat], np.int32)
+        is_seat = (named >= 0) & (given_slots >= 0) & (_turns(given_slots) == 0)
+        return np.array(np.column_stack([given_slots, named, book.compiled.sizes[given["vertex"]]])[is_seat], np.int32)
     more = [each._replace(is_optional=False) for each in (room_field(book.room_names), SIZE)]
     records = _read_colors(path.with_name(SEATING), book, more)
-    seats = np.column_stack([records[name] for name in ("vertex", "room", "size")])
-    fits = _turns(records["vertex"]) < rooms.parts[records["vertex"]]
+    seats = np.column_stack([slots := slots_in(records), records["room"], records["size"]])
+    fits = _turns(slots) < rooms.parts[slots]
     faults += records.stray_rows()
-    faults += [_fault(records, row, book, "is split over more rooms than it may be") for row in np.flatnonzero(~fits)]
-    for row in np.flatnonzero(records["color"] != colors[seats[:, 0]]):
-        faults.append(_fault(records, row, book, f"has another color in {COLORING}"))
-    is_seated = np.isin(vertices * len(book.room_names) + named, seats[:, 0] * len(book.room_names) + seats[:, 1])
+    faults += [
+        _fault(records, row, book, "is split over more rooms than it may be")
+        for row in np.flatnonzero(~fits & (slots >= 0))
+    ]
+    faults += [_fault(records, row, book, f"has another color in {COLORING}") for row in np.flatnonzero(slots < 0)]
+    is_seated = np.isin(
+        given_slots * np.int64(len(book.room_names)) + named, seats[:, 0] * len(book.room_names) + seats[:, 1]
+    )
     faults += [
         _fault(given, row, book, f"has another room in {SEATING}") for row in np.flatnonzero(~is_seated | (named < 0))
     ]
-    return np.array(seats[fits], np.int32)
+    return np.array(seats[fits & (slots >= 0)], np.int32)
 
 
 def _fault(records: Records, row: Any, book: Rulebook, what: str) -> str:

@@ -7,8 +7,9 @@ from msgspec import Struct, field
 
 from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.labels import StoredLabel
+from hpga_mpi.problem.palette import Palette
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 class Matrix(Struct):
@@ -106,11 +107,17 @@ class TimetableRecord(Struct):
     students_on_one_day: int | None = None  # and on any.
     rooms: dict[str, int] = {}  # Their capacities.
     minutes: list[int] = []  # Each vertex's duration or -1, if any has one.
+    buildings: dict[str, str] = {}  # Of the rooms that have one.
+    resources: dict[str, list[str]] = {}  # The labels of each teacher or cohort.
 
 
 class PaletteRecord(Struct):
     header: list[str]
     rows: list[list[str]]
+
+    @property
+    def columns(self) -> Palette:
+        return Palette(tuple(self.header), list(map(tuple, self.rows)))
 
 
 class ReadingRecord(Struct):

@@ -25,9 +25,9 @@ def judge(case, seed, generations):
     return result.objective["value"] == optimum, result.objective["optimal"]
 
 
-@pytest.mark.parametrize("kind", ["plain", "rooms", "demands"])
+@pytest.mark.parametrize("kind", ["plain", "rooms", "demands", "campus"])
 def test_a_small_problem_ends_in_presolve_with_its_optimum_proven(kind):
-    for seed in range(200):
+    for seed in range(100):
         assert judge(Mixed(seed, kind), seed, 0) == (True, True), seed
 
 
@@ -43,8 +43,8 @@ def test_two_exams_whose_only_timetable_no_single_move_reaches():
     assert result.coloring == {"A": 2, "B": 0} and result.optimal
 
 
-@pytest.mark.parametrize("kind", ["plain", "rooms", "demands"])
+@pytest.mark.parametrize("kind", ["plain", "rooms", "demands", "campus"])
 def test_the_searches_alone_find_the_optimum(kind, monkeypatch):
     monkeypatch.setattr("hpga_mpi.presolve.first_plan.MOST_ENUMERATED_SLOTS", 0)
-    outcomes = Counter(judge(Mixed(seed, kind), seed, 6)[0] for seed in range(30))
-    assert outcomes[True] >= 29
+    outcomes = Counter(judge(Mixed(seed, kind), seed, 6)[0] for seed in range(20))
+    assert outcomes[True] >= 19

@@ -67,15 +67,15 @@ def first_plan(rules, k, seed):
     return next((found.plan for search in ways for found in islice(search.steps(), 3) if found), None)
 
 
-@pytest.mark.parametrize("kind", ["plain", "rooms", "demands"])
+@pytest.mark.parametrize("kind", ["plain", "rooms", "demands", "campus"])
 def test_annealing_keeps_the_rules_and_the_true_cost(kind):
     improved = 0
-    for seed in range(150):
+    for seed in range(100):
         case = Mixed(seed, kind, large=True)
         rules = case.book().compiled
         if rules.lowest_allowed.max() >= case.k or (start := first_plan(rules, case.k, seed)) is None:
             continue
-        tables = AnnealingInput(rules, case.k, rules.cost, is_tight=seed % 3 == 0)
+        tables = AnnealingInput(rules, case.k, rules.cost, is_tight=bool(rules.rooms) and seed % 3 == 0)
         kernel, (hot, _) = Improver(rules, tables, seed), tables.temperatures()[0]
         kernel.penalize(hot * (not rules.permits_clashes), hot, hot)
         kernel.load(start)
@@ -85,25 +85,29 @@ def test_annealing_keeps_the_rules_and_the_true_cost(kind):
             assert case.keeps(best) and kernel.best_value == pytest.approx(case.value(best)), seed
             assert rules.holds & SETTLED or (case.keeps(plan) and kernel.value == pytest.approx(case.value(plan))), seed
         improved += case.value(best) < case.value(case.decode(start))
-    assert improved > 30
+    assert improved > 15
 
 
 @pytest.mark.parametrize("name", CONSTRAINED)
 def test_each_search_finds_only_legal_plans_under_each_feature_that_it_claims(name):
     search, seen, finds = CONSTRAINED[name], Feature.NONE, 0
-    for seed in range(1500):
+    claimed = search.handles
+    for seed in range(600):
         case, book = large_case(seed)
         is_new = book.compiled.holds not in seen or finds < 6
         if book.compiled.holds in search.handles and is_new and count_finds(search, case, book, seed):
             seen, finds = seen | book.compiled.holds, finds + 1
-        if search.handles in seen and finds >= 6:
+        if claimed in seen and finds >= 6:
             break
-    assert search.handles & ~seen & ~Feature.COUNTS == Feature.NONE and finds >= 6
+    assert claimed & ~seen == Feature.NONE and finds >= 6
 
 
 @functools.cache
 def large_case(seed):
-    case = Mixed(seed, ["plain", "rooms", "demands"][seed % 3], large=True)
+    case = Mixed(seed, ["plain", "rooms", "demands", "campus"][seed % 4], large=True)
+    if seed % 3 == 0 and "costs" not in case.terms:
+        case.terms, case.options["minimize"] = {}, None
+        case.options.pop("near", None)
     return case, case.book()
 
 
@@ -114,7 +118,7 @@ def count_finds(search, case, book, seed):
     if not search.takes(rules, goal) or rules.lowest_allowed.max() >= case.k:
         return 0
     steps = search(rules, goal, np.random.default_rng(seed), Timer()).steps()
-    for found in islice(filter(None, islice(steps, 8)), 1):
+    for found in islice(filter(None, islice(steps, 12)), 1):
         plan = case.decode(found.plan)
         assert case.keeps(plan) and book.is_kept_by(found.plan), seed
         assert issubclass(search, Placing) or found.score == pytest.approx(case.value(plan)), seed

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from msgspec import Struct, structs
 
 from hpga_mpi.common.work import STEP_WORK
 from hpga_mpi.parallel.activities.board import Board, Planner
 from hpga_mpi.parallel.roles.activity import Activity, Agent, AgentContext
-from hpga_mpi.parallel.roles.messages import COORDINATOR, Effort, State, Table
+from hpga_mpi.parallel.roles.messages import COORDINATOR, Address, Effort, State, Table
 from hpga_mpi.parallel.strategy.pace import slice_work
 from hpga_mpi.parallel.strategy.scheduler import DOMINANT_SHARE, Scheduler
-from hpga_mpi.search.constrained.base import ConstrainedSearch, Found, Goal, Snapshot
+from hpga_mpi.search.constrained.base import ConstrainedSearch, Found, Goal
 from hpga_mpi.search.constrained.cooling import Timer
 from hpga_mpi.search.registry import CONSTRAINED
 
@@ -23,7 +23,10 @@ if TYPE_CHECKING:
     from hpga_mpi.presolve.presolved import Presolved
 
 GOOD_START = 0.9  # A plain coloring with this share of the colors is as good a start as a better one.
+FEW_PAIRS = 0.01  # With no more rules on pairs for each edge, a plain coloring is a start.
 WINNER_SHARE = 1.0  # What the ways that found the last plans get, beyond the 1 that each has.
+SURVIVORS = 0.25  # The share of the slaves' states that go on after a stage. The others are replaced by these.
+QUORUM = 0.85  # The share of the slaves that a stage waits for.
 NEARLY_DONE = 0.95  # A round of cooling that has come this far is not worth resuming.
 
 
@@ -53,17 +56,14 @@ class Offer(Struct, tag=True):
 
 
 class SharedSnapshot(Struct, tag=True):
-    """A slave's state after a stage of cooling. The best so far goes up to the coordinator, and down to all."""
+    """A slave's state after a stage of cooling, to the coordinator. One that lags gets a better one back."""
 
+    sender: Address
     search: str
     stage: int
     energy: float
     plan: Table
     progress: float
-    is_rising: bool = True
-
-    def beats(self, other: Any) -> bool:
-        return other is None or (self.stage, -self.energy) > (other.stage, -other.energy)
 
 
 def _goal_of(orders: NewGoal) -> Goal:
@@ -78,6 +78,8 @@ class ImprovingPlanner(Planner):
         self._constrained = board.problem.constrained
         self._told: object = None
         self._snapshot: SharedSnapshot | None = None
+        self._stage: list[SharedSnapshot] = []  # Those that have come of the latest, until they are judged.
+        self._survivors: list[SharedSnapshot] = []
         self._resumed: State | None = None
         self._stale_generations = 0  # Of all islands together.
         self._is_news_to_slaves = True  # Otherwise the best plan is one that they pass among themselves.
@@ -86,9 +88,20 @@ class ImprovingPlanner(Planner):
     def receive(self, message: Offer | SharedSnapshot) -> None:
         if isinstance(message, Offer):
             self._judge(message)
-        elif message.beats(self._snapshot):
-            self._snapshot = message
-            self.context.send_down(structs.replace(message, is_rising=False))
+        elif not self._snapshot or message.stage >= self._snapshot.stage:
+            self._select(message)
+
+    def _select(self, snapshot: SharedSnapshot) -> None:
+        if not self._snapshot or snapshot.stage > self._snapshot.stage:
+            self._snapshot, self._stage, self._survivors = snapshot, [], []
+        self._snapshot = min(self._snapshot, snapshot, key=lambda each: each.energy)
+        self._stage.append(snapshot)
+        slaves = self.context.setup.num_slaves
+        if not self._survivors and len(self._stage) >= QUORUM * slaves:
+            self._survivors = sorted(self._stage, key=lambda each: each.energy)[: math.ceil(SURVIVORS * slaves)]
+        while self._survivors and self._stage:
+            if (lagging := self._stage.pop()).energy > self._survivors[-1].energy:
+                self.context.send(lagging.sender, self._survivors[self.context.rng.integers(len(self._survivors))])
 
     def replan(self) -> None:
         constrained, rules = self._constrained, self._constrained.rules
@@ -141,7 +154,8 @@ class ImprovingPlanner(Planner):
         constrained, rules = self._constrained, self._constrained.rules
         if rules.cost and constrained.colors is not None:
             k = int(constrained.value / rules.cost.use_price) - 1 if rules.cost.only_counts_colors else 0
-        is_a_start = k and not (rules.pairs or rules.needs) and constrained.plain.num_colors > GOOD_START * k
+        has_few_pairs = len(rules.pairs.bands) + len(rules.pairs.nogoods) <= FEW_PAIRS * rules.graph.num_edges
+        is_a_start = k and has_few_pairs and not rules.needs and constrained.plain.num_colors > GOOD_START * k
         return 1.0 if self.board.target and (is_a_start or constrained.has_clashes) else DOMINANT_SHARE
 
     def _can_run(self, name: str, search: type[ConstrainedSearch], goal: Goal) -> bool:
@@ -160,10 +174,9 @@ class OfferGatherer(Agent):
     def __init__(self, context: AgentContext) -> None:
         super().__init__(context)
         self._scores: dict[str, float] = {}
-        self._snapshot: SharedSnapshot | None = None
         self._offers = self._work = 0
 
-    def receive(self, message: NewGoal | Offer | SharedSnapshot) -> None:
+    def receive(self, message: NewGoal | Offer) -> None:
         if isinstance(message, Offer):
             self._offers, self._work = self._offers + 1, self._work + message.work
             is_better = message.score < self._scores.get(message.search, math.inf)
@@ -174,11 +187,8 @@ class OfferGatherer(Agent):
                 self.context.send(
                     COORDINATOR, structs.replace(message, work=work, plan=plan, ends_generation=ends_generation)
                 )
-        elif isinstance(message, NewGoal) or not message.is_rising:
+        else:
             self.context.send_down(message)
-        elif message.beats(self._snapshot):
-            self._snapshot = message
-            self.context.send(COORDINATOR, message)
 
 
 class Running:
@@ -210,7 +220,6 @@ class ImprovingWorker(Agent):
         self._running: list[Running] = []
         self._scheduler: Scheduler[Running] = Scheduler([])
         self._wins: dict[str, float] = {}
-        self._rival: SharedSnapshot | None = None
         self._share = 0.0
         self._total_work = self._unreported_work = self._work_since_win = self._stage = 0
 
@@ -220,10 +229,14 @@ class ImprovingWorker(Agent):
 
     def receive(self, message: NewGoal | SharedSnapshot) -> None:
         if isinstance(message, SharedSnapshot):
-            self._rival = message if message.beats(self._rival) else self._rival
+            for each in self._running:
+                if (each.name, self._stage) == (message.search, message.stage):
+                    each.search.follow(message.plan.array()[0])
             return
         setup, goal, self._share = self.context.setup, _goal_of(message), message.share
-        timer = Timer(setup.clock, (left := setup.time_left()) and setup.clock() + left, message.resumed_at)
+        timer = Timer(
+            setup.clock, (left := setup.time_left()) and setup.clock() + left, message.resumed_at, setup.num_slaves
+        )
         earlier, running = {(each.name, each.aim): each for each in self._running}, []
         for name in message.searches:
             aim = (kind := CONSTRAINED[name]).aim(self._rules, goal)
@@ -242,8 +255,12 @@ class ImprovingWorker(Agent):
         self.context.efforts[running.name].add(running.effort)
         self._total_work, self._unreported_work = self._total_work + work, self._unreported_work + work
         self._work_since_win += work
-        if search.snapshot:
-            self._exchange(running.name, search)
+        if search.snapshot and search.snapshot.stage != self._stage:
+            self._stage, energy, plan, progress = search.snapshot
+            self.context.send(
+                COORDINATOR,
+                SharedSnapshot(self.context.address, running.name, self._stage, energy, Table.of(plan), progress),
+            )
         is_over = self._unreported_work >= slice_work(
             self._total_work, len(self.context.setup.layout), self._rules.graph.pass_work
         )
@@ -257,20 +274,6 @@ class ImprovingWorker(Agent):
         for running in self._running:
             if running.found:
                 self._offer(running)
-
-    def _exchange(self, name: str, search: ConstrainedSearch) -> None:
-        """Send the way's lead at each new stage, and let it follow a better one."""
-        assert search.snapshot
-        if search.snapshot.stage != self._stage:
-            self._stage, energy, plan, progress = search.snapshot
-            if (own := SharedSnapshot(name, self._stage, energy, Table.of(plan), progress)).beats(self._rival):
-                self.context.send(self.context.master, own)
-        if (
-            (rival := self._rival)
-            and (rival.search, rival.stage) == (name, self._stage)
-            and rival.beats(search.snapshot)
-        ):
-            search.follow(Snapshot(rival.stage, rival.energy, rival.plan.array()[0], rival.progress))
 
     def _offer(self, running: Running) -> None:
         offer = Offer(self.context.address.island, self._unreported_work, running.name)

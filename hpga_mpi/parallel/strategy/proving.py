@@ -84,7 +84,7 @@ class RuleShares(ProofShares):
 
     def __init__(self, names: list[str], slaves: int, num_vertices: int) -> None:
         super().__init__(min(1.0, RULE_SHARE / slaves))
-        patience = int(RULE_PATIENCE / max(1, num_vertices / EASY_VERTICES) ** 4) + 1
+        patience = max(SHORT_PATIENCE, int(RULE_PATIENCE / max(1, num_vertices / EASY_VERTICES) ** 6))
         self._accounts = {name: Account(patience) for name in names}
 
     def ask_again(self, *, has_better_plan: bool) -> None:

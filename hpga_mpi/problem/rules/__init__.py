@@ -8,18 +8,21 @@ from hpga_mpi.problem.rules.fixed import Fixed
 from hpga_mpi.problem.rules.forbidden import Forbidden
 from hpga_mpi.problem.rules.pairs import PairRules
 from hpga_mpi.problem.rules.palette import NamedColors
+from hpga_mpi.problem.rules.per_day import PerDay
 from hpga_mpi.problem.rules.place_costs import PlaceCosts
 from hpga_mpi.problem.rules.previous import Previous
+from hpga_mpi.problem.rules.resources import Resources
 from hpga_mpi.problem.rules.rooms import Seating
 from hpga_mpi.problem.rules.separation import Separation
 from hpga_mpi.problem.rules.sizes import Sizes
 from hpga_mpi.problem.rules.terms import TERMS
+from hpga_mpi.problem.rules.unavailable import Unavailable
 from hpga_mpi.problem.rules.vertices import Vertices
 
 # They are read and compiled in this order.
 RULES: list[type[Rule]] = [
-    NamedColors, Vertices, Sizes, Allowed, Fixed, Capacity, Seating, Equitable, PairRules, Separation, Forbidden,
-    PlaceCosts, Previous,
+    NamedColors, Seating, Vertices, Sizes, Allowed, Fixed, Capacity, Equitable, PairRules, Separation, Forbidden,
+    Resources, Unavailable, PerDay, PlaceCosts, Previous,
 ]  # fmt: skip
 
 

@@ -24,6 +24,7 @@ class Option(NamedTuple):
     fields: tuple[Field, ...] = ()  # Of its table.
     binds: bool = True  # Otherwise its table may name vertices and colors that the problem does not have.
     needs_weights: bool = False  # Whether the graph's reader should look for them.
+    columns_of: str = ""  # The table whose columns it names, if it does.
     is_a_bundle: bool = False  # Whether it asks for what the graph's file states under its key.
 
     @property
@@ -78,8 +79,11 @@ class Rule(ABC):
     def __init__(self, request: Request, builder: ProblemBuilder) -> None:
         """Read the rule, and compile it into the draft. Raises `InputError`."""
 
+    def complete(self, builder: ProblemBuilder) -> None:  # noqa: B027
+        """Once all rules are read: compile what depends on the later ones."""
+
     def ask(self, builder: ProblemBuilder) -> None:  # noqa: B027
-        """Once all rules are read: refuse a column that was left over, if the problem lacks what it may hold."""
+        """Last of all: refuse a column that was left over, if the problem lacks what it may hold."""
 
     def faults(self, coloring: Coloring) -> Iterator[str]:
         """What a coloring breaks. This goes by the rule's own definition, and not by the draft."""

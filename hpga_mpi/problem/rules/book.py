@@ -48,10 +48,20 @@ class Rulebook:
         request, cost_weights = requests[-1][1], [weights[name] for name in weights if TERMS[name].counts_costs]
         self.permits_clashes = any(TERMS[name].permits_clashes for name in weights)
         builder = ProblemBuilder(
-            graph, permits_clashes=self.permits_clashes, cost_weight=max(cost_weights, default=None)
+            graph,
+            permits_clashes=self.permits_clashes,
+            cost_weight=max(cost_weights, default=None),
+            wishes=[TERMS[name].makes_a_wish_of for name in weights],
         )
         self.rules = [rule(each, builder) for rule in RULES for keys, each in requests if rule in rules_asked(keys)]
-        _refuse_beside_demands(builder)
+        if builder.equitable and builder.demands.max(initial=1) > 1:
+            raise InputError(
+                "a demand above 1 cannot be combined with --equitable. Give each meeting a vertex of its own."
+            )
+        for rule in self.rules:
+            rule.complete(builder)
+        self.buildings = builder.buildings
+        self.resources, self._earlier_seats = builder.resources, builder.earlier_seats
         for rule in self.rules:
             rule.ask(builder)
         self.graph, self.fixed, self.palette, self.room_names = (
@@ -83,6 +93,19 @@ class Rulebook:
         start, fits = np.full(starts[-1], -1, np.int32), at < starts[vertices + 1]
         start[at[fits]] = colors[fits]
         return start
+
+    @property
+    def earlier_plan(self) -> Ints | None:
+        """The same with its seats, if they are all there and could be this problem's."""
+        if self.start is None or not (rooms := self.compiled.rooms) or not len(self._earlier_seats):
+            return self.start
+        owners, (vertices, colors, taken, sizes) = self.compiled.slots.owners, self._earlier_seats.T
+        slot_of = {place: slot for slot, place in enumerate(zip(owners.tolist(), self.start.tolist(), strict=True))}
+        slots = np.array([slot_of.get(place, -1) for place in zip(vertices.tolist(), colors.tolist(), strict=True)])
+        if slots.min() < 0 or ((parts := np.bincount(slots, minlength=len(owners))) > rooms.parts).any():
+            return self.start
+        sizes = np.where(parts[slots] == 1, self.compiled.sizes[vertices], sizes)
+        return rooms.plan_of(self.start, np.column_stack([slots, taken, sizes]).astype(np.int32))
 
     @cached_property
     def color_names(self) -> list[str]:
@@ -118,7 +141,9 @@ class Rulebook:
         if self.owners is not None:
             pieces = np.split(coloring.colors, np.flatnonzero(np.diff(self.owners)) + 1)
             colors = [tuple(sorted(piece.tolist())) for piece in pieces][: len(labels)]
-        seats = [Seat(labels[v], colors[v], self.room_names[room], size) for v, room, size in coloring.seats.tolist()]
+        owners, own = coloring.owners.tolist(), coloring.colors.tolist()
+        rows = sorted(coloring.seats.tolist(), key=lambda seat: (owners[seat[0]], own[seat[0]]))
+        seats = [Seat(labels[owners[slot]], own[slot], self.room_names[room], size) for slot, room, size in rows]
         return dict(zip(labels, colors, strict=True)), seats
 
     def value(self, plan: Ints) -> float:
@@ -163,10 +188,3 @@ class Rulebook:
         if count_colors(colors) <= k:
             for rule in self.rules:
                 yield from rule.faults(coloring)
-
-
-def _refuse_beside_demands(builder: ProblemBuilder) -> None:
-    others = {"--equitable": builder.equitable, "--rooms": builder.rooms, "periods that overlap": len(builder.overlaps)}
-    for name, is_given in others.items():
-        if is_given and builder.demands.max(initial=1) > 1:
-            raise InputError(f"a demand above 1 cannot be combined with {name}. Give each meeting a vertex of its own.")

@@ -1,15 +1,15 @@
 """The compiled form, while the rules add themselves to it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
 from hpga_mpi.common.errors import InputError
-from hpga_mpi.problem.adjacency import Floats, Ints, Longs
+from hpga_mpi.problem.adjacency import Flags, Floats, Ints, Longs
 from hpga_mpi.problem.compiled import NO_LIMIT, CompiledProblem
 from hpga_mpi.problem.constraint import Constraint
 from hpga_mpi.problem.cost import Cost
-from hpga_mpi.problem.entries import MAX_AMOUNT, Records
+from hpga_mpi.problem.entries import MAX_AMOUNT, Field, Records, room_field
 from hpga_mpi.problem.graph import Graph
 from hpga_mpi.problem.pairs import Pairs, no_rows
 from hpga_mpi.problem.palette import Palette
@@ -28,9 +28,18 @@ class ProblemBuilder:
         period_minutes: How long each color of the palette lasts, or -1.
         minutes, is_alone: Each vertex's duration or -1, and whether it needs a room of its own.
         details: The vertices' further columns.
+        wishes: The keys of the rules that a term turns into wishes.
+        resources: The vertices of each teacher or cohort, by its column and its name.
+        room_words: The rooms that each name or type stands for.
+        room_choices: The rooms that each vertex may take, if it is not any.
+        earlier_seats: Rows of a vertex, a color, a room and a size or -1.
+        earlier_room_names: The rooms, and then those of `earlier_seats` that are gone.
     """
 
-    def __init__(self, graph: Graph, *, permits_clashes: bool, cost_weight: float | None) -> None:
+    def __init__(
+        self, graph: Graph, *, permits_clashes: bool, cost_weight: float | None, wishes: Collection[str]
+    ) -> None:
+        self.wishes = wishes
         self.graph, self.permits_clashes, self.cost_weight = graph, permits_clashes, cost_weight
         self.fixed: Ints | None = None
         self.previous: Ints | None = None
@@ -44,7 +53,12 @@ class ProblemBuilder:
         self.needs: Needs | None = None
         self.rooms: Rooms | None = None
         self.room_names: list[str] = []
-        self.earlier_rooms = no_rows(3)
+        self.room_words: dict[str, Flags] = {}
+        self.room_capacities: Longs = np.empty(0, np.int64)
+        self.buildings: dict[str, str] = {}
+        self.room_choices: dict[int, Flags] = {}
+        self.earlier_seats, self.earlier_room_names = no_rows(4), list[str]()
+        self.resources: dict[tuple[str, str], list[int]] = {}
         self.constraints: list[Constraint] = []
         self.equitable = False
         self._pairs = Pairs()
@@ -63,6 +77,40 @@ class ProblemBuilder:
         return self.needs.demands if self.needs else np.ones(self.graph.num_vertices, np.int64)
 
     @property
+    def slots(self) -> Needs:
+        return self.needs or Needs.one_each(self.graph.num_vertices)
+
+    @property
+    def enough_colors(self) -> int:
+        """For the rules so far."""
+        return self.finish(None, is_plain=False).enough_colors
+
+    @property
+    def is_split(self) -> Flags:
+        """Whether each vertex is too large for every room that it may take."""
+        largest = np.full(self.graph.num_vertices, self.room_capacities.max())
+        for vertex, choice in self.room_choices.items():
+            largest[vertex] = self.room_capacities[choice].max()
+        return self.graph.sizes_or_ones > largest
+
+    @property
+    def room_fields(self) -> list[Field]:
+        """For a table that may say which rooms a vertex takes."""
+        return [room_field(list(self.room_words))._replace(is_a_set=True)] if self.room_words else []
+
+    def restrict_rooms(self, records: Records) -> None:
+        """By the `room_fields` of a table."""
+        words = list(self.room_words.values())
+        for row, named in enumerate(records["room"] if "room" in records.found and words else ()):
+            if named:
+                vertex, rooms = int(records["vertex"][row]), np.any([words[at] for at in named], axis=0)
+                self.room_choices[vertex] = rooms & self.room_choices.get(vertex, True)
+                if not self.room_choices[vertex].any():
+                    raise records.error(
+                        row, "these rooms are out of use, or another row allows none of them. Name another."
+                    )
+
+    @property
     def limits_loads(self) -> bool:
         return self._capacity is not None or self._capacities is not None
 
@@ -75,6 +123,10 @@ class ProblemBuilder:
         if left:
             self._lists[vertex] = left
         return bool(left)
+
+    def rule_out(self, vertex: int, num_colors: int) -> None:
+        """It has no color left. One that does not exist lets the run prove that, and name the cause."""
+        self._lists[vertex] = {num_colors}
 
     def limit_loads(self, capacity: int) -> None:
         self._capacity = capacity if self._capacity is None else min(capacity, self._capacity)
@@ -123,6 +175,8 @@ class ProblemBuilder:
         if capacities is not None:
             capacities = capacities.clip(max=capacity if capacity is not None else NO_LIMIT)
             capacity, capacities = int(capacities.max()), capacities if np.ptp(capacities) else None
+        earlier_rooms = self.earlier_seats[:, :3].copy()
+        earlier_rooms[earlier_rooms[:, 2] >= len(self.room_names), 2] = -1
         return CompiledProblem(
             graph=self.graph.adjacency,
             sizes=self.graph.sizes_or_ones,
@@ -138,7 +192,7 @@ class ProblemBuilder:
             overlaps=self.overlaps,
             needs=self.needs if self.demands.max(initial=1) > 1 else None,
             rooms=self.rooms,
-            earlier_rooms=self.earlier_rooms,
+            earlier_rooms=np.unique(earlier_rooms, axis=0),
             constraints=(*self.constraints, *(cost.constraints if cost else ())),
             is_plain=is_plain,
         )

@@ -21,7 +21,7 @@ class Coloring:
     """Attributes:
     colors: Those of each vertex in turn. With demands, a vertex has several.
     owners: The vertex of each.
-    seats: Rows of a vertex, a room, and how much of its size is there.
+    seats: Rows of an entry of `colors`, a room, and how much of its size is there.
     """
 
     def __init__(
@@ -100,6 +100,10 @@ class Coloring:
             found = np.flatnonzero(test(pairs, one, other))
             places = found if isinstance(pairs, slice) else pairs[found]
             yield from zip(places.tolist(), one[found].tolist(), other[found].tolist(), strict=True)
+
+    @staticmethod
+    def overlap(overlaps: Ints, first: Ints, second: Ints) -> Flags:
+        return np.isin(_keys(np.minimum(first, second), np.maximum(first, second)), _keys(*np.sort(overlaps).T))
 
     def sum_over_edges(self, cost: Callable[[Ints, Ints], NDArray[Any]]) -> float:
         """Of each edge's weight times the cost of its ends' colors."""

@@ -20,7 +20,19 @@ class Fixed(Rule):
     is_plain = True
 
     def __init__(self, request: Request, builder: ProblemBuilder) -> None:
-        graph, records = builder.graph, request.records("fixed", builder)
+        graph, records = builder.graph, request.records("fixed", builder, more=builder.room_fields)
+        builder.restrict_rooms(records)
+        records = records.only(records["color"] >= 0)
+        on_days, records = records.only(records.is_of_a_day), records.only(~records.is_of_a_day)
+        self._on_days = on_days["vertex"], on_days["color"]
+        for line, row in zip(*np.unique(on_days.lines, return_index=True), strict=True):
+            vertex, periods = int(on_days["vertex"][row]), on_days["color"][on_days.lines == line].tolist()
+            if builder.demands[vertex] > 1:
+                raise on_days.error(
+                    row, "a vertex with a demand cannot be fixed to a day. Name a period, or use --allowed."
+                )
+            if not builder.restrict(vertex, periods):
+                raise on_days.error(row, "other rules leave this vertex no period of that day. Mend one.")
         self._vertices, self._colors = records["vertex"], records["color"]
         is_single = builder.demands[self._vertices] == 1
         colors, faults = spread(records.only(is_single), graph.names, "color")
@@ -40,6 +52,8 @@ class Fixed(Rule):
     def faults(self, coloring: Coloring) -> Iterator[str]:
         for row in np.flatnonzero(~coloring.has(self._vertices, self._colors))[:MOST_FAULTS]:
             yield f"{coloring.name(self._vertices[row])} does not have its fixed color"
+        for name, _ in coloring.named(np.isin(coloring.owners, self._on_days[0]) & ~coloring.is_among(*self._on_days)):
+            yield f"{name} is not on its fixed day"
 
 
 def _fix(builder: ProblemBuilder, vertex: int, color: int) -> str:

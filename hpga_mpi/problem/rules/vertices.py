@@ -1,6 +1,7 @@
 """A row for each vertex: its size, its duration, whether it needs its own room, and how many colors it needs."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from hpga_mpi.common.schema import FilePath
 from hpga_mpi.problem.adjacency import Longs
 from hpga_mpi.problem.compiled import MOST_COLORS
 from hpga_mpi.problem.entries import DURATION, SIZE, VERTEX, Field, Records
+from hpga_mpi.problem.group_limit import GroupLimit
 from hpga_mpi.problem.palette import Palette
 from hpga_mpi.problem.plans import Needs
 from hpga_mpi.problem.rules.base import Option, Request, Rule
@@ -31,7 +33,7 @@ FIELDS = (
 
 class Vertices(Rule):
     options = (
-        Option("vertices", FilePath, "FILE", "a row for each vertex: size, duration, own_room, demand", FIELDS),
+        Option("vertices", FilePath, "FILE", "a row for each vertex: size, duration, room, own_room, demand", FIELDS),
         Option(
             "demands",
             bool,
@@ -50,7 +52,12 @@ class Vertices(Rule):
             np.ones(n, np.int64),
         )
         self._too_long: list[str] = []
-        self._table = table = None if request.value("vertices") is None else request.records("vertices", builder)
+        self._overlaps = builder.overlaps[:0]
+        self._table = table = (
+            None
+            if request.value("vertices") is None
+            else request.records("vertices", builder, more=builder.room_fields)
+        )
         if table is None:
             return
         vertices = table["vertex"]
@@ -81,7 +88,17 @@ class Vertices(Rule):
             demands = by_vertex("demand", builder.demands)
             limits.check_size(f"{table.where(0)}: the demands", vertices=int(demands.sum()))
             builder.needs = Needs(demands, self._spacings, np.full(demands.sum(), -1, np.int32))
-        _add_details(table, builder)
+        self._overlaps = builder.overlaps
+        if len(builder.overlaps) and builder.palette and builder.demands.max() > 1:
+            each = builder.graph.adjacency.vertices()
+            builder.constraints.append(
+                GroupLimit.apart_in_time(each, each, builder.slots, builder.overlaps, len(builder.palette.rows))
+            )
+        resources = [] if request.is_implied else [name.casefold() for name in request.value("resources") or ()]
+        if "room" not in resources:
+            builder.restrict_rooms(table)
+        _add_resources(table, resources, builder)
+        _add_details(table, builder, resources)
 
     def ask(self, builder: ProblemBuilder) -> None:
         table, self._table = self._table, None  # Other ranks get a copy of this rule.
@@ -104,6 +121,11 @@ class Vertices(Rule):
             both = f"{coloring.shown(rising[slot])} and {coloring.shown(rising[slot + 1])}"
             spacing = self._spacings[owners[slot]]
             yield f"{coloring.name(owners[slot])} has the colors {both}, which must be at least {spacing} apart"
+        several = np.flatnonzero(np.bincount(owners) > 1) if len(self._overlaps) else owners[:0]
+        overlapping = coloring.where(several, several, lambda _, a, b: (a < b) & coloring.overlap(self._overlaps, a, b))
+        for at, a, b in islice(overlapping, MOST_FAULTS):
+            both = f"{coloring.shown(a)} and {coloring.shown(b)}"
+            yield f"{coloring.name(several[at])} has the periods {both}, which overlap"
 
     def obstacles(self, num_colors: int) -> Iterator[str]:
         return iter(self._too_long)
@@ -116,8 +138,8 @@ class Vertices(Rule):
             return
         for vertex in np.flatnonzero(self._minutes > lengths[lengths >= 0].min()).tolist():
             fitting = np.flatnonzero((lengths < 0) | (lengths >= self._minutes[vertex])).tolist()
-            builder.restrict(vertex, fitting or [len(lengths)])  # A color that does not exist leaves it none.
-            if not fitting:
+            if not builder.restrict(vertex, fitting):
+                builder.rule_out(vertex, len(lengths))
                 self._too_long.append(
                     f"{quote(builder.graph.names.take([vertex])[0])} lasts {self._minutes[vertex]} minutes "
                     f"({table.where(int(np.argmax(table['vertex'] == vertex)))}), but the longest period has "
@@ -125,12 +147,22 @@ class Vertices(Rule):
                 )
 
 
-def _add_details(table: Records, builder: ProblemBuilder) -> None:
+def _add_resources(table: Records, columns: list[str], builder: ProblemBuilder) -> None:
+    for column in columns:
+        spellings: dict[str, str] = {}
+        for vertex, names in zip(table["vertex"].tolist(), table[column], strict=True):
+            for name in dict.fromkeys(spellings.setdefault(" ".join(name.casefold().split()), name) for name in names):
+                builder.resources.setdefault((column, name), []).append(vertex)
+
+
+def _add_details(table: Records, builder: ProblemBuilder, resources: list[str]) -> None:
     """The columns that coloring.csv and the report carry."""
     earlier = builder.details or Palette((), [()] * builder.graph.num_vertices)
     taken = {"vertex", "source", "target", "key", "color", "room", "name"}
     taken |= {name.casefold() for name in (*(builder.palette.header if builder.palette else ()), *earlier.header)}
-    header, given = table.shown.without([each.name for each in FIELDS]).beside(taken, "vertex_")
+    header, given = table.shown.without(
+        {each.name for each in (*FIELDS, *builder.room_fields)} - set(resources)
+    ).beside(taken, "vertex_")
     if header:
         rows, blank = dict(zip(table["vertex"].tolist(), given, strict=True)), ("",) * len(header)
         builder.details = Palette(

@@ -59,7 +59,9 @@ def read(table: Table, options: Reading) -> Graph:
     table, name, columns = possible[0]
     graph: Graph = LAYOUTS[name].read(table, columns, options)
     if graph.num_loops and not graph.num_edges and table.width > 2 and not (options.format or options.columns):
-        raise _refusal(tables, list(_possible(table, options)), options)  # Two of its columns are equal by chance.
+        raise _refusal(
+            tables, [(table, *each) for each in _possible(table, options)], options
+        )  # Two of its columns are equal by chance.
     graph.format, graph.guesses = name, table.guesses
     for text in sorted(words.MISSING.intersection(graph.names.values)) if isinstance(graph.names.values, list) else ():
         if not options.exact_labels:
@@ -166,6 +168,14 @@ def _other_uses(table: Table) -> Iterator[tuple[str, str]]:
         yield "these are DIMACS's edges without their `p edge` line", "--format dimacs"
     if any(clues.holds_operators(table, at) for at in range(min(table.width, clues.MOST_COLUMNS))):
         yield "each row says how far apart two colors must be", "save it as source,target,rule,gap, for --pairs"
+    shared = [at for at in range(1, table.width) if len(table.values[at]) < len(table.cells[at])]
+    shared = [at for at in shared if not clues.is_numeric(table, at) and not clues.share_labels(table, 0, at)]
+    if table.header and shared and clues.is_unique(table, 0) and not table.is_object:
+        columns = _spell_columns(table, shared)
+        yield (
+            "each row is an exam or a lesson, and those that share a value must differ",
+            f"give it as --vertices, with {table.options(resources=columns)}",
+        )
     for text in sorted(words.MISSING.intersection(set().union(*table.values)))[:1]:
         yield f"{quote(text)} stands for no value", f"add {table.options(missing=text)}"
     if axes := points.coordinates(table):

@@ -11,7 +11,7 @@ from hpga_mpi.common.errors import InputError
 from hpga_mpi.common.phrases import quote
 from hpga_mpi.problem.adjacency import Flags
 from hpga_mpi.problem.entries import MAX_AMOUNT, MAX_COLOR, Field, Records
-from hpga_mpi.reading.tabular import values
+from hpga_mpi.reading.tabular import lists, values
 
 EMPTY = -1
 _EXPECTED = {
@@ -25,11 +25,12 @@ _EXPECTED = {
 class CellReader:
     """`value` gives the object that a cell stands for."""
 
-    def __init__(self, value: Callable[[str], Any], color_names: Sequence[str]) -> None:
+    def __init__(self, value: Callable[[str], Any], color_names: Sequence[str], days: Sequence[str]) -> None:
+        self._days = days
         self._value, self._color_names, self._names = value, color_names, dict[Field, values.Names]()
 
     def suits(self, field: Field, cell: str) -> bool:
-        if field.kind in ("name", "day", "text"):
+        if field.kind in ("name", "day", "text", "names"):
             return True
         parse = self._parser(field, [], "")
         return all(parse(item) is not None for item in self._items(field, [cell]))
@@ -39,6 +40,14 @@ class CellReader:
         if field.kind in ("name", "day", "text"):
             texts = [str(self._value(cell)) for cell in cells]
             return np.array(values.days(texts) if field.kind == "day" else texts, object)
+        if field.kind == "names":
+            try:
+                return np.fromiter(lists.split_names(cells), object, len(cells))
+            except lists.NameOrList as doubt:
+                fix = "Part several by `;`, or write one without the comma"
+                raise records.error(
+                    cells.index(str(doubt)), f"{quote(doubt)} could be one name or two. {fix}."
+                ) from None
         distinct = dict.fromkeys(cell for cell, is_read in zip(cells, is_kept, strict=True) if is_read)
         items = {cell: list(self._items(field, cell if field.repeats else [cell])) for cell in distinct}
         try:
@@ -59,10 +68,14 @@ class CellReader:
 
         by_cell = {cell: [parsed(cell, item) for item in each] for cell, each in items.items()}
         records.gone |= {number: name for name, number in gone.items() if field.kind == "color"}
-        if field.repeats:
+        if field.repeats or field.is_a_set:
             return np.fromiter((by_cell.get(cell, []) for cell in cells), object, len(cells))
         first = {cell: each[0] for cell, each in by_cell.items() if each}
         return np.array([first.get(cell, EMPTY) for cell in cells], np.float64 if field.kind == "amount" else np.int64)
+
+    def periods(self, field: Field, value: int) -> list[int]:
+        """The colors that a value stands for, which may be a day."""
+        return self._names_of(field).periods.get(value, [value])
 
     def split_moments(self, texts: dict[str, list[Any]], where: Callable[[int], str]) -> set[str]:
         """A start may hold its day and its end too. Moves those to their own fields, and returns these."""
@@ -80,14 +93,16 @@ class CellReader:
 
     def _items(self, field: Field, cells: Sequence[str]) -> Iterator[str]:
         for cell in filter(None, cells):
-            for item in self._names_of(field).split(cell) if field.repeats else [cell]:
+            for item in self._names_of(field).split(cell) if field.repeats or field.is_a_set else [cell]:
                 value = self._value(item)
                 yield f"{value:.4f}" if isinstance(value, float) and value == round(value, 3) else str(value)
 
     def _names_of(self, field: Field) -> values.Names:
         if field not in self._names:
             names, limit = (self._color_names, field.limit) if field.kind == "color" else (field.choices, 0)
-            self._names[field] = values.Names(names, limit)
+            self._names[field] = values.Names(
+                names, limit, self._days if field.kind == "color" and not field.may_be_gone else ()
+            )
         return self._names[field]
 
     def _parser(self, field: Field, cells: Collection[str], heading: str) -> Callable[[str], float | None]:

@@ -75,7 +75,7 @@ def _is_header(top: list[str], body: list[list[str]], is_heading: Test, is_value
     stems = {words.stem(cell) for column in columns for cell in column}
     known = [name for name in names if is_heading(name) and (words.stem(name) not in stems or name.isalpha())]
     if any(is_value(name) for name in names if name not in known):
-        return len(top) > 3 and top[0] in known and len(set(names)) == len(names)
+        return len(top) > 3 and top[0] in known and len(top[0]) > 1 and len(set(names)) == len(names)
     if len(known) >= min(2, len(top)) and known:
         return True
     pairs = [(name, column) for name, column in zip(top, columns, strict=False) if name and column]

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Collection
 
+from hpga_mpi.reading.tabular import words
+
 JOINER = "\x1f"  # Between the items of a cell that was a list in Python or JSON.
 _MARKS = "\n;|,"
 _QUOTED_ITEM = r"""'([^']*)'|"([^"]*)"|"""
+_NOBODY = ("", "tba", "tbd", "tbc", "n.n.")
 _LONGEST_LABEL = 6  # In pieces.
 
 
@@ -55,3 +58,33 @@ class Splitter:
             items.append(self._mark.join(pieces[at : at + size]))
             at += size
         return items
+
+
+class NameOrList(Exception):
+    """The argument is a cell such as `Smith, Jones`, in a column that does not show which it is."""
+
+
+def split_names(cells: list[str]) -> list[list[str]]:
+    """Each cell's people or groups. A comma, a space or an `and` parts them only where the column shows that."""
+    filled = {cell for cell in cells if cell not in words.MISSING and cell.casefold() not in _NOBODY}
+    mark = next((mark for mark in "\n;|" if any(mark in cell for cell in filled)), "")
+    pairs = {
+        cell: [part.strip() for part in cell.split(",")]
+        for cell in sorted(filled)
+        if "," in cell and not is_bracketed(cell)
+    }
+    if pairs and not mark:
+        firsts, others = {each[0] for each in pairs.values()}, {part for each in pairs.values() for part in each[1:]}
+        is_listed = firsts & others or filled & (firsts | others) or any(each[2:] for each in pairs.values())
+        mark = "," if is_listed or all(re.search(r"\d| ", part) for part in firsts | others) else ""
+        parts = [part for each in pairs.values() for part in each]
+        if not mark and len(pairs) < len(filled) and len(set(parts)) < len(parts):
+            raise NameOrList(next(cell for cell, each in pairs.items() if max(map(parts.count, each)) > 1))
+    items = {cell: Splitter(mark)(cell) for cell in filled}
+    known = {item for each in items.values() for item in each}
+
+    def parted(item: str) -> list[str]:
+        splits = (re.split(r"\s*[/&+]\s*|\s+and\s+", item), item.split())
+        return next((parts for parts in splits if parts[1:] and known.issuperset(parts)), [item])
+
+    return [[name for item in items.get(cell, ()) for name in parted(item)] for cell in cells]

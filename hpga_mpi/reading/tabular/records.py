@@ -42,11 +42,12 @@ class RecordReader:
         named: Mapping[str, Sequence[str]],
         labels: Labels | None,
         color_names: Sequence[str] = (),
+        days: Sequence[str] = (),
     ) -> None:
         self._unit = "hours" if "hours" in named else "minutes"
         named = {"duration" if name in _UNITS else name: columns for name, columns in named.items()}
         self._key, self._labels, self._named = key, labels, named
-        self._cells = CellReader(table.value, color_names)
+        self._cells = CellReader(table.value, color_names, days)
         # An edge's label takes two columns, unless the table pairs two such labels or holds them as objects.
         is_wide = table.width > sum(not each.is_optional for each in fields)
         self._splits_ends = isinstance(labels, EdgeLabels) and fields[0].name == "vertex" and is_wide
@@ -97,7 +98,7 @@ class RecordReader:
             heading = table.heading(self._columns[field.name][0]) if field.name in self._columns else ""
             heading = self._unit if field.name == "duration" and field.name in self._named else heading
             records.values[field.name] = self._cells.read(field, texts[field.name], heading, is_kept, records)
-        return self._unfolded(records.only(is_kept))
+        return self._by_period(self._unfolded(records.only(is_kept)))
 
     def _is_heading(self, cell: str) -> bool:
         return any(fit(each, cell) >= MEANS_IT for each in self._fields) and not self._is_value(cell)
@@ -223,7 +224,7 @@ class RecordReader:
 
     def _unfolded(self, records: Records) -> Records:
         """A row for each value of a field that repeats, and none for a row whose only value is missing."""
-        needed = [each for each in self._fields if each.kind != "vertex" and not each.is_optional]
+        needed = [each for each in self._fields if each.kind not in ("vertex", "name") and not each.is_optional]
         for field in needed:
             column: NDArray[Any] = records[field.name]
             if field.repeats:
@@ -235,6 +236,20 @@ class RecordReader:
                     raise records.error(row, f"the row has no {field.name}. Add it.")
                 self.unused.append(f"{self.table.name}: {count(sum(column == EMPTY), 'row')} with no {field.name}")
                 records = records.only(column != EMPTY)
+        return records
+
+    def _by_period(self, records: Records) -> Records:
+        """A day stands for all its periods."""
+        for field in (each for each in self._fields if each.kind == "color"):
+            column = records[field.name]
+            if column.dtype == object:
+                periods = ([color for item in items for color in self._cells.periods(field, item)] for items in column)
+                records.values[field.name] = np.fromiter(periods, object, len(column))
+            elif (column < EMPTY).any():
+                by_row = [self._cells.periods(field, item) for item in column.tolist()]
+                records.values["is_of_a_day"] = column < EMPTY
+                records = records.only(np.arange(len(column)).repeat(list(map(len, by_row))))
+                records.values[field.name] = np.concatenate(by_row)
         return records
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from os.path import basename
 from typing import Any
@@ -22,6 +22,12 @@ SHEET_ROWS = 10**7  # More than any sheet has. A further sheet's rows are number
 REST = 2**31  # Ends a range of columns that takes the rest of each row.
 COLON, ARROW, BRACKETS, BLOCKS = ":", "->", "()", "\n"  # Notations, which stand in for a delimiter.
 Columns = Sequence[int]
+
+
+def _place(name: str, unit: str, sheets: Sequence[str], line: int) -> str:
+    if sheets:
+        return f"{sheets[line // SHEET_ROWS]}, row {line % SHEET_ROWS}"
+    return f"{name}, {unit} {line}" if unit else name
 
 
 @dataclass
@@ -117,10 +123,10 @@ class Table:
             return ", ".join(f"{key}={value!r}" for key, value in values.items())
         return " ".join(spell_option(key, value) for key, value in values.items())
 
-    def where(self, line: int) -> str:
-        if self.sheets:
-            return f"{self.sheets[line // SHEET_ROWS]}, row {line % SHEET_ROWS}"
-        return f"{self.name}, {self.unit} {line}" if self.unit else self.name
+    @property
+    def where(self) -> Callable[[int], str]:
+        """It names a line. Rules keep it and go to other ranks, so it must not hold the table."""
+        return partial(_place, self.name, self.unit, self.sheets)
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.where(line)}: {message}")

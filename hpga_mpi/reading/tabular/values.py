@@ -127,19 +127,43 @@ def is_date(cell: str) -> bool:
     return bool(date(cell) or date(cell, is_month_first=True))
 
 
+def dates(cells: Sequence[str]) -> list[datetime | None]:
+    """The day comes before the month, unless some cell shows otherwise."""
+    is_month_first = any(date(cell, is_month_first=True) and not date(cell) for cell in set(cells))
+    known = {cell: date(cell, is_month_first=is_month_first) for cell in set(cells)}
+    return [known[cell] for cell in cells]
+
+
 def days(cells: Sequence[str]) -> list[str]:
     """Each cell as the first that means the same day is written."""
-    is_month_first = any(date(cell, is_month_first=True) and not date(cell) for cell in set(cells))
     first: dict[object, str] = {}
     weekdays = (_WEEKDAYS.get(words.plain(cell), words.plain(cell)) for cell in cells)
-    dates = {cell: date(cell, is_month_first=is_month_first) for cell in set(cells)}
-    return [first.setdefault(dates[cell] or other, cell) for cell, other in zip(cells, weekdays, strict=True)]
+    return [
+        first.setdefault(day or other, cell) for cell, day, other in zip(cells, dates(cells), weekdays, strict=True)
+    ]
+
+
+def periods_of(item: str, palette_days: Sequence[str]) -> list[int]:
+    """The colors on a day. A weekday stands for each of its dates."""
+    if not palette_days or not words.plain(item):
+        return []
+    *known, day = days([*palette_days, item])
+    weekday, dated = _WEEKDAYS.get(words.plain(item)), dates(palette_days)
+    weekdays = [
+        each.weekday() if each else _WEEKDAYS.get(words.plain(cell.partition(",")[0]), -1)
+        for cell, each in zip(palette_days, dated, strict=True)
+    ]
+    return [at for at, each in enumerate(known) if each == day or weekdays[at] == weekday]
 
 
 class Names:
-    """The palette's colors, or other choices. A color may also be its number, unless some name is a number."""
+    """The palette's colors, or other choices. A color may also be its number, unless some name is a number.
 
-    def __init__(self, names: Sequence[str], limit: int = 0) -> None:
+    A day is found as -2 or less. `periods` then has its colors under that number.
+    """
+
+    def __init__(self, names: Sequence[str], limit: int = 0, days: Sequence[str] = ()) -> None:
+        self._days, self.periods = days, dict[int, list[int]]()
         self._positions = {" ".join(name.casefold().split()): at for at, name in enumerate(names)}
         self.limit = 0 if any(map(words.is_number, names)) else limit  # Of the numbers that it takes.
 
@@ -147,6 +171,9 @@ class Names:
         if (position := self._positions.get(" ".join(item.casefold().split()))) is not None:
             return position
         given = number(item)
+        if (given is None or given >= self.limit) and (periods := periods_of(item, self._days)):
+            self.periods[code := -2 - len(self.periods)] = periods
+            return self._positions.setdefault(" ".join(item.casefold().split()), code)
         if given is None or not given.is_integer():
             return None
         return int(given) if given < self.limit else self._positions.get(str(int(given)))
@@ -155,7 +182,7 @@ class Names:
         """The items of a cell that may hold several, and ranges such as `0-23`."""
         if lists.JOINER in cell or not cell or (self.find(cell) is not None and not cell.endswith(",0")):
             return [item for item in cell.split(lists.JOINER) if item]
-        if self._positions and not all(map(words.is_count, re.split(r"[\s,;|-]+", cell))):
+        if (self._positions or self._days) and not all(map(words.is_count, re.split(r"[\s,;|-]+", cell))):
             # A name may hold the mark, so one that is whole between the spaces comes first.
             splits = [lists.Splitter(mark, self._positions)(cell.casefold()) for mark in (lists.find_mark([cell]), " ")]
             return next((items for items in splits if None not in map(self.find, items)), splits[0])

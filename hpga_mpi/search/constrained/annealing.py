@@ -43,9 +43,11 @@ def annealing_bytes(rules: CompiledProblem, k: int) -> int:
     return tables + BYTES_PER_EDGE * rules.graph.num_edges + sum(each.counter_bytes(k) for each in rules.constraints)
 
 
-def settle(search: ConstrainedSearch, colors: Ints, k: int, attempt: int) -> Iterator[Ints | None]:
+def settle(
+    search: ConstrainedSearch, rules: CompiledProblem, colors: Ints, k: int, attempt: int
+) -> Iterator[Ints | None]:
     """From a coloring that keeps all other rules, to a plan. Some attempts pass through clashes."""
-    rules, homes = search.rules, search.rules.cost
+    homes = rules.cost
     # Among the plans that keep the rules, a repair starts from one that is near.
     near = Cost("", k, homes=homes.homes, away_price=SETTLING_HEAT[0]) if homes and homes.away_price else None
     kernel = Improver(rules, AnnealingInput(rules, k, near, is_tight=attempt % 3 == 0), search.seed())
@@ -114,8 +116,8 @@ class Anneal(ConstrainedSearch):
                 kernel.load(known := best)  # Another way has gone ahead.
             elif in_range > last_range:  # The heavier terms are settled, and the lighter ones start from their best.
                 kernel.load(kernel.best)
-            if position.stage != before.stage:
-                self.snapshot = Snapshot(position.stage, kernel.energy, kernel.plan, position.progress)
+            if (stage := position.stage(self.timer.slaves)) != before.stage(self.timer.slaves):
+                self.snapshot = Snapshot(stage, kernel.energy, kernel.plan, position.progress)
             before, last_range = position, in_range
             self.count(*kernel.run(work, temperature))
             if kernel.best_value < offered:
@@ -127,9 +129,8 @@ class Anneal(ConstrainedSearch):
     def is_urgent(self, found: Found) -> bool:
         return found.score <= self.goal.least_value * ROUNDING
 
-    def follow(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
-        self.kernel.load(snapshot.plan)
+    def follow(self, plan: Ints) -> None:
+        self.kernel.load(plan)
 
     def _position(self) -> cooling.Position:
         seconds = self.timer.clock() - self._began if self._horizon else self.work / NOMINAL_WORK_PER_SECOND

@@ -14,12 +14,10 @@ EXACT_IN_A_FLOAT = 2**24
 KINDS_DRAWN = 1024  # The kernel draws a kind of move from this many.
 AWAY_HEAT = (1.5, 0.1)  # In vertices that move. Few leave home even so, since the picks favor those that have left.
 GAP_HEAT = 0.6  # Costs that reach over several colors settle at this share of the usual first temperature.
+COUNT_HEAT = 2.0  # A constraint's count settles at this many times its spread.
 EDGE_COOLING = 250  # The edges' costs are settled once it is this much colder than at first.
 FROZEN = 0.12  # At this share of a cost, no move that adds it is made.
 LOAD_COOLING = 1e7
-PLENTY = (
-    0.2  # If no more of all seats are needed, rooms seldom stand in the way, and moves need not pass through clashes.
-)
 MEAN_PICKS = 4  # A slot is picked in proportion to how much its cost varies, in steps of this part of the mean.
 
 
@@ -52,8 +50,7 @@ class AnnealingInput:
         overlaps = rules.overlaps[rules.overlaps.max(axis=1) < k]
         self.overlaps = Adjacency.from_edges(k, overlaps)
         self.constraints = [*(each for each in rules.constraints if each.price is None), *cost.constraints]
-        seats = k * int(rules.rooms.capacities.sum()) if rules.rooms else np.inf
-        self.has_plenty_of_seats = not is_tight and rules.sizes @ slots.demands <= PLENTY * seats
+        self.has_plenty_of_seats = not is_tight and rules.has_plenty_of_seats(k)
         self.passes_clashes = bool(len(overlaps)) or not self.has_plenty_of_seats
         self.uses_matrix = (
             not rules.needs and n < 64 * (rules.graph.num_edges // n + 4) and rules.graph.bits is not None
@@ -69,7 +66,7 @@ class AnnealingInput:
         self.wish_prices = np.append(cost.band_prices, cost.nogood_prices)[self.wishes.origins]
         self.has_places = cost.is_on_places or bool(cost.wishes)
         self.homes = self._homes()
-        self.capacities = self._capacities()
+        self.capacities = rules.capacities_beside_rooms(k)
         self.load_prices = self._load_prices()
         self.has_loads = bool(
             rules.equitable or self.capacities.min() < NO_LIMIT or cost.spread_price or cost.use_price
@@ -79,6 +76,8 @@ class AnnealingInput:
         spreads = (
             self._edge_spreads[slots.owners] if cost.is_on_edges and not cost.away_price else np.ones(rules.num_slots)
         )
+        if cost.constraints and not cost.is_on_edges and not cost.away_price:
+            spreads = np.sum([each.spreads() for each in cost.constraints], axis=0) + 1e-9
         picks = np.maximum(1, np.round(MEAN_PICKS * spreads / spreads.mean())) if np.ptp(spreads) else 1
         self.picks: Ints = np.arange(rules.num_slots, dtype=np.int32).repeat(np.asarray(picks, np.int64))
 
@@ -109,7 +108,10 @@ class AnnealingInput:
         if square_price := self.load_prices[0]:
             hot = square_price * float(sizes.max()) ** 2  # At which even the largest vertex moves.
             ranges.append((hot, max(square_price * float(np.gcd.reduce(sizes)) ** 2 / 2, hot / LOAD_COOLING)))
-        others = [cost.mix_price, cost.use_price, self.load_prices[1], *(each.price for each in cost.constraints)]
+        for each in cost.constraints:
+            if each.price and (spreads := each.spreads()).any():
+                ranges.append((COUNT_HEAT * each.price * max(1.0, _mean_by_itself(spreads)), FROZEN * each.price))
+        others = [cost.mix_price, cost.use_price, self.load_prices[1]]
         for prices in (cost.color_prices, cost.place_prices, self.wish_prices, cost.room_prices, np.array(others)):
             if prices.any():
                 ranges.append((_mean_by_itself(prices), FROZEN * float(prices[prices > 0].min())))
@@ -156,15 +158,6 @@ class AnnealingInput:
         at = starts[vertices] + np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
         homes[at[at < starts[vertices + 1]]] = colors[at < starts[vertices + 1]]
         return homes
-
-    def _capacities(self) -> Longs:
-        """Those that only repeat the rooms' seats are left to the rooms."""
-        capacities, rooms = self._rules.capacities_for(self._k), self._rules.rooms
-        if not rooms:
-            return capacities
-        closed = rooms.closed[rooms.closed[:, 1] < self._k]
-        seats = rooms.capacities.sum() - np.bincount(closed[:, 1], rooms.capacities[closed[:, 0]], self._k)
-        return np.where(capacities >= seats, NO_LIMIT, capacities)
 
     def _load_prices(self) -> tuple[float, float, float, float, float]:
         """In the energy, of the loads' squares and range. In the objective, of that range and a color in use.

@@ -35,7 +35,7 @@ class Found(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """The state of a search at the start of a stage. All slaves go on from the one with the least energy."""
+    """The state of a search at the start of a stage. The slaves go on from those with the least energy."""
 
     stage: int
     energy: float
@@ -104,7 +104,7 @@ class ConstrainedSearch(ABC):
         """Otherwise it is offered when the slice of work is over."""
         return True
 
-    def follow(self, snapshot: Snapshot) -> None:  # noqa: B027
+    def follow(self, plan: Ints) -> None:  # noqa: B027
         """Go on from another slave's state."""
 
     def seed(self) -> int:

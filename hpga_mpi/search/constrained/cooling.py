@@ -8,16 +8,18 @@ GROWTH = 12  # From one round's end to the next one's.
 FIRST_SECONDS = 0.05  # The shortest round.
 FEW_VERTICES = 128  # Slow cooling leads so few into the same valley each time, so many short rounds do better.
 SHORT_ROUND_SECONDS = 0.5
-STAGES = 32  # In a round. After each, the slaves go on from the state of the best among them.
+STAGES = 32  # In a round. After each, the slaves go on from the states of the best among them.
+STAGES_PER_SLAVE, MOST_STAGES = 4, 256  # Many slaves can select more often before they are all alike.
+MOST_SNAPSHOTS = 12_000  # Of all slaves in a round, so that rank 0 keeps up.
 
 
 class Position(NamedTuple):
     round: int
     progress: float  # From 0 to 1.
 
-    @property
-    def stage(self) -> int:
-        return self.round * STAGES + int(self.progress * STAGES)
+    def stage(self, slaves: int) -> int:
+        stages = min(max(STAGES, STAGES_PER_SLAVE * slaves), MOST_STAGES, 1 + MOST_SNAPSHOTS // slaves)
+        return self.round * stages + int(self.progress * stages)
 
 
 class Timer(NamedTuple):
@@ -26,6 +28,7 @@ class Timer(NamedTuple):
     clock: Callable[[], float] = float
     end: float | None = None  # On that clock. Without it, a search goes by its work, and so repeats exactly.
     resumed_at: float = 0.0  # How far the cooling had come in an earlier launch.
+    slaves: int = 1
 
     def seconds_left(self) -> float | None:
         return None if self.end is None else max(1e-3, self.end - self.clock())

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -15,7 +16,7 @@ from hpga_mpi._ext.relaxing import Relaxer
 from hpga_mpi.common import limits
 from hpga_mpi.common.work import STEP_WORK
 from hpga_mpi.problem.adjacency import Ints
-from hpga_mpi.problem.compiled import CompiledProblem
+from hpga_mpi.problem.compiled import MOST_COLORS, NO_LIMIT, CompiledProblem
 from hpga_mpi.problem.features import COSTS, LISTS, LOADS, PAIRS, SETTLED, Feature
 from hpga_mpi.problem.recolor import count_colors, keep_largest_classes
 from hpga_mpi.search.constrained.annealing import annealing_bytes, settle
@@ -48,12 +49,14 @@ class Placing(ConstrainedSearch):
         return goal.is_to_place(rules)
 
     def steps(self) -> Steps:
-        rules, settled = self.rules, count(1)
+        rules, settled, k = self.rules, count(1), min(self.goal.k, MOST_COLORS)
+        if rules.rooms and rules.has_plenty_of_seats(k) and rules.capacities_beside_rooms(k).min() == NO_LIMIT:
+            self.rules = replace(rules, capacity=None, capacities=None)  # Loads would only slow the kernels.
         for colors in self.colorings():
             plans: Colorings = iter([colors])
             if colors is not None and rules.holds & SETTLED:
                 k = count_colors(colors) if rules.equitable and not rules.cost else self.goal.k
-                plans = settle(self, colors, k, next(settled))
+                plans = settle(self, rules, colors, k, next(settled))
             for plan in plans:
                 yield None if plan is None else Found(plan, self.score(plan[: rules.num_slots]))
 

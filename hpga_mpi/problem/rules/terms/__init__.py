@@ -8,6 +8,7 @@ from hpga_mpi.problem.rules.terms.days import ApartInADay, InARow, SameDay
 from hpga_mpi.problem.rules.terms.distinct import Distinct
 from hpga_mpi.problem.rules.terms.imbalance import Imbalance
 from hpga_mpi.problem.rules.terms.mixed_durations import MixedDurations
+from hpga_mpi.problem.rules.terms.overload import Overload
 from hpga_mpi.problem.rules.terms.proximity import Near, Proximity
 
 # By their names in `--minimize`.
@@ -17,6 +18,7 @@ TERMS: dict[str, type[Term]] = {
     "same-day": SameDay,
     "in-a-row": InARow,
     "apart-in-a-day": ApartInADay,
+    "overload": Overload,
     "imbalance": Imbalance,
     "clashes": Clashes,
     "distinct": Distinct,
