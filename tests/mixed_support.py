@@ -294,7 +294,9 @@ class Mixed:
             "near": lambda: sum(w for a, b, w in ends if 1 <= abs(a - b) <= get("near")),
             "changes": lambda: self._changes(colors, seats),
             "overload": lambda: self._overload(colors),
-            "proximity": lambda: sum(w * 2 ** (5 - abs(a - b)) for a, b, w in ends if 1 <= abs(a - b) <= 5),
+            "proximity": lambda: (
+                sum(w * 2 ** (5 - abs(a - b)) for a, b, w in ends if 1 <= abs(a - b) <= 5) / (len(self.students) or 1)
+            ),
             "imbalance": lambda: max(self._loads(colors)) - min(self._loads(colors)),
             "clashes": lambda: sum(w for a, b, w in ends if self._overlap(a, b)),
             "mixed-durations": lambda: sum(

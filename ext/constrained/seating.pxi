@@ -137,8 +137,11 @@ cdef class Seating:
 
     # Choosing rooms.
 
-    cdef bint seat_as_before(self, int32_t v, int32_t color) noexcept:
+    cdef inline bint seat_as_before(self, int32_t v, int32_t color) noexcept:
         """In the rooms that it had in this color, if it had some and they still take it."""
+        return self.refill(v, color, True) or self.refill(v, color, False)
+
+    cdef bint refill(self, int32_t v, int32_t color, bint keeps_shares) noexcept:
         cdef int64_t e, part = self.starts[v], left = self.sizes[v], seats
         self.leave_rooms(v)
         for e in range(self.earlier_starts[self.owners[v]], self.earlier_starts[self.owners[v] + 1]):
@@ -148,6 +151,8 @@ cdef class Seating:
                 seats = self.open_seats(v, color, self.earlier[e, 1])
                 if seats < 0:
                     return False
+                if keeps_shares and self.earlier[e, 2] >= 0:
+                    seats = min(seats, self.earlier[e, 2])
                 self.rooms[part], self.shares[part] = self.earlier[e, 1], min(left, seats)
                 left, part = left - self.shares[part], part + 1
         if left or part == self.starts[v]:

@@ -36,7 +36,7 @@ class CompiledProblem:
     overlaps: Ints = field(default_factory=lambda: no_rows(2))  # Two colors that neighbors and rooms cannot share.
     needs: Needs | None = None
     rooms: Rooms | None = None
-    earlier_rooms: Ints = field(default_factory=lambda: no_rows(3))  # A vertex, a color, and a room there or -1.
+    earlier_rooms: Ints = field(default_factory=lambda: no_rows(4))  # A vertex, a color, its room and size, or -1.
     constraints: tuple[Constraint, ...] = ()  # The rules' and the objective's.
     is_plain: bool = False  # Whether it has no rule but fixed colors, which presolve turns into edges.
 

@@ -58,7 +58,7 @@ def test_a_queen_graph_is_tiled_by_its_largest_independent_sets():
     assert not conflicts(edges, found.colors) and np.bincount(found.colors).tolist() == [7] * 7
 
 
-@pytest.mark.parametrize("name", sorted(PROVERS.keys() - {"tiling"}))  # That one only finds colorings.
+@pytest.mark.parametrize("name", sorted(PROVERS.keys() - {"tiling", "rules"}))  # Those bound no plain graph.
 def test_no_finding_contradicts_brute_force(name):
     proofs = 0
     for seed in range(1000):

@@ -37,6 +37,8 @@ class Team(Rig):
         self.deliver()
 
     def saved(self):
+        for selector in self.selectors:
+            selector._team._admit([])  # As the next child would.
         return [SavedPopulation.of(state) for selector in self.selectors for state in selector.save()]
 
 
@@ -46,6 +48,14 @@ def test_a_team_holds_one_population(preset, copies):
     team.bear(1, 7)
     held = [saved.individuals[0, COLORS:] for saved in team.saved()]
     assert len(held) == copies and all((colors == random_colors(80, 9, 7)).all() for colors in held)
+
+
+def test_saving_changes_nothing():
+    team = Team().assign(9)
+    team.bear(1, 7)
+    waiting = team.selectors[0]._team._arrivals[:]
+    team.selectors[0].save()
+    assert waiting and team.selectors[0]._team._arrivals == waiting
 
 
 def test_a_new_round_spreads_through_the_team():

@@ -34,10 +34,9 @@ def test_several_fixed_colors_and_a_spacing():
     assert result.coloring["a"] == (1, 4, 7)
 
 
-@pytest.mark.parametrize("options", [{"equitable": True}, {"rooms": {"A": 5}}])
-def test_what_cannot_combine_is_refused_by_name(options):
-    with pytest.raises(hpga_mpi.InputError, match=f"cannot be combined with --{next(iter(options))}"):
-        hpga_mpi.color([("a", "b")], vertices={"a": {"demand": 2}}, **options)
+def test_what_cannot_combine_is_refused_by_name():
+    with pytest.raises(hpga_mpi.InputError, match="cannot be combined with --equitable"):
+        hpga_mpi.color([("a", "b")], vertices={"a": {"demand": 2}}, equitable=True)
 
 
 def test_memory_does_not_grow_with_the_square_of_a_demand():

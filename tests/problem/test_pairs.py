@@ -148,7 +148,7 @@ def test_a_circle_of_order_is_not_blamed_on_the_colors():
 
 
 def test_a_way_that_is_over_its_memory_says_so_and_another_goes_on(monkeypatch):
-    monkeypatch.setattr("hpga_mpi.search.constrained.base.Way.most_bytes", classmethod(lambda cls: 0))
+    monkeypatch.setattr("hpga_mpi.search.constrained.base.ConstrainedSearch.most_bytes", classmethod(lambda cls: 0))
     with pytest.warns(UserWarning, match="`repair` steps aside"):
         result = hpga_mpi.color(pairs=draw_gaps(80, 1), max_generations=3, prove=False, seed=1)
     assert "repair" not in result.methods

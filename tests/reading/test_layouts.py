@@ -17,8 +17,9 @@ import scipy.io
 from support import SHARED, needs_shared, random_edges
 
 from hpga_mpi import InputError, read_graph
-from hpga_mpi.cli.common import Parser, add_reading_options
+from hpga_mpi.cli.common import Parser, add_settings
 from hpga_mpi.cli.solve import make_job
+from hpga_mpi.common.settings import Reading
 
 NAMES = {
     "from 0": str,
@@ -220,8 +221,8 @@ WRITERS = {
 
 def keywords(options):
     parser = Parser()
-    add_reading_options(parser)
-    return vars(parser.parse_args(shlex.split(options)))
+    add_settings(parser, Reading)
+    return {key: value for key, value in vars(parser.parse_args(shlex.split(options))).items() if value is not None}
 
 
 def readings(path):

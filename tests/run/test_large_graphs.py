@@ -8,11 +8,11 @@ import pytest
 from support import EXAMPLE, assert_refused, check_run, is_legal_in_binary, read_result, write_random_binary
 
 import hpga_mpi
+from hpga_mpi.store.digests import is_of_graph
 from hpga_mpi._ext import dense
 from hpga_mpi.common import memory, shared_pages
 from hpga_mpi.presolve.parts import stays_whole
 from hpga_mpi.presolve.presolved import Presolved
-from hpga_mpi.problem import graph as graph_module
 from hpga_mpi.problem.adjacency import MatrixAdjacency
 from hpga_mpi.run.journal import Journal
 
@@ -65,12 +65,12 @@ def test_a_file_that_is_cut_short_is_refused(cli, tmp_path, large):
 def test_a_run_under_the_digest_of_the_lists_still_resumes(tmp_path, monkeypatch):
     hpga_mpi.color(EXAMPLE, output=tmp_path, max_generations=1)
     before = read_result(tmp_path)["graph"]["sha256"]
-    monkeypatch.setattr(graph_module, "MOST_LISTED_EDGES", 0)
+    monkeypatch.setattr("hpga_mpi.problem.adjacency.MOST_LISTED_EDGES", 0)
     hpga_mpi.color(EXAMPLE, output=tmp_path, max_generations=1, resume=True)
     after = read_result(tmp_path)
     assert after["launches"] == 2 and after["graph"]["sha256"] != before
     (other := tmp_path / "other.col").write_text(EXAMPLE.read_text() + "e 1 2\ne 1 3\ne 1 4\ne 1 5\ne 1 6\ne 1 7\n")
-    assert not hpga_mpi.read_graph(other).has_digest(after["graph"]["sha256"])
+    assert not is_of_graph(after["graph"]["sha256"], hpga_mpi.read_graph(other))
 
 
 def test_another_process_maps_a_lent_array():

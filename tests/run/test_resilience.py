@@ -144,7 +144,7 @@ def test_a_population_comes_back(tmp_path):
         "result.json coloring.csv",
     ],
 )
-@pytest.mark.parametrize("damage", [lambda data: data[: len(data) // 2], lambda data: data.replace(b"5", b"6")])
+@pytest.mark.parametrize("damage", [lambda data: data[: len(data) // 2], lambda data: data.replace(b"2", b"3")])
 def test_damage_never_makes_the_result_worse(folder, names, damage):
     before = read_result(folder)["num_colors"]
     for name in names.split():

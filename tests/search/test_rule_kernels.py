@@ -108,6 +108,14 @@ def large_case(seed):
     if seed % 3 == 0 and "costs" not in case.terms:
         case.terms, case.options["minimize"] = {}, None
         case.options.pop("near", None)
+    elif seed % 5 == 0 and "costs" not in case.terms:
+        case.terms = case.options["minimize"] = case.terms | {"distinct": 10**4}
+    for key in ("pairs", "forbidden", "separation", "capacity") if seed % 7 < 2 else ():
+        case.options.pop(key, None)
+    if seed % 7 == 0 and case.students:  # Some searches take no demands, and others no capacities.
+        case.vertices[1]["demand"] = 1
+        for v, row in case.vertices.items():
+            row["teacher"] = f"t{v}"
     return case, case.book()
 
 

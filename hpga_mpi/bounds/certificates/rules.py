@@ -99,7 +99,7 @@ class LargeRooms(RuleCertificate, frozen=True, kw_only=True, tag="large_rooms"):
             np.unique(owners[(choices <= choice).all(axis=1)[rules.rooms.choice_of]])
             for choice in choices[:MOST_CHOICES]
         ]
-        for vertices in [owners[:0], *filter(len, confined)]:
+        for vertices in [*sorted(filter(len, confined), key=len), owners[:0]]:  # The narrowest cause first.
             rooms, sizes = cls._rooms_of(rules, vertices)
             for size in {rooms.scarcest_size(sizes), 0} if len(vertices) else {rooms.scarcest_size(sizes)} - {0}:
                 demand, places = rooms.demand_and_places(sizes, size)

@@ -29,7 +29,7 @@ class Seatings:
         overlapping = Adjacency.from_edges(int(rules.overlaps.max(initial=0)) + 1, rules.overlaps)
         self._group_of = dict(enumerate(overlapping.components().tolist()))
         self._earlier: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-        for vertex, color, room in rules.earlier_rooms.tolist():
+        for vertex, color, room, _ in rules.earlier_rooms.tolist():
             self._earlier[vertex, color].add(room)
         self._known: dict[Placed, tuple[float, Seats]] = {}
         self._trials = 0

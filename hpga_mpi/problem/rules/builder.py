@@ -175,7 +175,7 @@ class ProblemBuilder:
         if capacities is not None:
             capacities = capacities.clip(max=capacity if capacity is not None else NO_LIMIT)
             capacity, capacities = int(capacities.max()), capacities if np.ptp(capacities) else None
-        earlier_rooms = self.earlier_seats[:, :3].copy()
+        earlier_rooms = self.earlier_seats.copy()
         earlier_rooms[earlier_rooms[:, 2] >= len(self.room_names), 2] = -1
         return CompiledProblem(
             graph=self.graph.adjacency,

@@ -20,7 +20,7 @@ FIELDS = (
     Field("resource", "name", "teacher|instructor|lecturer|staff|person|student|cohort", "id|name|who|group|class"),
     COLOR._replace(words=f"{COLOR.words}|days?|dates?|unavailable", limit=MOST_COLORS, repeats=True),
 )
-MOST_LISTED = 10**7  # Allowed colors, of all vertices together.
+MOST_ALLOWED = 10**7  # Allowed colors, of all vertices together.
 
 
 class Unavailable(Rule):
@@ -50,7 +50,7 @@ class Unavailable(Rule):
         for vertex, color, _ in self._rows:
             barred[vertex].add(color)
         limit = self._limit or builder.enough_colors + 1 + max((color for _, color, _ in self._rows), default=0)
-        if limit * len(barred) > MOST_LISTED:
+        if limit * len(barred) > MOST_ALLOWED:
             raise InputError("--unavailable needs a --palette or a lower --colors, on a problem this large.")
         self._stranded = [v for v, colors in barred.items() if not builder.restrict(v, set(range(limit)) - colors)]
         for vertex in self._stranded:

@@ -58,10 +58,9 @@ def read(table: Table, options: Reading) -> Graph:
         raise _refusal(tables, possible, options)
     table, name, columns = possible[0]
     graph: Graph = LAYOUTS[name].read(table, columns, options)
-    if graph.num_loops and not graph.num_edges and table.width > 2 and not (options.format or options.columns):
-        raise _refusal(
-            tables, [(table, *each) for each in _possible(table, options)], options
-        )  # Two of its columns are equal by chance.
+    are_equal_by_chance = graph.num_loops and not graph.num_edges and table.header and table.width > 2
+    if are_equal_by_chance and not (options.format or options.columns):
+        raise _refusal(tables, [(table, *each) for each in _possible(table, options)], options)
     graph.format, graph.guesses = name, table.guesses
     for text in sorted(words.MISSING.intersection(graph.names.values)) if isinstance(graph.names.values, list) else ():
         if not options.exact_labels:

@@ -37,7 +37,9 @@ def candidates(table: Table, *, is_named: bool) -> list[Columns]:
         return []
     if clues.means(clues.STUDENT, table.heading(first)) or (table.start and not table.header and _has_ids(table)):
         return [range(first + 1, REST)]
-    return [range(first + 1, REST), range(first, REST)] if _starts_with_names(table) else [range(first, REST)]
+    if table.width > first + 1 and _starts_with_names(table):
+        return [range(first + 1, REST), range(first, REST)]
+    return [range(first, REST)]
 
 
 def _has_ids(table: Table) -> bool:

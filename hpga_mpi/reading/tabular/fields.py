@@ -146,6 +146,9 @@ class Matcher:
             raise self._ask_which(field, found)
         for at in found[: bool(found and table.cells[found[0]])]:
             rivals = [each for each in self._open(is_label=False) if at in self._fitting(each, min(best, MEANS_IT))]
+            rivals = [each for each in rivals if fit(each, table.heading(at)) == IS_ITS_NAME] or rivals
+            if field not in rivals:
+                return
             if rivals[1:]:
                 raise ask_what_it_is(table, self._key, at, "fits two fields", [each.name for each in rivals])
         self._take(field.name, found if field.repeats else found[:1])

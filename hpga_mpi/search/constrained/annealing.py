@@ -28,7 +28,7 @@ NEAR_HEAT = 0.2  # The share of that heat in a repair.
 SETTLING_COUNT = 1.0  # The penalty for a count, against that of a clash.
 LEAST_GAIN = 0.02  # Of the value, in a step of `descend`.
 SETTLING_STEPS = 30  # Of the shortest attempts.
-BYTES_PER_BOOKING, BYTES_PER_EDGE, BYTES_PER_TWO_COLORS = 48, 64, 256  # At the peak, while the tables are made.
+BYTES_PER_BOOKING, BYTES_PER_WEIGHT, BYTES_PER_TWO_COLORS = 48, 64, 256  # At the peak, while the tables are made.
 
 
 def annealing_bytes(rules: CompiledProblem, k: int) -> int:
@@ -40,7 +40,7 @@ def annealing_bytes(rules: CompiledProblem, k: int) -> int:
     if rooms:
         durations = int(rooms.durations.max(initial=0)) + 1 if cost.mix_price else 1
         tables += k * len(rooms.capacities) * (BYTES_PER_BOOKING + 4 * durations)
-    return tables + BYTES_PER_EDGE * rules.graph.num_edges + sum(each.counter_bytes(k) for each in rules.constraints)
+    return tables + BYTES_PER_WEIGHT * rules.graph.num_edges + sum(each.counter_bytes(k) for each in rules.constraints)
 
 
 def settle(

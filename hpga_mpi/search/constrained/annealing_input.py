@@ -85,15 +85,15 @@ class AnnealingInput:
         return self.cost.place_table(len(self._rules.sizes))
 
     def earlier_rooms(self) -> tuple[Longs, Ints]:
-        """Rows of a color and a room, and where each vertex's start. The room is -1 if it may no longer be taken."""
-        rules, (vertices, colors, rooms) = self._rules, self._rules.earlier_rooms.T
+        """Where each vertex's rows start, and rows of a color, a room and a size. A room that is lost is -1."""
+        rules, (vertices, colors, rooms, sizes) = self._rules, self._rules.earlier_rooms.T
         assert rules.rooms
         is_lost = rooms < 0
         if len(rules.rooms.choices):
             is_lost |= ~rules.rooms.choices[rules.rooms.choice_of[rules.slots.starts[vertices]], rooms]
         if len(buildings := rules.rooms.buildings):
             is_lost[1:] |= (np.diff(vertices) == 0) & (np.diff(colors) == 0) & (np.diff(buildings[rooms]) != 0)
-        return starts_of(vertices, len(rules.sizes)), np.column_stack([colors, np.where(is_lost, -1, rooms)])
+        return starts_of(vertices, len(rules.sizes)), np.column_stack([colors, np.where(is_lost, -1, rooms), sizes])
 
     def temperatures(self) -> list[tuple[float, float]]:
         """For each form, the range in which its costs settle, the hottest first. Those that overlap are joined."""

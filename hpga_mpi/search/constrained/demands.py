@@ -6,7 +6,7 @@ import numpy as np
 
 from hpga_mpi._ext.demands import DemandPlacer, DemandRepairer
 from hpga_mpi.problem.compiled import CompiledProblem
-from hpga_mpi.problem.features import LISTS, PAIRS, SETTLED, Feature
+from hpga_mpi.problem.features import LISTS, PAIRS, Feature
 from hpga_mpi.problem.pairs import Checks
 from hpga_mpi.search.constrained.base import Goal
 from hpga_mpi.search.constrained.cooling import doubling
@@ -40,7 +40,7 @@ class EjectSlots(Placing):
 class RepairSlots(Placing):
     """Makes the best single move, and at a local minimum gives the broken rules more weight."""
 
-    handles, share = LISTS | SETTLED | Feature.PAIR_RULES | Feature.DEMANDS, 2.0
+    handles, share = LISTS | Feature.PAIR_RULES | Feature.DEMANDS, 2.0
 
     @classmethod
     def suits(cls, rules: CompiledProblem, goal: Goal) -> bool:

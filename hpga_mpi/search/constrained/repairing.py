@@ -9,7 +9,7 @@ from hpga_mpi._ext.repairing import Repairer
 from hpga_mpi.common.work import STEP_WORK
 from hpga_mpi.problem.adjacency import Flags, Ints
 from hpga_mpi.problem.compiled import CompiledProblem
-from hpga_mpi.problem.features import LOADS, PAIRS
+from hpga_mpi.problem.features import LOADS, PAIRS, Feature
 from hpga_mpi.search.constrained import network
 from hpga_mpi.search.constrained.base import Goal
 from hpga_mpi.search.constrained.placing import PLACED, Colorings, Placing, by_falling
@@ -118,6 +118,8 @@ class Return(Lowering):
 
 class Close(Lowering):
     """Closes little-used colors of the best coloring. Then it trades colors, and keeps the trades that break less."""
+
+    handles = Repairing.handles & ~Feature.EQUITY  # Equal classes leave no color unused.
 
     @classmethod
     def price(cls, rules: CompiledProblem) -> float:
