@@ -30,7 +30,7 @@ class SimulatedIslands:
         job = Job(settings, print)
         problem, self.journal = job.prepare(described, time.monotonic(), bool, ExitStack())
         self.setup = Setup(self.journal.settings, problem.parts, self.layout, 1)
-        activities, board = job.activities_for(problem), Board(problem, self.journal, self.setup.settings)
+        activities, board = job.activities_for(problem), Board(problem, self.journal, self.setup)
         self._codec = Codec({name: activity.messages for name, activity in activities.items()})
         self._coordinator = Coordinator(self.setup, activities, self._send, board, self.journal)
         self._coordinator.step()

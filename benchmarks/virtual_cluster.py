@@ -80,7 +80,7 @@ class VirtualCluster:
             self._ranks.append(rank := Rank(world, setup, job.activities_for(problem)))
             if world.rank == 0:
                 problem.parts = parts
-                rank.coordinate(Board(problem, self.journal, setup.settings), self.journal)
+                rank.coordinate(Board(problem, self.journal, setup), self.journal)
 
     def now(self) -> float:
         return time.thread_time() + self._offset

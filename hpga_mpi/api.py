@@ -9,6 +9,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from types import EllipsisType
 from typing import TYPE_CHECKING, Any, Literal
 
 import msgspec
@@ -17,12 +18,10 @@ from hpga_mpi.common.errors import InputError, MachineError
 from hpga_mpi.common.schema import merge
 from hpga_mpi.parallel.roles import launcher
 from hpga_mpi.parallel.roles.world import World
-from hpga_mpi.problem.graph import Graph, Pattern
 from hpga_mpi.problem.rules import all_options
-from hpga_mpi.reading.objects import to_graph, to_pattern
 from hpga_mpi.run.contradictions import refuse_contradictions
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import MATRIX_VARIANTS, needs_graph, with_tables
+from hpga_mpi.run.inputs import needs_graph, open_source, with_tables
 from hpga_mpi.run.job import Job
 from hpga_mpi.run.result import Result
 from hpga_mpi.run.settings import Settings, check
@@ -32,6 +31,7 @@ from hpga_mpi.run.solver import solve
 if TYPE_CHECKING:
     from mpi4py import MPI
 
+ENDINGS = ("total_time_limit", "max_generations", "colors", "stop_at", "minimize")
 PathLike = str | os.PathLike[str]
 Table = PathLike | Mapping[Any, Any] | Iterable[Any]  # A frame is iterable too.
 
@@ -39,7 +39,7 @@ Table = PathLike | Mapping[Any, Any] | Iterable[Any]  # A frame is iterable too.
 def color(
     graph: Any = None,
     *,
-    time_limit: float | str | None = 60.0,
+    time_limit: float | str | EllipsisType | None = ...,
     seed: int | None = None,
     ranks: int | Literal["auto"] | None = None,
     colors: int | None = None,
@@ -64,7 +64,8 @@ def color(
     Args:
         graph: A path; a `Graph`; an iterable or (m, 2) array of edges; a mapping to neighbors; a frame;
             a square SciPy or NumPy matrix; or a graph of networkx, igraph or rustworkx.
-        time_limit: Seconds, text such as "10m", or None for no limit.
+        time_limit: Seconds, text such as "10m", or None for no limit. If no limit or target is given, the call ends
+            once the number of colors has long stopped falling, and after 60 s at the latest.
         seed: Drawn unless it is given.
         ranks: Starts that many processes, or with "auto" one for each core.
         colors: Search at this many colors only. With `minimize`, the colors that may be used.
@@ -103,6 +104,9 @@ def color(
         "minimize": minimize, "fixed": fixed, "sizes": sizes, "allowed": allowed, "pairs": pairs, "palette": palette,
         "previous": _as_table(previous) if isinstance(previous, Result) else previous, "output": output, **settings,
     }  # fmt: skip
+    if time_limit is ...:
+        del given["time_limit"]
+        given.setdefault("stop_when_stalled", all(given.get(key) is None for key in ENDINGS))
 
     def tell(ending: Ending) -> bool:
         """The caller's own exception stops the run in good order, and is raised after it."""
@@ -120,9 +124,9 @@ def color(
         plain = {key: value for key, value in given.items() if key not in tables}
         checked = check(Settings, merge({"graph": graph if is_path else None}, plain))
         refuse_contradictions(demands := with_tables(checked, tables), {})
-        source: Graph | Pattern | None = None
+        source = None
         if not is_path and (graph is not None or needs_graph(demands)):
-            source = to_pattern(graph) if checked.variant in MATRIX_VARIANTS else to_graph(graph, demands)
+            source = open_source(graph, demands)
         return Job(
             checked,
             doubts.append,
@@ -214,6 +218,8 @@ def _result_of(ending: Ending) -> Result:
         missed_target=record.missed_target,
         methods=msgspec.to_builtins(record.methods),
         layout=msgspec.to_builtins(record.layout),
+        shots=msgspec.to_builtins(record.shots),
+        _pattern=ending.book.graph.pattern,
         _columns=ending.book.columns,
     )
 

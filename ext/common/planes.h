@@ -10,6 +10,10 @@ PRIMITIVE lanes set_both(lanes a, lanes b) {
     EACH_PART a.parts[i] &= b.parts[i];
     return a;
 }
+PRIMITIVE lanes set_either(lanes a, lanes b) {
+    EACH_PART a.parts[i] |= b.parts[i];
+    return a;
+}
 PRIMITIVE lanes set_flip(lanes a, lanes b) {
     EACH_PART a.parts[i] ^= b.parts[i];
     return a;

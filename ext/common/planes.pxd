@@ -8,6 +8,7 @@ cdef extern from "planes.h" nogil:
         pass
 
     lanes set_both(lanes a, lanes b)
+    lanes set_either(lanes a, lanes b)
     lanes set_flip(lanes a, lanes b)
     void transpose_eight(const uint8_t** rows, uint8_t* turned, int64_t size)
     uint32_t set_words(lanes a)

@@ -1,11 +1,12 @@
 # What every local search kernel shares. The search_*.pyx files include it once per instruction set.
 
+cimport cython
 from libc.math cimport exp, log, log1p, sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
 from adjacency cimport Lists, address, check_values, degree, lists_of
-from bits cimport flip_bit, has_bit, prefetch
+from bits cimport flip_bit, has_bit, prefetch, transpose_block
 from costs cimport add_costs, lowest_sums, move_costs
 from lanes cimport (
     PART_LANES, add_to_counts, copy_to_flags, count_bits, first_bit, lanes, lanes_above, lanes_add_where, lanes_and,
@@ -13,13 +14,15 @@ from lanes cimport (
     lanes_sub, lanes_xor, move_counts, nth_bit, words_in_common,
 )
 from members cimport Member, costs_below, weigh_eight
-from planes cimport planes, planes_count, planes_equal, set_both, set_flip, set_words, transpose_eight
+from planes cimport planes, planes_count, planes_equal, set_both, set_either, set_flip, set_words, transpose_eight
 from rng cimport below, draw_unique, next_random, uniform
 
 import mmap
 from contextlib import suppress
 
 import numpy as np
+
+from hpga_mpi._ext.dense import empty_matrix
 
 
 def untouched_pages(size):

@@ -16,6 +16,7 @@ REASONS = {
     "infeasible": "--colors is below the lower bound, so no such coloring exists",
     "time_limit": "the time limit was reached",
     "max_generations": "--max-generations passed with no better coloring",
+    "stalled": "the colors had long stopped falling",
     "signal": "a signal came; continue with --resume",
 }
 
@@ -46,6 +47,10 @@ def _describe_coloring(record: RunRecord) -> list[str]:
         lines = [f"Colors   {record.num_colors} ({quality}), {found}{estimate}"]
     if not objective or objective.has_clashes:
         lines.append(f"Bound    {'without clashes, ' if objective else ''}{_explain_bound(record)}")
+    if shots := record.shots:
+        other = "had no time to finish" if shots.sorted_insertion is None else f"takes {shots.sorted_insertion:.6g}"
+        advice = "; see --minimize shots" if shots.value > (shots.sorted_insertion or shots.value) else ""
+        lines.append(f"Shots    {shots.value:.6g}, and sorted insertion {other}{advice}")
     if record.rules_sha256 and (timetable := record.timetable) and timetable.loads:
         limit = "" if timetable.capacity is None else f", with a capacity of {timetable.capacity}"
         lines.append(f"Loads    from {min(timetable.loads)} to {max(timetable.loads)}{limit}")

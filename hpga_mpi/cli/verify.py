@@ -136,7 +136,7 @@ def _check_plan(path: Path, book: Rulebook, demands: Demands) -> tuple[Ints, lis
     """The plan, and a line for each of its faults."""
     plan, bad_rows = read_plan(path, book)
     graph, coloring, colors = book.graph, book.coloring(plan), book.coloring(plan).colors
-    missing, faults = np.unique(coloring.owners[colors < 0]), list[str]()
+    missing, faults = np.unique(coloring.owners[colors < -book.compiled.leaves_uncolored]), list[str]()
     if book.owners is not None:
         faults += book.clashes(coloring) if not len(missing) else []
     elif clashes := 0 if book.permits_clashes else graph.adjacency.count_conflicts(colors):
@@ -165,7 +165,7 @@ def _listed(noun: str, total: int, first: list[str]) -> Iterator[str]:
 def _describe(coloring: Coloring, book: Rulebook) -> tuple[list[str], bool]:
     """Also whether it has no clashes."""
     objective = describe_objective(book, book.objective.values(coloring) if book.objective else {})
-    verdict, used = "is legal", len(np.unique(coloring.colors))
+    verdict, used = "is legal", len(np.unique(coloring.colors[coloring.colors >= 0]))
     if has_clashes := bool(objective and objective.has_clashes):
         edges = book.graph.adjacency.count_conflicts(coloring.colors) if book.owners is None else 0
         verdict = f"has {count(edges, 'clashing edge') if edges else 'clashes'}"

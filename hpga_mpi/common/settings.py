@@ -28,7 +28,9 @@ Format = Literal[
 ]  # fmt: skip
 Delimiter = Literal["comma", "semicolon", "tab", "pipe", "space"]
 Touch = Literal["border", "point"]
-Variant = Literal["edges", "distance-2", "columns", "rows"]
+Variant = Literal[
+    "edges", "distance-2", "columns", "rows", "star", "bicoloring", "qubitwise", "commuting", "anticommuting",
+]  # fmt: skip
 S = TypeVar("S", bound=Struct)
 # The headings in the command's help.
 STOPPING, FOLDER, SEARCH = "when to stop", "the run's folder", "the search"
@@ -86,6 +88,7 @@ class CommonSettings(Demands, frozen=True, kw_only=True):
     )
     total_time_limit: Seconds | None = None
     max_generations: Annotated[Natural | None, Flag(STOPPING, "N", "stop after N generations without a gain")] = None
+    stop_when_stalled: bool = False
     seed: Annotated[Natural | None, Flag(SEARCH, "N", "for the random choices (default: drawn, and saved)")] = None
     preset: Annotated[str, Flag(SEARCH, "NAME", "auto (default), or paper for the published algorithm alone")] = "auto"
     method: Annotated[str | None, Flag(SEARCH, "NAME", "one search only: {methods}, or your MODULE:CLASS")] = None

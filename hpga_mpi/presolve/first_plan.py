@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from hpga_mpi.bounds.certificates.base import Certificate, FalseProof
-from hpga_mpi.bounds.certificates.enumeration import MOST_ENUMERATED_SLOTS
+from hpga_mpi.bounds.certificates.enumeration import can_enumerate
 from hpga_mpi.bounds.certificates.rules import BetterPlan, Cheapest, Exhaustive
 from hpga_mpi.bounds.constrained import ConstrainedBounds
 from hpga_mpi.common.work import STEP_WORK
@@ -46,11 +46,11 @@ class FirstPlan:
         self.method = self.method if constrained.colors is None else "previous"
         return constrained.colors is not None
 
-    def finish(self, *, proves: bool) -> None:
-        """Once plain coloring has its first coloring and its clique."""
+    def finish(self, colorings: list[Ints], *, proves: bool) -> None:
+        """Once plain coloring has its first colorings and its clique."""
         constrained, rules = self._constrained, self._rules
-        if constrained.consider(constrained.plain.colors):
-            self.method = "first_fit"
+        for colors in colorings:
+            self.method = "first_fit" if constrained.consider(colors) else self.method
         for certificate in find_obstacles(
             rules, constrained.plain.clique, max(constrained.most_colors, rules.enough_colors) + 1
         ):
@@ -59,7 +59,7 @@ class FirstPlan:
                 return
         if not constrained.is_impossible and (constrained.colors is None or (rules.pairs and not rules.cost)):
             self._place_first()
-        if proves and rules.num_slots <= MOST_ENUMERATED_SLOTS and not self._try_every_plan(FIRST_TRY):
+        if proves and can_enumerate(rules) and not self._try_every_plan(FIRST_TRY):
             self._polish()
             self._try_every_plan(LONG_TRY if rules.num_slots <= TINY_SLOTS else SHORT_TRY)
 

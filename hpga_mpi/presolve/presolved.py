@@ -22,6 +22,10 @@ from hpga_mpi.presolve.parts import Part, is_large_matrix, split, stays_whole
 from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.compiled import NO_RULES, CompiledProblem
 from hpga_mpi.problem.recolor import compact, count_colors
+from hpga_mpi.problem.shots import Shots
+from hpga_mpi.problem.strings import ComputedAdjacency, OfStrings
+from hpga_mpi.search.coloring.sweeping import sweep_alone
+from hpga_mpi.search.registry import searches_for
 
 T = TypeVar("T")
 
@@ -55,13 +59,22 @@ class Presolved:
         self._starts: list[Ints] = []
         self._start = settings.start or settings.choices.start
         will_search = settings.choices.reduces and settings.max_generations != 0
-        self.defers_starts = (
-            self._start == "best" and will_search and not (constrained or starts.are_quick(bounds.graph))
-        )
+        is_large = bounds.graph.is_stored and not starts.are_quick(bounds.graph)
+        self.defers_starts = self._start == "best" and will_search and is_large and not constrained
 
     def start_from_known(self) -> None:
         """`bounds` holds a coloring from before presolve."""
         self._starts.append(self.bounds.contraction.contract(self.bounds.colors))
+
+    def start_by_sorted_insertion(self, shots: Shots, is_late: Callable[[], bool]) -> None:
+        """Also for the summary, which compares its shots."""
+        graph = self.bounds.original
+        if isinstance(graph, OfStrings):
+            colors = finish_unless(is_late, graph.first_fit_in_steps(shots.sorted_order()))
+            if colors is not None:
+                self.log.sorted_shots = shots.count(colors)
+                if self.bounds.contraction.is_identity:
+                    self._offer_start("sorted_insertion", colors)
 
     def presolve(self, previous: Ints | None, save: Callable[[], None]) -> None:
         """`save` is called as soon as there is an answer, unless all the rest is quick."""
@@ -74,9 +87,12 @@ class Presolved:
                 not constrained or constrained.consider(self.bounds.colors)
             ):
                 save()
+            self._try_usual_orders()
             self._find_parts()
         if start:
-            start.finish(proves=self.settings.prove)
+            start.finish(
+                [self.bounds.colors, *map(self.bounds.contraction.expand, self._starts)], proves=self.settings.prove
+            )
             self.start_method = start.method
 
     def _start_from_previous(self, previous: Ints, start: FirstPlan | None) -> bool:
@@ -121,11 +137,9 @@ class Presolved:
 
     def for_sharing(self, *, needs_lists: bool) -> tuple[list[Part], CompiledProblem]:
         """What the other ranks search on."""
-        rules = (
-            replace(self.constrained.rules, graph=self.constrained.rules.graph.with_lists())
-            if self.constrained
-            else NO_RULES
-        )
+        rules = self.constrained.rules if self.constrained else NO_RULES
+        if any(kind.needs_lists for kind in searches_for(rules.holds)):
+            rules = replace(rules, graph=rules.graph.with_lists())
         return [part.with_lists() if needs_lists or part.graph.affords_lists else part for part in self.parts], rules
 
     def is_settled(self) -> bool:
@@ -138,8 +152,17 @@ class Presolved:
 
     def _color_first(self) -> None:
         graph = self.bounds.graph
+        if isinstance(graph, ComputedAdjacency):
+            if not self._starts:
+                uncolored, has_search = np.full(graph.num_vertices, -1, np.int32), self.settings.max_generations != 0
+                self._offer_start(
+                    "first_fit", graph.color_in_pieces(uncolored) if has_search else graph.first_fit(self._order)
+                )
+            return
         if self.defers_starts:
             self._offer_start("first_fit", self._timed("first_fit", lambda: starts.cheapest(graph)))
+            if isinstance(graph, OfStrings):
+                self._offer_start("extraction", finish_unless(self._should_stop, sweep_alone(graph, self._seed)))
             return
         estimated = self.estimate()
         if self._start == "dsatur":
@@ -150,12 +173,20 @@ class Presolved:
         elif self._start != "dsatur" or self.start_method == "none":
             self._offer_start("estimator", estimated)
 
+    def _try_usual_orders(self) -> None:
+        """However little time there is."""
+        graph = self.bounds.graph
+        if self._start == "best" and graph.is_stored and not self.is_settled():
+            for name, order in starts.usual_orders(graph).items():
+                self._offer_start(name, graph.first_fit(order))
+
     def _find_parts(self) -> None:
         bounds, graph = self.bounds, self.bounds.graph
         tries_starts = self._start == "best" and not self.defers_starts
-        if self.settings.choices.reduces and is_large_matrix(graph) and not self._should_stop():
-            bounds.offer_clique(find_clique(graph, self._order, self._seed, bounds.num_colors))
-        if not self.settings.choices.reduces or (self.defers_starts and stays_whole(graph, self._least_degree())):
+        reduces = self.settings.choices.reduces and graph.is_stored
+        if (not graph.is_stored or (reduces and is_large_matrix(graph))) and not self._should_stop():
+            bounds.offer_clique(find_clique(graph, graph.by_falling_degree(), self._seed, bounds.num_colors))
+        if not reduces or (self.defers_starts and stays_whole(graph, self._least_degree())):
             if not self._is_over():
                 self._add_part(Part.unreduced(graph), self._order)
         elif graph.num_vertices and not self._should_stop():

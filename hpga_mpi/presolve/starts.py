@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from hpga_mpi.common.work import Steps
 from hpga_mpi.presolve.parts import Part
 from hpga_mpi.problem.adjacency import Adjacency, Ints, MatrixAdjacency
@@ -16,16 +18,23 @@ class StartLog:
 
     estimate: int = 0  # The paper's estimator on the whole input graph, or 0 if it has not run.
     seconds: dict[str, float] = field(default_factory=dict)
+    sorted_shots: float | None = None  # Of sorted insertion.
 
 
 def are_quick(graph: Adjacency) -> bool:
     work = graph.num_vertices**2 if isinstance(graph, MatrixAdjacency) else 200 * graph.num_edges
-    return work <= MOST_SERIAL_WORK
+    return graph.is_stored and work <= MOST_SERIAL_WORK
 
 
 def cheapest(graph: Adjacency) -> Ints:
     """First fit. Lists are quickest to read as they lie, while a matrix takes any order for the same price."""
     return graph.first_fit(graph.by_falling_degree() if isinstance(graph, MatrixAdjacency) else graph.vertices())
+
+
+def usual_orders(graph: Adjacency) -> dict[str, Ints]:
+    """Those of networkx and of SciPy. The input's order, which breaks all ties, can be far worse than chance."""
+    shuffled = np.random.RandomState(0).permutation(graph.num_vertices).astype(np.int32)
+    return {"largest_first": graph.by_falling_degree(), "shuffled": shuffled}
 
 
 def _smallest_last(part: Part) -> Steps[Ints]:

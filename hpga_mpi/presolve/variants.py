@@ -1,5 +1,6 @@
 """The variants, each turned into plain coloring: items that share a group must differ."""
 
+import copy
 from collections import Counter
 from typing import Any
 
@@ -8,13 +9,22 @@ import numpy as np
 from hpga_mpi._ext import structure, transforms
 from hpga_mpi.common import limits
 from hpga_mpi.common.errors import InputError
+from hpga_mpi.common.phrases import count
 from hpga_mpi.problem.adjacency import Adjacency, Ints
 from hpga_mpi.problem.graph import Graph, Pattern
 from hpga_mpi.problem.labels import EdgeLabels, Labels
+from hpga_mpi.problem.pairs import no_rows
+from hpga_mpi.problem.shots import Shots
+from hpga_mpi.problem.strings import Hamiltonian, Strings
 
 
 def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool | None = None) -> Graph:
     edges, vertices, keys = graph.adjacency.edges(), graph.adjacency.vertices(), None
+    if variant == "star":
+        graph = copy.copy(graph)
+        graph.pattern = Pattern((len(vertices), len(vertices)), edges, variant=variant)
+        graph.notes = ["a star coloring", *graph.notes]
+        return graph
     if variant == "edges" and graph.listed is not None and (keeps_repeats or graph.edge_keys is not None):
         edges, keys = _repeated_edges(graph.listed, graph.edge_keys)
     elif variant == "edges" and keeps_repeats is None and _has_repeats(graph):
@@ -67,12 +77,37 @@ def _repeated_edges(listed: Ints, keys: list[Any] | None) -> tuple[Ints, list[An
 
 
 def of_matrix(pattern: Pattern, variant: str) -> Graph:
-    (rows, columns), entries = pattern.shape, pattern.entries
-    items, groups, members = (rows, columns, entries) if variant == "rows" else (columns, rows, entries[:, ::-1])
-    joined = _join(Labels.numbered(items, pattern.first), _incidence(items, groups, members), pattern.name, variant)
-    joined.format = "mtx" if pattern.first else "python"
-    joined.notes = [f"the {variant} of a {rows} by {columns} matrix"]
-    return joined
+    (rows, columns), entries, where = pattern.shape, pattern.entries, _where(pattern.name, variant)
+    if variant == "star":
+        if rows != columns:
+            raise InputError(f"{where}: the matrix is {rows} by {columns}, not square. For a Jacobian, use bicoloring.")
+        graph = Graph(Labels.numbered(rows, pattern.first), entries, loops_expected=True, repeats_expected=True)
+    elif variant == "bicoloring":  # Its rule holds the entries, which are no edges: most ends get no color.
+        if not len(entries):
+            raise InputError(f"{where}: the matrix has no entries, so it needs no product. Check the input.")
+        labels = [
+            f"{side}{at + pattern.first}" for side, size in zip("rc", pattern.shape, strict=True) for at in range(size)
+        ]
+        graph = Graph(Labels(labels), no_rows(2))
+        graph.first_edges = ""
+    else:
+        items, groups, members = (rows, columns, entries) if variant == "rows" else (columns, rows, entries[:, ::-1])
+        graph = _join(Labels.numbered(items, pattern.first), _incidence(items, groups, members), pattern.name, variant)
+    graph.name, graph.format = pattern.name, "mtx" if pattern.first else "python"
+    what = {"star": "a star coloring", "bicoloring": "the rows and columns"}.get(variant, f"the {variant}")
+    graph.notes, graph.pattern = [f"{what} of a {rows} by {columns} matrix"], pattern._replace(variant=variant)
+    return graph
+
+
+def of_strings(hamiltonian: Hamiltonian, variant: str, needs_edges: str) -> Graph:
+    labels, letters, magnitudes, source = hamiltonian
+    graph = Graph(Labels(labels), no_rows(2), adjacency=Strings(letters, variant).graph(needs_edges))
+    graph.take_source_of(source)
+    graph.notes = [f"{variant} groups of strings on {count(letters.shape[1], 'qubit')}", *source.notes]
+    graph.first_edges = ""
+    if magnitudes is not None:
+        graph.shots = Shots(magnitudes * letters.any(axis=1))
+    return graph
 
 
 def _where(name: str, variant: str) -> str:

@@ -23,8 +23,7 @@ MAX_DENSE_VERTICES = 8000  # Up to here the bit matrix takes 8 MB or less, so an
 LEAST_MATRIX_VERTICES = 200  # On fewer, the form makes no difference.
 MOST_LISTED_EDGES = 2**26  # With more, listing a dense graph for its digest would delay its first coloring.
 BLOCK_ROWS = 16  # Of a matrix, whose lists then stay in the cache.
-CHEAP_LIST_BYTES = 2**27  # A large matrix gets lists beside it up to this size,
-CHEAP_LIST_RATIO = 4  # or up to this many times its own.
+CHEAP_LIST_BYTES = 2**27  # A large matrix gets lists beside it up to this size.
 
 
 def suits_matrix(num_vertices: int, num_edges: int) -> bool:
@@ -37,6 +36,8 @@ class Adjacency:
 
     The kernels trust these arrays, so make one through `from_edges` or from another.
     """
+
+    is_stored = True  # Otherwise its rows are computed, and it has neither lists nor a matrix.
 
     def __init__(self, starts: Longs, ends: Longs, neighbors: Ints) -> None:
         self.starts, self.ends, self.neighbors = starts, ends, neighbors
@@ -196,7 +197,7 @@ class MatrixAdjacency(Adjacency):
 
     @property
     def affords_lists(self) -> bool:
-        is_cheap = 8 * self.num_edges <= max(CHEAP_LIST_BYTES, CHEAP_LIST_RATIO * self.bits.nbytes)
+        is_cheap = 8 * self.num_edges <= CHEAP_LIST_BYTES
         is_cheap |= self.num_vertices <= MAX_DENSE_VERTICES
         return "neighbors" in vars(self) or (is_cheap and self.num_edges <= limits.most_edges())
 

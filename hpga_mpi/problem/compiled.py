@@ -71,6 +71,10 @@ class CompiledProblem:
         return self.needs or Needs.one_each(len(self.sizes))
 
     @property
+    def leaves_uncolored(self) -> bool:
+        return any(each.leaves_uncolored for each in self.constraints)
+
+    @property
     def is_one_color_each(self) -> bool:
         """Whether a plan is just a color for each vertex."""
         return not (self.needs or self.rooms)

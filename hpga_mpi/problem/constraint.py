@@ -14,11 +14,12 @@ class Constraint(ABC):
 
     feature: ClassVar[Feature] = Feature.COUNTS
     tells_colors_apart: ClassVar[bool] = True
+    leaves_uncolored = False  # Whether a plan may give a vertex no color, as -1.
     price: float | None = None
     reason = ""  # Why `colors_needed` holds, in plain words.
 
     @abstractmethod
-    def count(self, colors: Ints) -> int:
+    def count(self, colors: Ints) -> float:
         """From a color for each slot, or -1. Giving a color to one more slot never lowers it."""
 
     @abstractmethod

@@ -17,6 +17,8 @@ class Feature(Flag):
     DEMANDS = auto()
     ROOMS = auto()
     COUNTS = auto()  # A `Constraint` that annealing keeps by counting what breaks it.
+    RECOVERY = auto()  # A matrix's entries must be readable from its products.
+    SHOTS = auto()
     PERMITTED_CLASHES = auto()
     OBJECTIVE = auto()
     EDGE_COSTS = auto()
@@ -29,3 +31,4 @@ SETTLED = Feature.ROOMS | Feature.OVERLAPPING_PERIODS | Feature.COUNTS
 LISTS = Feature.COLOR_LIMIT | Feature.ALLOWED_COLORS
 LOADS = Feature.CAPACITY | Feature.EQUITY
 PAIRS = Feature.PAIR_RULES | Feature.FORBIDDEN_PAIRS
+ALONE = Feature.SHOTS | Feature.RECOVERY  # Each has a search of its own, and is no timetable.

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hpga_mpi.common.phrases import count, quote
 from hpga_mpi.problem.adjacency import Adjacency, Floats, Ints, Longs
 from hpga_mpi.problem.labels import Labels
+from hpga_mpi.problem.shots import Shots
 from hpga_mpi.problem.source import Source
 
 SHOWN_EDGES = 3
@@ -40,6 +41,19 @@ class Pattern(NamedTuple):
     entries: Ints  # Row and column, from 0.
     first: int = 0  # The number that its user gives the first row.
     name: str = "graph"
+    variant: str = ""  # By which it is colored.
+
+    def incidence(self) -> Adjacency:
+        """A vertex for each row and then for each column, and an edge for each entry."""
+        return Adjacency.from_edges(sum(self.shape), self.entries + np.array([0, self.shape[0]], np.int32))
+
+    def all_entries(self) -> Ints:
+        """Each once. Under `star`, the matrix is symmetric and has its whole diagonal."""
+        entries = self.entries.astype(np.int64)
+        if self.variant == "star":
+            entries = np.concatenate([entries, entries[:, ::-1], np.arange(self.shape[0])[:, None].repeat(2, axis=1)])
+        keys = np.unique(entries[:, 0] * self.shape[1] + entries[:, 1])
+        return np.column_stack(np.divmod(keys, max(1, self.shape[1]))).astype(np.int32)
 
 
 class Graph(Source):
@@ -74,6 +88,8 @@ class Graph(Source):
         self.weights: Weights | None = None
         self.groups: list[Groups] = []
         self.enrolled: list[tuple[str, tuple[int, ...]]] = []  # Each student's name and vertices.
+        self.pattern: Pattern | None = None  # Of the matrix that a variant colors.
+        self.shots: Shots | None = None  # Of strings that have coefficients.
         self.origin: Graph | None = None  # One with the same vertices that it was derived from.
         self.known_coloring: Ints | None = None  # What its construction gives away. Neither is trusted.
         self.known_clique: Ints | None = None
@@ -173,7 +189,8 @@ class Graph(Source):
         return graph
 
     def describe(self) -> str:
-        sizes = f"{self.format}, {self.num_vertices} vertices, {self.num_edges} edges"
+        edges = str(self.num_edges) if self.adjacency.is_stored else f"about {self.num_edges:.2g}"
+        sizes = f"{self.format}, {self.num_vertices} vertices, {edges} edges"
         return "; ".join([f"{self.name}: {sizes}", *self.notes])
 
     def __repr__(self) -> str:

@@ -12,10 +12,18 @@ def count_colors(colors: Ints) -> int:
     return int(colors.max(initial=-1)) + 1
 
 
+def classes_of(colors: Ints) -> list[Ints]:
+    """The vertices of each color."""
+    order = np.argsort(colors, kind="stable").astype(np.int32)
+    return np.split(order, np.searchsorted(colors[order], np.arange(count_colors(colors))))[1:]
+
+
 def compact(colors: Ints) -> Ints:
-    """Close the gaps that empty classes leave."""
-    renamed: Ints = np.cumsum(np.bincount(colors) > 0, dtype=np.int32) - 1
-    return renamed[colors]
+    """Close the gaps that empty classes leave. -1 stays."""
+    is_used = np.bincount(colors + 1, minlength=1) > 0
+    is_used[0] = False
+    renamed: Ints = np.cumsum(is_used, dtype=np.int32) - 1
+    return renamed[colors + 1]
 
 
 def pad(colors: Ints, num_vertices: int) -> Ints:

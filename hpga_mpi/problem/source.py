@@ -47,4 +47,5 @@ class Source:
 
     def describe_reading(self) -> str:
         """Enough for a user to see whether this is the graph that they meant."""
-        return "\n".join([f"read as {self.layout or self.format}; first edges: {self.first_edges}", *self.tables])
+        edges = f"; first edges: {self.first_edges}" if self.first_edges else ""
+        return "\n".join([f"read as {self.layout or self.format}{edges}", *self.tables])

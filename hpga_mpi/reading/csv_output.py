@@ -50,5 +50,7 @@ def _format_cell(value: object) -> str:
 def format_coloring(labels: Labels, colors: Ints) -> bytes:
     if isinstance(labels.values, np.ndarray):
         return b"vertex,color\n" + text.format_pairs(labels.values, colors, b"", ord(","))
+    if all(type(label) is str and label.isalnum() for label in labels.values):  # No cell needs quotes.
+        return encode_lines(["vertex,color\n", *map("{},{}\n".format, labels.values, colors.tolist())])
     rows = zip(labels.cells_of(np.arange(len(colors))), colors.tolist(), strict=True)
     return format_rows([(*labels.heading, "color"), *((*cells, color) for cells, color in rows)])

@@ -22,7 +22,7 @@ _ENDS = [("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("v",
 
 
 def read(file: TextFile, options: Reading) -> Graph:
-    data = _parse(file)
+    data = parse(file)
     while (
         isinstance(data, dict)
         and not _first(data, _EDGES)
@@ -53,7 +53,7 @@ def read(file: TextFile, options: Reading) -> Graph:
     return graph
 
 
-def _parse(file: TextFile) -> Any:
+def parse(file: TextFile) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(mapping := dict(pairs)) < len(pairs):
             key = next(

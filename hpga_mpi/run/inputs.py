@@ -1,7 +1,7 @@
 """From the files and objects that a user names to one checked graph and its rules."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +12,21 @@ from hpga_mpi.common.errors import InputError
 from hpga_mpi.common.phrases import quote
 from hpga_mpi.common.settings import CommonSettings, Demands
 from hpga_mpi.presolve import variants
+from hpga_mpi.problem import strings
+from hpga_mpi.problem.features import ALONE, Feature
 from hpga_mpi.problem.graph import Graph, Pattern
 from hpga_mpi.problem.labels import Labels, lookalikes, refuse_lookalikes
 from hpga_mpi.problem.rules import all_options
-from hpga_mpi.problem.rules.book import Rulebook, is_plain, rules_asked
+from hpga_mpi.problem.rules.book import Rulebook, asked_by, is_plain, rules_asked
 from hpga_mpi.problem.rules.objective import Weights, read_weights
 from hpga_mpi.problem.rules.terms import BUNDLED, TERMS
 from hpga_mpi.reading import files as reading
 from hpga_mpi.run.request import TableRequest
+from hpga_mpi.search.registry import searches_for
 
-MATRIX_VARIANTS = ("columns", "rows")
+MATRIX_VARIANTS = ("columns", "rows", "bicoloring")
 Tables = Mapping[str, Any]  # Python objects, by the key of the file that each stands for.
+Source = Graph | Pattern | strings.Hamiltonian
 Warn = Callable[[str], None]
 
 
@@ -38,9 +42,7 @@ def needs_graph(demands: Demands) -> bool:
     return not any(rule.is_a_graph for rule in rules_asked(demands.rules))
 
 
-def read_inputs(
-    source: Path | Graph | Pattern | None, demands: Demands, warn: Warn, *, only_checks: bool = False
-) -> Rulebook:
+def read_inputs(source: Path | Source | None, demands: Demands, warn: Warn, *, only_checks: bool = False) -> Rulebook:
     demands = with_tables(demands, {})
     for name in (name for name in demands.fields if name.partition(".")[0] not in ("graph", *demands.rules)):
         raise InputError(f"--field {name} is for a table that is not given. Add it, or drop the field.")
@@ -59,7 +61,8 @@ def read_inputs(
     if isinstance(demands, CommonSettings) and not (demands.choices.takes_rules or request.is_plain):
         raise InputError(f"the {demands.preset} preset has no rules, but {graph.name} states some. Leave out --preset.")
     graph = graph if source is None else _with_listed_vertices(graph, request, demands)
-    book = Rulebook(graph, weights, demands.colors or 0, [(implied, own), (demands.rules, request)])
+    book = Rulebook(graph, weights, demands.colors or 0, [(implied, own), (asked_by(demands), request)])
+    _refuse_unhandled(book.compiled.holds, demands)
     readers = request.readers.values()
     used = {*graph.used, *(place for reader in readers for place in reader.used)}
     unused = [*graph.unused, *own.unused, *(text for reader in readers for text in reader.unused), *request.unused]
@@ -69,6 +72,17 @@ def read_inputs(
     )
     book.graph.tables = [reader.describe() for reader in readers]
     return book
+
+
+def _refuse_unhandled(holds: Feature, demands: Demands) -> None:
+    """It names what the closest search lacks."""
+    if holds and not searches_for(holds):
+        alone = holds & ALONE
+        lacking = min((holds & ~kind.handles for kind in searches_for(alone)), key=lambda each: each.value.bit_count())
+        names = ", ".join(str(each.name).lower().replace("_", " ") for each in Feature if each and each in lacking)
+        given = ", ".join(option for option in _options_on_edges(demands) if option.startswith("--"))
+        what = "--minimize shots" if Feature.SHOTS in alone else f"--variant {demands.variant}"
+        raise InputError(f"{what} cannot be combined with {names}. Leave out what asks for that, among {given}.")
 
 
 def _leave_out_weights(graph: Graph, demands: Demands, *, may_go_on: bool) -> None:
@@ -142,9 +156,49 @@ def _from_tables(request: TableRequest, demands: Demands) -> Graph:
     return graph
 
 
-def _read_graph(source: Path | Graph | Pattern, demands: Demands) -> Graph:
-    if isinstance(source, Path):
-        source = (reading.read_matrix if demands.variant in MATRIX_VARIANTS else reading.read)(source, demands)
+def open_source(given: Any, demands: Demands) -> Source:
+    """A path or a Python object, read as what the variant takes."""
+    if demands.variant in strings.VARIANTS:
+        from hpga_mpi.reading import pauli_strings
+
+        hamiltonian = pauli_strings.read(given, demands)
+        hamiltonian.source.name = reading.graph_name(given) if isinstance(given, Path) else "graph"
+        return hamiltonian
+    is_a_matrix = demands.variant in MATRIX_VARIANTS or (demands.variant == "star" and _is_a_matrix(given, demands))
+    if isinstance(given, Path):
+        return (reading.read_matrix if is_a_matrix else reading.read)(given, demands)
+    from hpga_mpi.reading.objects import to_graph, to_pattern
+
+    return to_pattern(given) if is_a_matrix else to_graph(given, demands)
+
+
+def _is_a_matrix(given: Any, demands: Demands) -> bool:
+    """As a graph, it would lose its stored zeros and be asked about its values."""
+    if isinstance(given, Path):
+        return (demands.format or reading.format_by_suffix(given)) == "mtx"
+    is_square = isinstance(given, np.ndarray) and given.ndim == 2 and len(given) == given.shape[1] > 2
+    return hasattr(given, "tocoo") or (is_square and demands.format != "edgelist")
+
+
+def _read_graph(source: Path | Source, demands: Demands) -> Graph:
+    source, variant = open_source(source, demands) if isinstance(source, Path) else source, demands.variant or ""
+    if isinstance(source, strings.Hamiltonian):
+        return variants.of_strings(source, variant, next(_options_on_edges(demands), ""))
     if isinstance(source, Pattern):
-        return variants.of_matrix(source, demands.variant or "")
-    return variants.of_graph(source, demands.variant, keeps_repeats=demands.keep_repeats) if demands.variant else source
+        return variants.of_matrix(source, variant)
+    return variants.of_graph(source, variant, keeps_repeats=demands.keep_repeats) if variant else source
+
+
+def _options_on_edges(demands: Demands) -> Iterator[str]:
+    """Those that were given, and that cannot work on computed rows."""
+    yield from (f"--{key.replace('_', '-')}" for key in demands.rules if all_options()[key].binds)
+    yield from (
+        f"--minimize {name}" for name in read_weights(demands.minimize) if name not in TERMS or TERMS[name].has_tables
+    )
+    if isinstance(demands, CommonSettings):
+        if not demands.choices.reduces:
+            yield f"--preset {demands.preset}"
+        if demands.method not in (None, "extraction"):
+            yield f"--method {demands.method}"
+        if demands.start:
+            yield "start"

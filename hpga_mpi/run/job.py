@@ -18,10 +18,9 @@ from hpga_mpi.parallel.roles.role import Activities
 from hpga_mpi.presolve.parts import Part
 from hpga_mpi.presolve.presolved import Presolved
 from hpga_mpi.problem.compiled import CompiledProblem
-from hpga_mpi.problem.graph import Graph, Pattern
 from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.run.ending import Ending
-from hpga_mpi.run.inputs import Tables, needs_graph, read_inputs, with_tables
+from hpga_mpi.run.inputs import Source, Tables, needs_graph, read_inputs, with_tables
 from hpga_mpi.run.journal import Journal
 from hpga_mpi.run.resuming import keep_inputs, resume
 from hpga_mpi.run.settings import Settings
@@ -36,7 +35,7 @@ from hpga_mpi.store.run_files import Past, Store
 class Job:
     settings: Settings
     warn: Callable[[str], None]
-    graph: Graph | Pattern | None = None  # In place of the file `settings.graph`.
+    graph: Source | None = None  # In place of the file `settings.graph`.
     tables: Tables = field(default_factory=dict)
     resume: bool = False
     overwrite: bool = False
@@ -119,12 +118,16 @@ class Job:
         journal.last_words, journal.warn, journal.on_best = self.last_words, self.warn, self.on_best
         journal.environment = self.environment
         cleanup.push(journal.save_on_failure)
+        if graph.shots:
+            problem.start_by_sorted_insertion(graph.shots, journal.is_late if not cost else bool)
         problem.presolve(book.start, lambda: journal.note_bounds(None, problem.start_method))
         journal.accounts.num_parts = len(problem.parts)
         if past.record and past.record.history:
             problem.part_methods = dict.fromkeys(range(len(problem.parts)), past.record.history[-1].method)
         journal.note_bounds(None, problem.start_method)
-        if not all(part.graph.affords_lists for part in problem.parts) and not settings.method:
+        if graph.adjacency.is_stored and not (
+            settings.method or all(part.graph.affords_lists for part in problem.parts)
+        ):
             aside = ", ".join(name for name, method in METHODS.items() if method.needs_lists)
             progress.say(f"the graph stays a bit matrix, so these step aside: {aside}, and the provers but for cliques")
         return problem, journal

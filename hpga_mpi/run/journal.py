@@ -84,6 +84,10 @@ class Journal:
         left = min(of_launch, (self.settings.total_time_limit or math.inf) - self.seconds())
         return None if left == math.inf else left
 
+    def is_late(self) -> bool:
+        """For work before the search that the run can do without."""
+        return (left := self.seconds_left()) is not None and left < self._clock() - self._began
+
     def reason_to_stop(self) -> str | None:
         if self._is_called_off:
             return "on_best"
@@ -204,7 +208,12 @@ class Journal:
         return records.RunRecord(
             format_version=records.FORMAT_VERSION,
             graph=records.GraphRecord(
-                _encodable(graph.name), graph.num_vertices, graph.num_edges, graph.sha256, graph.format
+                _encodable(graph.name),
+                graph.num_vertices,
+                graph.num_edges,
+                graph.sha256,
+                graph.format,
+                not graph.adjacency.is_stored,
             ),
             num_colors=bounds.num_colors,
             lower_bound=bounds.lower,
@@ -234,6 +243,9 @@ class Journal:
             reading=records.ReadingRecord(bool(graph.guesses), list(map(_encodable, graph.unused))),
             palette=records.PaletteRecord(list(palette.header), list(map(list, palette.rows)))
             if (palette := self._book.palette)
+            else None,
+            shots=records.ShotsRecord(graph.shots.count(bounds.colors[: graph.num_vertices]), self.starts.sorted_shots)
+            if graph.shots and bounds.colors is not None and self._book.owners is None
             else None,
             environment=self.environment,
             startup_seconds=round(self._earlier_startup + (self._search_began or self._clock()) - self._began, 4),

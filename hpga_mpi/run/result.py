@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from hpga_mpi.common.errors import InputError
 from hpga_mpi.problem.columns import Columns, Seat
+from hpga_mpi.problem.graph import Pattern
+from hpga_mpi.run.products import Products
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,12 +19,13 @@ class Result:
 
     Attributes:
         coloring: Each vertex's label and its color, counted from 0. With demands, a rising tuple of colors.
+            Under `bicoloring`, None for a row or column that is not needed.
         num_colors: The highest color plus one.
         lower_bound: No coloring has fewer colors than this.
         optimal: Whether the two are equal.
         clique: The labels of the largest clique found.
         history: One dict per improvement, with `seconds`, `num_colors`, `island` and `method`.
-        stop_reason: `optimal`, `target`, `infeasible`, `time_limit`, `max_generations` or `on_best`.
+        stop_reason: `optimal`, `target`, `infeasible`, `time_limit`, `max_generations`, `stalled` or `on_best`.
             It is empty while the run goes on.
         seconds: The wall time of the run.
         seed: The seed that was given or drawn.
@@ -35,6 +38,7 @@ class Result:
         methods: For each method that searched, its `generations`, `iterations` and `seconds`.
         layout: The `ranks`, `hosts`, `cores` and `islands` of the run.
         seating: With rooms, the rows of seating.csv: a label, its color, a room, and how much of its size is there.
+        shots: For strings with coefficients, the `value` of the term `shots`, and that of `sorted_insertion`.
     """
 
     coloring: dict[Any, Any]
@@ -55,6 +59,8 @@ class Result:
     methods: dict[str, dict[str, float]] = field(default_factory=dict)
     layout: dict[str, Any] = field(default_factory=dict)
     seating: list[Seat] = field(default_factory=list)
+    shots: dict[str, float | None] | None = None
+    _pattern: Pattern | None = None
 
     @property
     def success(self) -> bool:
@@ -66,7 +72,7 @@ class Result:
         """For each color, its vertices."""
         classes: list[list[Any]] = [[] for _ in range(self.num_colors)]
         for label, colors in self.coloring.items():
-            for color in colors if isinstance(colors, tuple) else [colors]:
+            for color in colors if isinstance(colors, tuple) else [] if colors is None else [colors]:
                 classes[color].append(label)
         return classes
 
@@ -74,7 +80,15 @@ class Result:
         """The colors, in the order of the input's vertices. With demands, those of the rows of coloring.csv."""
         if isinstance(next(iter(self.coloring.values()), 0), tuple):
             return np.fromiter(chain.from_iterable(self.coloring.values()), np.int64)
-        return np.fromiter(self.coloring.values(), np.int64, len(self.coloring))
+        return np.fromiter((-1 if color is None else color for color in self.coloring.values()), np.int64)
+
+    def directions(self) -> Any:
+        """A SciPy matrix with a 0/1 column for each color. `bicoloring` has the columns' and the rows'."""
+        return Products(self._pattern, self.to_array().astype(np.int32)).directions()
+
+    def recover(self, *products: Any) -> Any:
+        """The matrix A, from `A @ D` for the columns' directions D, from `E.T @ A` for the rows' E, or from both."""
+        return Products(self._pattern, self.to_array().astype(np.int32)).recover(products)
 
     def to_rows(self) -> list[dict[str, Any]]:
         """The rows of coloring.csv, each by its headings."""

@@ -84,7 +84,7 @@ def _run(
         rank = Rank(world, setup, activities)
         if problem and journal:
             problem.parts = parts
-            rank.coordinate(Board(problem, journal, settings), journal)
+            rank.coordinate(Board(problem, journal, setup), journal)
         rank.run(is_interrupted)
     ending = journal.finish() if journal else None
     if brief:

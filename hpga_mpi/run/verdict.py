@@ -11,6 +11,7 @@ from hpga_mpi.bounds.constrained import ConstrainedBounds
 from hpga_mpi.common.phrases import count, quote
 from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.compiled import NO_LIMIT
+from hpga_mpi.problem.features import ALONE
 from hpga_mpi.problem.graph import Graph
 from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.store.records import ObjectiveRecord, TimetableRecord
@@ -33,7 +34,7 @@ def describe_timetable(book: Rulebook, plan: Ints) -> TimetableRecord | None:
     graph, rules, coloring = book.graph, book.compiled, book.coloring(plan)
     colors, groups = coloring.colors, [] if rules.needs else graph.groups
     k = coloring.num_colors
-    if (graph.sizes is None and rules.is_plain) or k > MOST_LOADS:
+    if (graph.sizes is None and rules.is_plain) or rules.holds & ALONE or k > MOST_LOADS:
         return None
     apart = np.zeros(3, np.int64)
     for members, students in groups:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hpga_mpi.problem.features import Feature
 from hpga_mpi.search.base import Search
 from hpga_mpi.search.coloring.annealing import Annealing
 from hpga_mpi.search.coloring.edge_weighting import EdgeWeighting
@@ -15,7 +16,9 @@ from hpga_mpi.search.constrained.annealing import Anneal
 from hpga_mpi.search.constrained.base import ConstrainedSearch
 from hpga_mpi.search.constrained.demands import EjectSlots, RepairSlots
 from hpga_mpi.search.constrained.fusing import Fuse
+from hpga_mpi.search.constrained.inserting import Insert
 from hpga_mpi.search.constrained.placing import Eject, FirstFit, Relax
+from hpga_mpi.search.constrained.recovering import Recover
 from hpga_mpi.search.constrained.repairing import Close, Repair, Return
 from hpga_mpi.search.paper.genetic import Genetic
 
@@ -41,9 +44,15 @@ SEARCHES: dict[str, Any] = {
     "return": Return,
     "anneal": Anneal,
     "fuse": Fuse,
+    "recover": Recover,
+    "insert": Insert,
 }
 METHODS: dict[str, type[Search]] = {name: kind for name, kind in SEARCHES.items() if not kind.handles}
 CONSTRAINED: dict[str, type[ConstrainedSearch]] = {name: kind for name, kind in SEARCHES.items() if kind.handles}
+
+
+def searches_for(holds: Feature) -> list[type[ConstrainedSearch]]:
+    return [kind for kind in CONSTRAINED.values() if holds in kind.handles]
 
 
 def is_own(name: str | None) -> bool:

@@ -45,7 +45,7 @@ def _has_students(book: Rulebook) -> bool:
 def plan_files(book: Rulebook, plan: Ints) -> dict[str, bytes]:
     """coloring.csv comes first."""
     graph, palette, coloring = book.graph, book.palette, book.coloring(plan)
-    if book.owners is None and not any(book.columns[1:]):
+    if book.owners is None and not (any(book.columns[1:]) or book.compiled.leaves_uncolored):
         files = {COLORING: format_coloring(graph.names, plan)}
     else:
         colors, seats = book.labeled(plan)

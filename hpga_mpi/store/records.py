@@ -67,6 +67,12 @@ class GraphRecord(Struct):
     edges: int
     sha256: str
     format: str = ""
+    edges_are_estimated: bool = False
+
+
+class ShotsRecord(Struct):
+    value: float
+    sorted_insertion: float | None  # None if there was no time for it.
 
 
 class Improvement(Struct, omit_defaults=True):
@@ -188,6 +194,7 @@ class RunRecord(Struct):
     startup_seconds: float | None = None  # Before the search began, summed over the launches.
     roles: dict[str, RoleRecord] = {}
     closest_miss: MissRecord | None = None
+    shots: ShotsRecord | None = None  # Of strings with coefficients.
 
     @property
     def missed_target(self) -> int | None:

@@ -8,13 +8,13 @@ import pytest
 from support import EXAMPLE, assert_refused, check_run, is_legal_in_binary, read_result, write_random_binary
 
 import hpga_mpi
-from hpga_mpi.store.digests import is_of_graph
 from hpga_mpi._ext import dense
 from hpga_mpi.common import memory, shared_pages
 from hpga_mpi.presolve.parts import stays_whole
 from hpga_mpi.presolve.presolved import Presolved
 from hpga_mpi.problem.adjacency import MatrixAdjacency
 from hpga_mpi.run.journal import Journal
+from hpga_mpi.store.digests import is_of_graph
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,7 @@ from hpga_mpi.bounds.certificates.seatings import Seatings
 from hpga_mpi.problem.adjacency import Adjacency, Ints
 from hpga_mpi.problem.compiled import CompiledProblem
 from hpga_mpi.problem.cost import Cost
+from hpga_mpi.problem.features import Feature
 from hpga_mpi.problem.pairs import Checks
 
 MOST_ENUMERATED_SLOTS = 64
@@ -20,11 +21,16 @@ TRIALS_PER_STEP = 2000
 TRIALS_PER_COUNT = 8  # What a look at the rooms, or at a constraint, counts as.
 
 
+def can_enumerate(rules: CompiledProblem) -> bool:
+    """It counts in whole numbers, which shots are not, and gives every slot a color."""
+    return 0 < rules.num_slots <= MOST_ENUMERATED_SLOTS and not (Feature.SHOTS in rules.holds or rules.leaves_uncolored)
+
+
 class Enumeration:
     """All calls of `search` share one limit on the trials. `best` is the cheapest plan that the last one found."""
 
     def __init__(self, rules: CompiledProblem) -> None:
-        require(0 < rules.num_slots <= MOST_ENUMERATED_SLOTS, "there are too many colorings to try")
+        require(can_enumerate(rules), "there are too many colorings to try")
         self._rules, self._cost, self._trials, self._next_step = rules, rules.cost or Cost("", 0), 0, TRIALS_PER_STEP
         self._owners: list[int] = rules.slots.owners.tolist()
         self._slots_of = [range(*rules.slots.starts[v : v + 2]) for v in range(len(rules.sizes))]

@@ -7,6 +7,7 @@ from hpga_mpi.parallel.activities.improving import Improving
 from hpga_mpi.parallel.activities.population import SharedPopulation
 from hpga_mpi.parallel.activities.proving import Proving
 from hpga_mpi.parallel.activities.starting import Starting
+from hpga_mpi.parallel.activities.sweeping import Sweeping
 from hpga_mpi.parallel.roles.activity import Activity
 
 # One that builds on another stands after it.
@@ -15,6 +16,7 @@ ACTIVITIES: dict[str, type[Activity]] = {
     "generations": Generations,
     "population": SharedPopulation,
     "extraction": Extracting,
+    "sweeping": Sweeping,
     "starting": Starting,
     "proving": Proving,
     "improving": Improving,

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Protocol
 
-from hpga_mpi.common.settings import CommonSettings
 from hpga_mpi.parallel.roles.activity import Agent, AgentContext
+from hpga_mpi.parallel.roles.setup import Setup
+from hpga_mpi.parallel.strategy.pace import stall_work
 from hpga_mpi.parallel.strategy.tasks import IslandProgress, Target, Task
 from hpga_mpi.presolve.starts import GREEDY_METHODS
 from hpga_mpi.problem.adjacency import Ints
@@ -41,16 +42,17 @@ class Board:
     """Attributes:
     target: What plain coloring is to beat, or None once it has its answer.
     work: What all slaves together have spent on plain coloring.
-    ruled_work: And on searching under the rules.
+    constrained_work: And on searching under the rules.
     """
 
-    def __init__(self, problem: Presolved, listener: Listener, settings: CommonSettings) -> None:
-        self.problem, self.listener, self._settings = problem, listener, settings
+    def __init__(self, problem: Presolved, listener: Listener, setup: Setup) -> None:
+        self.problem, self.listener, self._settings, self._setup = problem, listener, setup.settings, setup
         self.planners: list[Planner] = []
         self.target: Target | None = None
         self.stop_reason: str | None = None
         self.work = self.constrained_work = 0
         self._has_begun = False
+        self._last_gain = problem.best.value, 0  # The value, and the work until it was found.
 
     def offer(self, part: int, colors: Ints, island: int | None, method: str) -> bool:
         """Check a part's coloring, keep it if it is better, and say so."""
@@ -69,6 +71,16 @@ class Board:
             self.replan()
         if reason := self.listener.reason_to_stop():
             self.stop(reason)
+        elif self._settings.stop_when_stalled and self._has_stalled():
+            self.stop("stalled")
+
+    def _has_stalled(self) -> bool:
+        work, best = (self.work + self.constrained_work) // self._setup.num_slaves, self.problem.best
+        if best.value != self._last_gain[0]:
+            self._last_gain = best.value, work
+        return best.colors is not None and work >= stall_work(
+            self.problem.bounds.original.num_vertices, self._last_gain[1]
+        )
 
     def stop(self, reason: str) -> None:
         self.stop_reason = self.stop_reason or reason

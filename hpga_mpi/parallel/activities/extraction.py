@@ -22,7 +22,7 @@ from hpga_mpi.parallel.strategy import passes
 from hpga_mpi.parallel.strategy.portfolio import is_loose
 from hpga_mpi.parallel.strategy.tasks import Target
 from hpga_mpi.problem.adjacency import Ints
-from hpga_mpi.problem.recolor import count_colors
+from hpga_mpi.problem.recolor import classes_of, count_colors
 from hpga_mpi.search.coloring.extraction import EPISODE_MOVES, Pool, Remainder
 
 if TYPE_CHECKING:
@@ -66,15 +66,33 @@ def _unpack(vertices: bytes) -> Ints:
     return np.frombuffer(vertices, np.int32)
 
 
-class ExtractionPlanner(Planner):
+class PassPlanner(Planner):
+    """It plans by the clock, or where the run must repeat, by the slaves' work."""
+
     def __init__(self, context: AgentContext, board: Board) -> None:
         super().__init__(context, board)
-        settings, self._descent = context.setup.settings, context.peer(TaskPlanner)
-        self._is_forced, self._is_by_clock = settings.method == METHOD, context.setup.plans_by_clock
+        self.descent = context.peer(TaskPlanner)
+        self.saved: State | None = None
+
+    @property
+    def share(self) -> float:
+        return float(self.board.target is not None)
+
+    def now(self) -> float:
+        setup = self.context.setup
+        return setup.elapsed() if setup.plans_by_clock else self.board.work / setup.num_slaves / NOMINAL_WORK_PER_SECOND
+
+    def restore(self, states: list[State]) -> None:
+        self.saved = states[0]
+
+
+class ExtractionPlanner(PassPlanner):
+    def __init__(self, context: AgentContext, board: Board) -> None:
+        super().__init__(context, board)
+        self._is_forced = context.setup.settings.method == METHOD
         # The start of the next pass, or the end of this one.
         self._next_time = 0.0 if self._is_forced else passes.FIRST_TURN_SECONDS
         self._remainder: Remainder | None = None  # During a pass.
-        self._saved: State | None = None
         self._pool = Pool()
         self._number = self._part = self._rest_size = 0
         self._reached: int | None = None  # The colors of the last pass, until it has been judged.
@@ -82,12 +100,8 @@ class ExtractionPlanner(Planner):
         self._began = self._last_take = self._set_size = self._pass_seconds = 0.0
         self._rest_colors: Ints | None = None
 
-    @property
-    def share(self) -> float:
-        return float(self.board.target is not None)
-
     def step(self) -> int:
-        now = self._now()
+        now = self.now()
         if self._remainder is None:
             if now >= self._next_time:
                 self._judge_last_pass()
@@ -104,7 +118,7 @@ class ExtractionPlanner(Planner):
     def replan(self) -> None:
         target = self.board.target
         if self._remainder and (target is None or target.part != self._part):
-            self._next_time = self._now()
+            self._next_time = self.now()
             self._drop_pass()
 
     def receive(self, sets: Sets) -> None:
@@ -116,7 +130,7 @@ class ExtractionPlanner(Planner):
 
     def _take_due_sets(self, remainder: Remainder) -> None:
         """At an even pace. In a short pass, several fall due between two reports."""
-        now, sets_left = self._now(), (remainder.size - self._rest_size) / max(1.0, self._set_size) + 1
+        now, sets_left = self.now(), (remainder.size - self._rest_size) / max(1.0, self._set_size) + 1
         end = self._next_time - (self._next_time - self._began) * passes.rest_share(remainder.num_sets + sets_left)
         for _ in range(int((now - self._last_take) * sets_left / max(1e-9, end - self._last_take))):
             if (vertices := self._pool.pop_heaviest(remainder)) is None:
@@ -131,18 +145,13 @@ class ExtractionPlanner(Planner):
 
     def save(self) -> list[State]:
         facts = {"number": self._number - bool(self._remainder), "part": self._part}
-        return [self._saved or State(facts, Table.of(self._remainder.colors) if self._remainder else Table())]
+        return [self.saved or State(facts, Table.of(self._remainder.colors) if self._remainder else Table())]
 
     def restore(self, states: list[State]) -> None:
-        self._saved, self._number = states[0], states[0].facts["number"]
-
-    def _now(self) -> float:
-        setup = self.context.setup
-        return setup.elapsed() if self._is_by_clock else self.board.work / setup.num_slaves / NOMINAL_WORK_PER_SECOND
+        self.saved, self._number = states[0], states[0].facts["number"]
 
     def _next_pass_seconds(self) -> float:
-        limit = self.context.setup.seconds_left if self._is_by_clock else None
-        return passes.pass_seconds(self._number, limit and limit - self._now(), self._pass_seconds)
+        return passes.pass_seconds(self._number, self.context.setup.time_left(), self._pass_seconds)
 
     def _judge_last_pass(self) -> None:
         """Once the other methods have had their turn, so that the pass is compared with what they can do."""
@@ -155,9 +164,9 @@ class ExtractionPlanner(Planner):
 
     def _begin_pass(self) -> None:
         assert self.board.target
-        setup, now = self.context.setup, self._now()
+        setup, now = self.context.setup, self.now()
         self._part, n = self.board.target.part, self.board.target.num_vertices
-        graph, saved, self._saved = setup.parts[self._part].graph, self._saved, None
+        graph, saved, self.saved = setup.parts[self._part].graph, self.saved, None
         self._pass_seconds = seconds = self._next_pass_seconds()
         self._rest_size = passes.rest_size(seconds * setup.num_slaves, 2 * graph.num_edges / n**2)
         if graph.bits is None or n <= self._rest_size:
@@ -173,9 +182,9 @@ class ExtractionPlanner(Planner):
         self._began, self._last_take, self._next_time = now, now, now + seconds
         step_work = passes.step_work(seconds * setup.num_slaves, self.board.target.best, setup.step_work(graph))
         self.context.send_down(
-            Begin(self._number, self._part, [each.tobytes() for each in remainder.sets()], step_work)
+            Begin(self._number, self._part, [each.tobytes() for each in classes_of(remainder.colors)], step_work)
         )
-        self._descent.pause()
+        self.descent.pause()
         if remainder.size <= self._rest_size:
             self._color_rest(remainder)
 
@@ -186,8 +195,8 @@ class ExtractionPlanner(Planner):
             return
         self.context.send_down(Finish())
         rest_seconds = (self._next_time - self._began) * passes.rest_share(remainder.num_sets)
-        self._next_time = max(self._next_time, self._now() + max(rest_seconds / 2, passes.FIRST_PASS_SECONDS / 2))
-        self._descent.divert(self._part, vertices, METHOD, self._next_time - self._now(), self._offer)
+        self._next_time = max(self._next_time, self.now() + max(rest_seconds / 2, passes.FIRST_PASS_SECONDS / 2))
+        self.descent.divert(self._part, vertices, METHOD, self._next_time - self.now(), self._offer)
 
     def _offer(self, rest_colors: Ints, island: int | None) -> None:
         assert self._remainder
@@ -198,14 +207,14 @@ class ExtractionPlanner(Planner):
     def _drop_pass(self) -> None:
         self.context.send_down(Finish())
         self._remainder = self._rest_colors = None
-        self._descent.resume()
+        self.descent.resume()
 
     def _end_pass(self, reached: int) -> None:
         self._drop_pass()
         if self._is_forced:
             self._begin_pass()
         else:
-            self._reached, self._next_time = reached, self._now() + passes.turn_seconds(self._next_pass_seconds())
+            self._reached, self._next_time = reached, self.now() + passes.turn_seconds(self._next_pass_seconds())
 
 
 class SetGatherer(Agent):
@@ -272,6 +281,8 @@ class Extracting(Activity):
     @classmethod
     def suits(cls, problem: Presolved) -> bool:
         """Where cliques come close to the colorings, the classes are forced, and large ones are of no use."""
+        if not problem.bounds.graph.is_stored:
+            return False
         if problem.settings.method:
             return problem.settings.method == METHOD
         best, lower = problem.bounds.num_colors, problem.bounds.lower

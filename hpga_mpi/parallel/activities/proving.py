@@ -21,6 +21,7 @@ from hpga_mpi.parallel.strategy.proving import SHARE_BESIDE_ONE_METHOD, ProofSha
 from hpga_mpi.parallel.strategy.scheduler import DOMINANT_SHARE
 from hpga_mpi.parallel.strategy.tasks import Target
 from hpga_mpi.presolve.first_clique import AnyCliqueSearch, clique_search
+from hpga_mpi.presolve.presolved import Presolved
 
 CLIQUE_SHARE = 0.3  # Of one slave's work, for the local search for a clique on rank 0.
 CLIQUE_PATIENCE = 30_000_000  # The work in vain after which that share is halved.
@@ -246,3 +247,7 @@ class ProofWorker(Agent):
 class Proving(Activity):
     messages = Grant | Answer
     Planner, Worker = ProofPlanner, ProofWorker
+
+    @classmethod
+    def suits(cls, problem: Presolved) -> bool:
+        return problem.bounds.graph.is_stored

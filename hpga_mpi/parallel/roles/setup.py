@@ -38,8 +38,12 @@ class Setup:
 
     @property
     def plans_by_clock(self) -> bool:
-        """So as to be done at the time limit. With a limit on generations, plans go by work, so that a run repeats."""
-        return self.seconds_left is not None and self.settings.max_generations is None
+        """So as to be done at the time limit. Where it may end earlier, plans go by work, so that a run repeats."""
+        return (
+            self.seconds_left is not None
+            and self.settings.max_generations is None
+            and not self.settings.stop_when_stalled
+        )
 
     def elapsed(self) -> float:
         return self.clock() - self.began

@@ -5,6 +5,9 @@ from collections.abc import Callable
 
 from hpga_mpi.common.work import NOMINAL_WORK_PER_SECOND
 
+STALL_WORK, STALL_VERTICES = 5_000_000_000, 400  # A smaller graph gets less patience,
+STALL_WORK_PER_VERTEX = 20_000  # and a very large one more.
+STALL_GROWTH = 2  # Each gain prolongs the run to this many times its work so far.
 SHORTEST_SLICE = 12_000_000  # A master reports after each slice of work.
 LONGEST_SLICE = 250_000_000  # So that the portfolio can still change its mind late in a run.
 SLICE_PER_ISLAND = 500_000  # So that all islands together send about 2000 statuses a second at most.
@@ -37,3 +40,9 @@ class Budget:
         elapsed = self._clock() - self._began
         # The first moments say little about the share.
         return work_done * (self._seconds / elapsed - 1) if elapsed > FIRST_MOMENTS * self._seconds else math.inf
+
+
+def stall_work(num_vertices: int, work_to_last_gain: int) -> float:
+    """A slave's work at which a run that should end by itself gives up."""
+    patience: float = STALL_WORK * min(1.0, num_vertices / STALL_VERTICES) ** 1.5 + STALL_WORK_PER_VERTEX * num_vertices
+    return patience + STALL_GROWTH * work_to_last_gain

@@ -11,6 +11,7 @@ from hpga_mpi.problem.rules.palette import NamedColors
 from hpga_mpi.problem.rules.per_day import PerDay
 from hpga_mpi.problem.rules.place_costs import PlaceCosts
 from hpga_mpi.problem.rules.previous import Previous
+from hpga_mpi.problem.rules.recoverable import Recoverable
 from hpga_mpi.problem.rules.resources import Resources
 from hpga_mpi.problem.rules.rooms import Seating
 from hpga_mpi.problem.rules.separation import Separation
@@ -22,7 +23,7 @@ from hpga_mpi.problem.rules.vertices import Vertices
 # They are read and compiled in this order.
 RULES: list[type[Rule]] = [
     NamedColors, Seating, Vertices, Sizes, Allowed, Fixed, Capacity, Equitable, PairRules, Separation, Forbidden,
-    Resources, Unavailable, PerDay, PlaceCosts, Previous,
+    Resources, Unavailable, PerDay, PlaceCosts, Recoverable, Previous,
 ]  # fmt: skip
 
 

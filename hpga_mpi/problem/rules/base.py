@@ -72,6 +72,7 @@ class Rule(ABC):
     """It is made when one of its options is given."""
 
     options: ClassVar[tuple[Option, ...]]
+    variants: ClassVar[tuple[str, ...]] = ()  # That bring it with them.
     is_plain: ClassVar[bool] = False  # Whether plain coloring serves it, as long as no other rule is given.
     is_a_graph: ClassVar[bool] = False  # Whether its table is enough of a problem, with no graph beside it.
 

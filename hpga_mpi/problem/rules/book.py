@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -26,11 +26,17 @@ from hpga_mpi.problem.rules.terms import TERMS
 
 
 def rules_asked(keys: Collection[str]) -> list[type[Rule]]:
-    return [kind for kind in RULES if any(option.key in keys for option in kind.options)]
+    return [
+        kind for kind in RULES if any(key in keys for key in (*(each.key for each in kind.options), *kind.variants))
+    ]
+
+
+def asked_by(demands: Demands) -> list[str]:
+    return [*demands.rules, demands.variant or ""]
 
 
 def is_plain(demands: Demands, more_keys: Collection[str] = ()) -> bool:
-    return not demands.minimize and all(kind.is_plain for kind in rules_asked([*demands.rules, *more_keys]))
+    return not demands.minimize and all(kind.is_plain for kind in rules_asked([*asked_by(demands), *more_keys]))
 
 
 class Rulebook:
@@ -43,7 +49,7 @@ class Rulebook:
     """
 
     def __init__(
-        self, graph: Graph, weights: Weights, num_colors: int, requests: list[tuple[Mapping[str, object], Request]]
+        self, graph: Graph, weights: Weights, num_colors: int, requests: list[tuple[Collection[str], Request]]
     ) -> None:
         request, cost_weights = requests[-1][1], [weights[name] for name in weights if TERMS[name].counts_costs]
         self.permits_clashes = any(TERMS[name].permits_clashes for name in weights)
@@ -138,12 +144,14 @@ class Rulebook:
         """Each label with its color or colors, and the rows of seating.csv."""
         coloring, labels = self.coloring(plan), self.graph.labels
         colors: list[Any] = coloring.colors.tolist()
+        if self.compiled.leaves_uncolored:
+            colors = [None if color < 0 else color for color in colors]
         if self.owners is not None:
             pieces = np.split(coloring.colors, np.flatnonzero(np.diff(self.owners)) + 1)
             colors = [tuple(sorted(piece.tolist())) for piece in pieces][: len(labels)]
-        owners, own = coloring.owners.tolist(), coloring.colors.tolist()
+        owners, own = coloring.owners, coloring.colors
         rows = sorted(coloring.seats.tolist(), key=lambda seat: (owners[seat[0]], own[seat[0]]))
-        seats = [Seat(labels[owners[slot]], own[slot], self.room_names[room], size) for slot, room, size in rows]
+        seats = [Seat(labels[owners[slot]], int(own[slot]), self.room_names[room], size) for slot, room, size in rows]
         return dict(zip(labels, colors, strict=True)), seats
 
     def value(self, plan: Ints) -> float:
@@ -156,7 +164,7 @@ class Rulebook:
         if len(plan) != slots + (2 * rooms.num_parts if rooms else 0):
             return False
         coloring = self.coloring(plan)
-        if not np.all((coloring.colors >= 0) & (coloring.colors < MOST_COLORS + slots)):
+        if not np.all((coloring.colors >= -self.compiled.leaves_uncolored) & (coloring.colors < MOST_COLORS + slots)):
             return False
         is_in_rooms = np.all(coloring.seats[:, 1] < len(self.room_names))
         return bool(is_in_rooms) and not any(self.clashes(coloring)) and not any(self.faults(coloring))

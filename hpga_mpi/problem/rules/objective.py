@@ -78,7 +78,8 @@ class Objective:
             term.compile(self.cost, weights[each])
         graph = builder.graph
         most = limits.memory_for_each_rank() // BYTES_PER_PLACE // max(1, graph.num_vertices)
-        if self.num_colors > most and not self.cost.only_counts_colors:
+        has_tables = any(term.has_tables for term in self.terms.values()) and not self.cost.only_counts_colors
+        if self.num_colors > most and has_tables:
             raise self._too_many_colors(most)
         if graph.adjacency.degrees.max(initial=0) > MOST_NEIGHBORS:
             raise InputError(

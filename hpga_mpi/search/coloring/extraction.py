@@ -6,7 +6,7 @@ What remains is colored by the memetic search. `activities.extraction` shares th
 import numpy as np
 
 from hpga_mpi._ext import dense
-from hpga_mpi.problem.adjacency import Adjacency, Ints
+from hpga_mpi.problem.adjacency import Adjacency, Flags, Floats, Ints
 from hpga_mpi.search.base import Traits
 from hpga_mpi.search.coloring.memetic import Memetic
 
@@ -42,20 +42,20 @@ class Remainder:
         self.size, self.num_sets = self.size - len(vertices), self.num_sets + 1
         dense.take_away(self.bits, vertices, self._degrees)
 
-    def sets(self) -> list[Ints]:
-        order = np.argsort(self.colors, kind="stable").astype(np.int32)
-        return np.split(order, np.searchsorted(self.colors[order], np.arange(self.num_sets)))[1:]
-
     def vertices(self) -> Ints:
         return np.flatnonzero(self.colors < 0).astype(np.int32)
 
     def weights(self) -> Ints:
-        """0 for the vertices that are gone."""
-        remains, degrees = self.colors < 0, self._degrees[: len(self.colors)]
-        mean = float(degrees.sum(where=remains)) / max(1, self.size)
-        bonus = DEGREE_BONUS * (degrees - np.float32(mean)) / np.float32(max(1.0, self.size - mean))
-        weights: Ints = (UNIT_WEIGHT * (1 + bonus.clip(*BONUS_RANGE))).astype(np.int32) * remains
-        return weights
+        return weights_by_degree(self._degrees[: len(self.colors)], self.colors < 0)
+
+
+def weights_by_degree(degrees: Ints | Floats, remains: Flags) -> Ints:
+    """0 for the vertices that are gone."""
+    size = int(np.count_nonzero(remains))
+    mean = float(degrees.sum(where=remains)) / max(1, size)
+    bonus = DEGREE_BONUS * (degrees - np.float32(mean)) / np.float32(max(1.0, size - mean))
+    weights: Ints = (UNIT_WEIGHT * (1 + bonus.clip(*BONUS_RANGE))).astype(np.int32) * remains
+    return weights
 
 
 class Pool:

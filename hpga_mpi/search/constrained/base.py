@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
-from typing import ClassVar, NamedTuple
+from collections.abc import Generator, Hashable, Iterator
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
 from hpga_mpi.common import limits
+from hpga_mpi.common.work import STEP_WORK
 from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.compiled import CompiledProblem
 from hpga_mpi.problem.features import Feature
 from hpga_mpi.search.constrained.cooling import Timer
+
+T = TypeVar("T")
 
 
 class Goal(NamedTuple):
@@ -58,6 +61,7 @@ class ConstrainedSearch(ABC):
     share: ClassVar[float] = 1.0  # Of the time, against the other ways that suit.
     is_quick: ClassVar[bool] = False  # Whether presolve should give it a short try.
     uses_starts: ClassVar[bool] = True
+    needs_lists: ClassVar[bool] = True  # Of the graph's edges.
     has_snapshots: ClassVar[bool] = (
         False  # Whether its slaves search as one, and so need not hear of each other's plans.
     )
@@ -109,6 +113,19 @@ class ConstrainedSearch(ABC):
 
     def seed(self) -> int:
         return int(self.rng.bit_generator.random_raw())
+
+    def counting(self, task: Generator[int, None, T]) -> Generator[None, None, T]:
+        """Do a task that yields its work, with a step of this search now and then."""
+        next_step = self.work + STEP_WORK
+        try:
+            while True:
+                self.count(next(task))
+                if self.work >= next_step:
+                    next_step = self.work + STEP_WORK
+                    yield None
+        except StopIteration as end:
+            outcome: T = end.value
+            return outcome
 
     def count(self, work: int, moves: int = 0) -> None:
         self.work, self.iterations = self.work + work, self.iterations + moves

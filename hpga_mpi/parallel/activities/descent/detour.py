@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec import Struct
 
+from hpga_mpi.parallel.strategy.tasks import Target
 from hpga_mpi.presolve.parts import Part
 from hpga_mpi.problem.adjacency import Ints
 
@@ -22,8 +23,8 @@ class SidePart(Struct, tag=True):
 
 @dataclass
 class Detour:
-    part: int
-    method: str
+    target: Target
+    method: str | None  # None for all that suit.
     seconds: float  # How long it will last.
     colors: Ints  # The part's best.
     accept: Callable[[Ints, int | None], None]  # Takes each better one, and the island that found it.

@@ -36,7 +36,7 @@ class TaskPlanner(Planner):
         self._winner = None if self.context.setup.settings.colors else task  # Short of the goal, nobody has won.
         if task.part < len(self.board.problem.parts):
             self.board.offer(task.part, colors, message.island, task.method)
-        elif detour and detour.part == task.part and count_colors(colors) < count_colors(detour.colors):
+        elif detour and detour.target.part == task.part and count_colors(colors) < count_colors(detour.colors):
             detour.colors = colors
             detour.accept(colors, message.island)
             self.replan()
@@ -44,16 +44,24 @@ class TaskPlanner(Planner):
 
     def pause(self) -> None:
         """For an activity that needs all slaves, until it calls `resume`."""
-        self._is_paused = True
+        self._is_paused, self._detour = True, None
         self.replan()
 
     def divert(
-        self, part: int, vertices: Ints, method: str, seconds: float, accept: Callable[[Ints, int | None], None]
+        self,
+        part: int,
+        vertices: Ints,
+        method: str | None,
+        seconds: float,
+        accept: Callable[[Ints, int | None], None],
+        start: Ints | None = None,
     ) -> None:
         """While it is paused, color these vertices of a part. `accept` gets a first coloring at once."""
         self.context.send_down(side_part := SidePart(part, vertices.tobytes()))
-        colors, self._num_parts = side_part.made_from(self.context.setup.parts).graph.dsatur(), self._num_parts + 1
-        self._detour = Detour(self._num_parts - 1, method, seconds, colors, accept)
+        graph = side_part.made_from(self.context.setup.parts).graph
+        colors = graph.dsatur() if start is None else start
+        target = Target(self._num_parts, 0, 1, len(vertices), graph.num_edges, has_lists=graph.affords_lists)
+        self._detour, self._num_parts = Detour(target, method, seconds, colors, accept), self._num_parts + 1
         accept(colors, None)
         self.replan()
 
@@ -65,9 +73,7 @@ class TaskPlanner(Planner):
         board, previous, detour = self.board, self._target, self._detour
         self._target = target = board.target
         if target and self._is_paused:
-            self._target = target = (
-                Target(detour.part, count_colors(detour.colors), 1, len(detour.colors)) if detour else None
-            )
+            self._target = target = detour.target._replace(best=count_colors(detour.colors)) if detour else None
         if target == previous:
             return
         if target is None or target.best == 1:

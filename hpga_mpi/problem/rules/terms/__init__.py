@@ -10,6 +10,7 @@ from hpga_mpi.problem.rules.terms.imbalance import Imbalance
 from hpga_mpi.problem.rules.terms.mixed_durations import MixedDurations
 from hpga_mpi.problem.rules.terms.overload import Overload
 from hpga_mpi.problem.rules.terms.proximity import Near, Proximity
+from hpga_mpi.problem.rules.terms.shots import Measurements
 
 # By their names in `--minimize`.
 TERMS: dict[str, type[Term]] = {
@@ -25,5 +26,6 @@ TERMS: dict[str, type[Term]] = {
     "changes": Changes,
     "mixed-durations": MixedDurations,
     "costs": Costs,
+    "shots": Measurements,
 }
 BUNDLED = ("competition",)  # Names for the terms that a graph's file states.

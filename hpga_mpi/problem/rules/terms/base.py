@@ -26,6 +26,7 @@ class Term(ABC):
     permits_clashes: ClassVar[bool] = False  # Whether it counts the neighbors that share a color, who then may.
     counts_weights: ClassVar[bool] = False  # Whether its value depends on the edges' weights.
     counts_costs: ClassVar[bool] = False  # Whether it gives the tables' `cost` cells their meaning.
+    has_tables: ClassVar[bool] = True  # Whether its search takes memory for each vertex and color.
     makes_a_wish_of: ClassVar[str] = ""  # The key of a rule that it counts, and that then need not hold.
     listing_file: ClassVar[str] = ""  # Where a run saves the `listing`,
     listing_title: ClassVar[str] = ""  # and its heading in the report.
