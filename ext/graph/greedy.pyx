@@ -21,16 +21,17 @@ def first_fit(graph, order, coloring=None):
     cdef int32_t v, color
     cdef int64_t i, e
     cdef uint64_t taken
+    cdef bint is_small
     with nogil:
         for i in range(vertices.shape[0]):
             v = vertices[i]
             if colors[v] < 0:
-                # Most vertices find a color among the first 62. Marking those needs no store, so the loads overlap.
-                taken = 1
-                for e in range(g.starts[v], g.ends[v]):
+                # A vertex with few neighbors marks their colors in a word. That needs no store, so the loads overlap.
+                taken, is_small = 1, degree(&g, v) < 63
+                for e in range(g.starts[v], g.ends[v] if is_small else 0):
                     taken |= <uint64_t>1 << min(colors[g.neighbors[e]] + 1, 63)
                 color = lowest_bit(~taken | <uint64_t>1 << 63) - 1
-                for e in range(g.starts[v], g.ends[v] if color == 62 else 0):
+                for e in range(g.starts[v], 0 if is_small else g.ends[v]):
                     blocked_for[colors[g.neighbors[e]] + 1] = v
                 while blocked_for[color + 1] == v:
                     color += 1

@@ -1,48 +1,65 @@
 """What the variants need. An incidence graph joins n items, its first vertices, to the groups that hold them."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcmp
 
-from adjacency cimport Lists, check_values, lists_of
+from adjacency cimport Lists, check_values, degree, lists_of
 
 import numpy as np
 
 
-def count_shared(incidence, int32_t n, int64_t limit):
-    """How many pairs of items share a group. It stops counting soon after the limit."""
-    return find_shared(incidence, n, limit, np.empty((0, 2), np.int32))
-
-
-def list_shared(incidence, int32_t n, int64_t count):
-    pairs = np.empty((count, 2), np.int32)
-    return pairs[:find_shared(incidence, n, INT64_MAX, pairs)]
-
-
-cdef int64_t find_shared(incidence, int32_t n, int64_t limit, int32_t[:, ::1] pairs) except -1:
+def join_shared(incidence, int32_t n, int64_t limit):
+    """How many pairs of items share a group, and their `(offsets, neighbors)`. It gives up soon after the limit."""
     cdef Lists g = lists_of(incidence)
     if not 0 <= n <= g.n:
         raise ValueError("expected the items among the vertices")
-    cdef int32_t[::1] met_by = np.full(n, -1, np.int32)
-    cdef int32_t v, u, group
-    cdef int64_t e, f, count = 0, first
+    cdef int32_t[::1] met_by = np.full(n, -1, np.int32), lower = np.empty(4 * n + g.ends[g.n - 1] if n else 0, np.int32)
+    cdef int64_t[::1] starts = np.zeros(n + 1, np.int64)
+    cdef uint8_t[::1] is_repeat = np.zeros(g.n, np.uint8)  # The rows of a mesh's node often hold the same columns.
+    cdef int32_t v, u, group, size
+    cdef int64_t e, count = 0
+    cdef const int32_t* member
+    for group in range(n + 1, g.n):
+        size = degree(&g, group)
+        if size == degree(&g, group - 1):
+            is_repeat[group] = not memcmp(g.neighbors + g.starts[group], g.neighbors + g.starts[group - 1], 4 * size)
     for v in range(n):
-        first = count
+        if count + n > lower.shape[0]:
+            lower = np.concatenate([lower[:count], np.empty(count + n, np.int32)])
         for e in range(g.starts[v], g.ends[v]):
-            group = g.neighbors[e]
-            for f in range(g.starts[group], g.ends[group]):
-                u = g.neighbors[f]
-                if u >= v:
-                    break
-                if met_by[u] != v:
+            if count - starts[v] < v and not is_repeat[g.neighbors[e]]:
+                member = g.neighbors + g.starts[g.neighbors[e]]
+                while member[0] < v:
+                    u, member = member[0], member + 1
+                    lower[count] = u
+                    count += met_by[u] != v
                     met_by[u] = v
-                    if count < pairs.shape[0]:
-                        pairs[count, 0], pairs[count, 1] = u, v
-                    count += 1
-            if count - first == v:
-                break
+        starts[v + 1] = count
         if count > limit:
-            break
-    return count
+            return count, None
+    return count, both_ways(starts, lower)
+
+
+cdef tuple both_ways(const int64_t[::1] starts, const int32_t[::1] lower):
+    """Sorted lists, from each vertex's lower neighbors in any order. Scattering in rising order sorts them."""
+    cdef int32_t n = starts.shape[0] - 1, v
+    cdef int64_t e
+    cdef int64_t[::1] degrees = np.diff(starts)
+    for e in range(starts[n]):
+        degrees[lower[e]] += 1
+    offsets, neighbor_array = np.concatenate([[0], np.cumsum(degrees)]), np.empty(2 * starts[n], np.int32)
+    cdef int64_t[::1] next_lower = offsets[:n].copy(), next_higher = offsets[:n] + np.diff(starts)
+    cdef int32_t[::1] neighbors = neighbor_array
+    for v in range(n):
+        for e in range(starts[v], starts[v + 1]):
+            neighbors[next_higher[lower[e]]] = v
+            next_higher[lower[e]] += 1
+    for v in range(n):
+        for e in range(next_lower[v], next_higher[v]):
+            neighbors[next_lower[neighbors[e]]] = v
+            next_lower[neighbors[e]] += 1
+    return offsets, neighbor_array
 
 
 def color_edges(incidence, ends, order, int32_t num_colors, bint is_bipartite):

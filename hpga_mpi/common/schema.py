@@ -5,6 +5,7 @@ import os
 import re
 import types
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
 
@@ -68,10 +69,14 @@ class Given(NamedTuple):
 S = TypeVar("S", bound=Struct)
 
 
+@cache
+def types_of(kind: type[Struct]) -> dict[str, Any]:
+    return {spec.name: split_flag(spec.type)[0] for spec in msgspec.structs.fields(kind)}
+
+
 def build(kind: type[S], values: Mapping[Any, Any], prefix: str = "") -> S:
     """Check values, which may be text or `Given`, against a definition."""
-    types_by_key = {spec.name: split_flag(spec.type)[0] for spec in msgspec.structs.fields(kind)}
-    checked = {}
+    types_by_key, checked = types_of(kind), {}
     for key, value in values.items():
         given = value if isinstance(value, Given) else Given(value, "")
         if key not in types_by_key:

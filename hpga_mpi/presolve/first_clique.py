@@ -8,6 +8,7 @@ from hpga_mpi.problem.adjacency import Adjacency, Ints, MatrixAdjacency
 
 CLIQUE_VERTICES = 4000  # The innermost, unless the graph is dense.
 CLIQUE_WORK = 4_000_000  # Or that of a pass over a large dense graph.
+WORK_PER_PAIR = 25  # A small graph gets less.
 
 
 class AnyCliqueSearch(Protocol):
@@ -29,5 +30,5 @@ def find_clique(graph: Adjacency, order: Ints, seed: int, enough: int) -> Ints:
         return search.best
     innermost = order[:CLIQUE_VERTICES]
     search = clique_search(graph.subgraph(innermost), seed)
-    search.run(CLIQUE_WORK, enough)
+    search.run(min(CLIQUE_WORK, WORK_PER_PAIR * len(innermost) ** 2), enough)
     return innermost[search.best]

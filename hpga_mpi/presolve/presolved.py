@@ -28,6 +28,7 @@ from hpga_mpi.search.coloring.sweeping import sweep_alone
 from hpga_mpi.search.registry import searches_for
 
 T = TypeVar("T")
+NEAR_ENOUGH = 1.15  # So near the bound, DSATUR seldom repays its time on a large graph if no search follows.
 
 
 class Presolved:
@@ -200,7 +201,8 @@ class Presolved:
         if tries_starts and not self._should_stop():
             self._offer_start("smallest_last", self._timed("smallest_last", lambda: graph.first_fit(self._order)))
         self._find_bounds()
-        if self._is_over():
+        is_hurried = self.settings.max_generations == 0 and not starts.are_quick(graph)
+        if self._is_over() or (is_hurried and bounds.num_colors <= NEAR_ENOUGH * bounds.lower):
             return
         inner = self._order[: max(1, np.count_nonzero(cores >= self._least_degree()))]
         core = graph.subgraph(inner)

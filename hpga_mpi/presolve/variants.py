@@ -12,10 +12,12 @@ from hpga_mpi.common.errors import InputError
 from hpga_mpi.common.phrases import count
 from hpga_mpi.problem.adjacency import Adjacency, Ints
 from hpga_mpi.problem.graph import Graph, Pattern
-from hpga_mpi.problem.labels import EdgeLabels, Labels
+from hpga_mpi.problem.labels import EdgeLabels, Labels, StringLabels
 from hpga_mpi.problem.pairs import no_rows
 from hpga_mpi.problem.shots import Shots
 from hpga_mpi.problem.strings import Hamiltonian, Strings
+
+SHOWN_VERTICES = 100  # The first edges that a run shows are among so many.
 
 
 def of_graph(graph: Graph, variant: str, *, keeps_repeats: bool | None = None) -> Graph:
@@ -100,13 +102,13 @@ def of_matrix(pattern: Pattern, variant: str) -> Graph:
 
 
 def of_strings(hamiltonian: Hamiltonian, variant: str, needs_edges: str) -> Graph:
-    labels, letters, magnitudes, source = hamiltonian
-    graph = Graph(Labels(labels), no_rows(2), adjacency=Strings(letters, variant).graph(needs_edges))
+    text, magnitudes, source = hamiltonian
+    graph = Graph(StringLabels(text), no_rows(2), adjacency=Strings(text, variant).graph(needs_edges))
     graph.take_source_of(source)
-    graph.notes = [f"{variant} groups of strings on {count(letters.shape[1], 'qubit')}", *source.notes]
+    graph.notes = [f"{variant} groups of strings on {count(text.shape[1], 'qubit')}", *source.notes]
     graph.first_edges = ""
     if magnitudes is not None:
-        graph.shots = Shots(magnitudes * letters.any(axis=1))
+        graph.shots = Shots(magnitudes * (text != ord("I")).any(axis=1))
     return graph
 
 
@@ -126,8 +128,8 @@ def _join(labels: Labels, incidence: Adjacency, name: str, variant: str) -> Grap
         else np.empty(0, np.int32)
     )
     limits.check_size(where, edges=len(largest) * (len(largest) - 1) // 2)
-    limits.check_size(where, edges=(count := transforms.count_shared(incidence, n, limits.most_edges())))
-    graph = Graph(labels, transforms.list_shared(incidence, n, count), repeats_expected=True)
+    joined = incidence.join_shared(n, where)
+    graph = Graph(labels, joined.prefix(min(n, SHOWN_VERTICES)).edges(), adjacency=joined)
     graph.name, graph.known_clique = name, np.array(largest, np.int32)
     return graph
 

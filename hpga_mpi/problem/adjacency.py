@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hpga_mpi._ext import dense, greedy, structure
+from hpga_mpi._ext import dense, greedy, structure, transforms
 from hpga_mpi.common import limits, shared_pages
 from hpga_mpi.common.work import Steps, finish
 
@@ -54,6 +54,13 @@ class Adjacency:
         if suits_matrix(num_vertices, len(pairs)):
             return MatrixAdjacency(dense.from_edges(num_vertices, pairs, shared_pages.zeros))
         return Adjacency.from_offsets(*structure.build_lists(num_vertices, pairs))
+
+    def join_shared(self, num_items: int, where: str) -> Adjacency:
+        """Of an incidence graph, whose first vertices are items: the graph of those that share a group."""
+        count, lists = transforms.join_shared(self, num_items, limits.most_edges())
+        limits.check_size(where, edges=count)
+        joined = Adjacency.from_offsets(*lists)
+        return Adjacency.from_edges(num_items, joined.edges()) if suits_matrix(num_items, count) else joined
 
     @property
     def affords_lists(self) -> bool:

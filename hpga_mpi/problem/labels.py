@@ -112,6 +112,29 @@ class Labels:
         return self.values.tobytes()
 
 
+class StringLabels(Labels):
+    """Equally long texts of capital letters. They stay rows of bytes, since there may be millions."""
+
+    def __init__(self, rows: NDArray[np.uint8]) -> None:
+        self.rows = rows
+
+    @cached_property
+    def values(self) -> list[Any]:  # type: ignore[override]
+        return self.take(range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, vertices: Iterable[int]) -> list[Any]:
+        return list(map(bytes.decode, self.rows[list(vertices)].view(f"S{self.rows.shape[1]}").ravel().tolist()))
+
+    def portable(self) -> Labels:
+        return StringLabels(self.rows)
+
+    def fingerprint(self) -> bytes:
+        return f"{self.rows.shape}".encode() + self.rows.tobytes()
+
+
 class EdgeLabels(Labels):
     """Each vertex is an edge of the input. Its label is that edge's two ends, and in a multigraph its key."""
 

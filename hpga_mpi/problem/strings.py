@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from hpga_mpi._ext.search_portable import StringColumns
 
 VARIANTS = ("qubitwise", "commuting", "anticommuting")
-LETTERS = "IXZY"  # A letter's number has its x bit and its z bit.
+LETTERS = b"IXZY"  # A letter's number has its x bit and its z bit.
 MOST_MATRIX_BYTES = 2**29  # A larger one takes longer to search than computed rows do.
 SAMPLED_STRINGS = 512  # The degrees are estimated against so many.
 PIECE = 2048  # The vertices that `color_in_pieces` sees at a time.
@@ -31,21 +31,22 @@ COMPACT_AT = 0.75  # The columns are built anew when this share of their strings
 class Hamiltonian(NamedTuple):
     """Distinct strings, as they were read."""
 
-    labels: list[str]
-    letters: NDArray[np.uint8]
+    text: NDArray[np.uint8]  # A row of characters for each.
     magnitudes: Floats | None  # Of their coefficients, if they have any.
     source: Source
 
 
 class Strings:
-    """`letters` has a row for each string."""
+    """`letters` has a row of numbers for each string."""
 
-    def __init__(self, letters: NDArray[np.uint8], variant: str) -> None:
-        self.letters, self.variant = letters, variant
-        size, places = letters.shape
+    def __init__(self, text: NDArray[np.uint8], variant: str) -> None:
+        size, places = text.shape
+        numbers = text.tobytes().translate(bytes.maketrans(LETTERS, bytes(range(len(LETTERS)))))
+        self.letters, self.variant = np.frombuffer(numbers, np.uint8).reshape(size, places), variant
+        padded = np.pad(self.letters, ((0, 0), (0, -places % 8))) if places % 8 else self.letters
         packed = np.zeros((size, 2, 8 * -(-places // 64)), np.uint8)
         for bit in range(2):
-            packed[:, bit, : -(-places // 8)] = np.packbits(letters & (1 << bit), axis=1, bitorder="little")
+            packed[:, bit, : -(-places // 8)] = np.packbits(padded & (1 << bit), bitorder="little").reshape(size, -1)
         self._words = packed.reshape(size, -1).view(np.uint64)
 
     def columns(self, vertices: Ints) -> StringColumns:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hpga_mpi._ext import text
 from hpga_mpi.problem.adjacency import Ints
-from hpga_mpi.problem.labels import Labels
+from hpga_mpi.problem.labels import Labels, StringLabels
 
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -48,9 +48,10 @@ def _format_cell(value: object) -> str:
 
 
 def format_coloring(labels: Labels, colors: Ints) -> bytes:
+    if isinstance(labels, StringLabels):
+        endings = np.array([b",%d\n" % color for color in range(colors.max() + 1)])[colors, None].view(np.uint8)
+        return b"vertex,color\n" + np.hstack([labels.rows, endings]).tobytes().translate(None, b"\0")
     if isinstance(labels.values, np.ndarray):
         return b"vertex,color\n" + text.format_pairs(labels.values, colors, b"", ord(","))
-    if all(type(label) is str and label.isalnum() for label in labels.values):  # No cell needs quotes.
-        return encode_lines(["vertex,color\n", *map("{},{}\n".format, labels.values, colors.tolist())])
     rows = zip(labels.cells_of(np.arange(len(colors))), colors.tolist(), strict=True)
     return format_rows([(*labels.heading, "color"), *((*cells, color) for cells, color in rows)])

@@ -1,7 +1,7 @@
 """Graphs that are Python objects. Other libraries' types are known by their methods, and never imported."""
 
 from collections.abc import Hashable, Iterable, Mapping, Set
-from itertools import islice
+from itertools import chain, islice
 from numbers import Real
 from typing import Any
 
@@ -13,6 +13,7 @@ from hpga_mpi.common import limits
 from hpga_mpi.common.errors import InputError
 from hpga_mpi.common.phrases import count, quote
 from hpga_mpi.common.settings import Reading
+from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.graph import Graph, Pattern
 from hpga_mpi.problem.labels import Labels, is_missing, number_ids
 from hpga_mpi.reading import polygons
@@ -116,8 +117,16 @@ def _from_graph(source: Any, options: Reading) -> Graph | None:
 
 def from_networkx(source: Any, options: Reading, name: str) -> Graph:
     options = _only_number(options, next(iter(source.edges(data=True)), (0, 0, {}))[2])
-    graph = _from_edges(source.edges(data=True) if options.weight else source.edges(), source.nodes, options, name)
-    keys = {key for _, _, data in source.edges(data=True) for key in data} - {options.weight}
+    if options.weight or source.is_multigraph() or source.is_directed():
+        graph = _from_edges(source.edges(data=True) if options.weight else source.edges(), source.nodes, options, name)
+        attributes = (data for _, _, data in source.edges(data=True))
+    else:  # Without a step in Python for each edge.
+        vertices, lists = {node: at for at, node in enumerate(source.nodes)}, dict(source.adjacency())
+        sources = np.array([vertices[node] for node in lists], np.int32).repeat(list(map(len, lists.values())))
+        targets = np.fromiter(map(vertices.__getitem__, chain.from_iterable(lists.values())), np.int32, len(sources))
+        graph = _labeled(list(vertices), np.column_stack([sources, targets])[sources <= targets], [], options, name)
+        attributes = (data for each in lists.values() for data in filter(None, each.values()))
+    keys = set(chain.from_iterable(attributes)) - {options.weight}
     graph.unused += [f"the edges' {quote(key)}" for key in sorted(map(str, keys))]
     if source.is_multigraph() and name == NAME:
         vertices = {node: at for at, node in enumerate(source.nodes)}
@@ -200,7 +209,10 @@ def _from_edges(edges: Iterable[Any], nodes: Iterable[Hashable], options: Readin
             options = _only_number(options, rest[-1])
         if options.weight:
             values.append(rest and (rest[-1].get(options.weight) if isinstance(rest[-1], Mapping) else rest[-1]))
-    labels, pairs = list(vertices), np.array(ends, np.int32).reshape(-1, 2)
+    return _labeled(list(vertices), np.array(ends, np.int32).reshape(-1, 2), values, options, name)
+
+
+def _labeled(labels: list[Any], pairs: Ints, values: list[Any], options: Reading, name: str) -> Graph:
     for vertex in (at for at, label in enumerate(labels) if is_missing(label)):
         found = np.flatnonzero((pairs == vertex).any(axis=1))
         place = f"edge {found[0]}" if len(found) else "a node"

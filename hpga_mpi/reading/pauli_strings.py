@@ -14,6 +14,7 @@ from hpga_mpi.common import limits
 from hpga_mpi.common.errors import InputError
 from hpga_mpi.common.phrases import count, quote
 from hpga_mpi.common.settings import Reading
+from hpga_mpi.problem.adjacency import Longs
 from hpga_mpi.problem.entries import Field
 from hpga_mpi.problem.source import Source
 from hpga_mpi.problem.strings import LETTERS, Hamiltonian
@@ -23,16 +24,14 @@ from hpga_mpi.reading.tabular.fields import find_columns
 from hpga_mpi.reading.tabular.table import Table, cell_at
 from hpga_mpi.reading.textfile import TextFile, is_workbook, read_bytes, split_sheet
 
-_SIGNED = re.compile(r"([+-]?(?:[ij](?=[IXYZ]))?)(.*)", re.DOTALL)
-_PHASES = {"": 1, "i": 1j, "j": 1j}
-_NUMBERS = bytes(LETTERS.find(chr(code)) % 256 for code in range(256))  # 255 for any other letter.
+_SIGNED = re.compile(rb"([+-]?)([ij](?=[IXYZ]))?(.*\n)")
 _FIELDS = Field("string", "text"), Field("coefficient", "text")
 
 
 class Listed(NamedTuple):
-    """As they were given. `where` names the place of each."""
+    """The strings as they were given, each ended by a line feed. `where` names the place of each."""
 
-    labels: list[str]
+    lines: bytes
     coefficients: NDArray[np.complex128] | None
     where: Callable[[int], str]
 
@@ -41,36 +40,44 @@ def read(given: Any, options: Reading) -> Hamiltonian:
     """From a path or a Python object."""
     source = Source(format="strings")
     if hasattr(paulis := getattr(given, "paulis", given), "to_labels"):
-        codes = np.frombuffer(LETTERS.encode(), np.uint8)[paulis.x + 2 * paulis.z][:, ::-1]
-        labels, where = [row.tobytes().decode() for row in codes], "graph, string {}".format
-        cells = list(map(str, getattr(given, "coeffs", ())))
-        listed = Listed(labels, _coefficients(cells, where) if cells else None, where)
+        text, where = np.frombuffer(LETTERS, np.uint8)[paulis.x + 2 * paulis.z][:, ::-1], "graph, string {}".format
+        lines = np.pad(text, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes()
+        listed = Listed(lines, _coefficients(list(map(str, getattr(given, "coeffs", ()))), where), where)
+    elif isinstance(given, Path):
+        listed = _from_file(given, options, source)
     else:
-        listed = _from_table(_open(given, options), options, source)
+        listed = _from_table(open_table(given, "graph", _FIELDS), options, source)
     return _checked(listed, source)
 
 
-def _open(given: Any, options: Reading) -> Table:
-    if not isinstance(given, Path):
-        return open_table(given, "graph", _FIELDS)
-    path, sheet = split_sheet(given)
+def _from_file(name: Path, options: Reading, source: Source) -> Listed:
+    path, sheet = split_sheet(name)
     if is_workbook(data := read_bytes(path)):
         named = sheet or options.sheet or ()
-        return workbook.to_table(path, data, [named] if isinstance(named, str) else named, "graph")
+        return _from_table(
+            workbook.to_table(path, data, [named] if isinstance(named, str) else named, "graph"), options, source
+        )
     file = TextFile(path, data)
-    if re.match(rb"\s*[\[{]", file.data):
-        table = open_table(json_graph.parse(file), str(path), _FIELDS)
-        offsets = [found.start() for found in re.finditer(rb'"[^"]*"\s*:', file.data)]
-        lines = np.searchsorted(np.flatnonzero(np.frombuffer(file.data, np.uint8) == ord("\n")), offsets) + 1
-        if table.unit:  # A list, and no mapping.
-            return table
-        return Table(str(path), lambda: ((lines[row - 1], cells) for row, cells in table.read_rows()), "line")
-    delimiter = delimited.choose_delimiter(file, options.delimiter)
-    return Table(str(path), partial(delimited.read_rows, file, delimiter), "line", delimiter, guesses=file.guesses)
+    if not (file.data.translate(None, LETTERS + b"\n") or file.data.startswith(b"\n") or b"\n\n" in file.data):
+        return Listed(file.data, None, lambda row: f"{path}, line {row + 1}")  # Millions are read without a table.
+    if not re.match(rb"\s*[\[{]", file.data):
+        delimiter = delimited.choose_delimiter(file, options.delimiter)
+        table = Table(str(path), partial(delimited.read_rows, file, delimiter), "line", delimiter, guesses=file.guesses)
+        return _from_table(table, options, source)
+    table = open_table(content := json_graph.parse(file), str(path), _FIELDS)
+    if isinstance(content, dict):
+        offsets = [key.start() for key in re.finditer(rb'"[^"]*"\s*:', file.data)]
+        lines, rows = np.searchsorted(_line_ends(file.data), offsets) + 1, table.read_rows
+        table = Table(str(path), lambda: ((lines[row - 1], cells) for row, cells in rows()), "line")
+    return _from_table(table, options, source)
+
+
+def _line_ends(data: bytes) -> Longs:
+    return np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
 
 
 def _is_nearly_a_string(cell: str) -> bool:
-    return 2 * sum(letter in LETTERS for letter in cell.upper()) > len(cell.lstrip("+-"))
+    return 2 * sum(letter in LETTERS for letter in cell.upper().encode()) > len(cell.lstrip("+-"))
 
 
 def _from_table(table: Table, options: Reading, source: Source) -> Listed:
@@ -99,7 +106,8 @@ def _from_table(table: Table, options: Reading, source: Source) -> Listed:
     def where(row: int) -> str:
         return table.where(lines[row])
 
-    return Listed(labels, _coefficients(cells, where) if cells else None, where)
+    text = "\n".join([*(label.replace("\n", " ") for label in labels), ""])
+    return Listed(text.encode(errors="replace"), _coefficients(cells, where), where)
 
 
 def _choose_columns(table: Table) -> list[int]:
@@ -136,52 +144,52 @@ def _number(cell: str) -> complex | None:
     return number if cmath.isfinite(number) else None
 
 
-def _coefficients(cells: list[str], where: Callable[[int], str]) -> NDArray[np.complex128]:
+def _coefficients(cells: list[str], where: Callable[[int], str]) -> NDArray[np.complex128] | None:
     numbers = list(map(_number, cells))
     if None in numbers:
         row = numbers.index(None)
         raise InputError(f"{where(row)}: the coefficient {quote(cells[row])} is no number. Mend it.")
-    return np.array(numbers, np.complex128)
+    return np.array(numbers, np.complex128) if cells else None
 
 
 def _without_phases(listed: Listed) -> Listed:
     """Qiskit writes a sign, or an i, before a string. They go into its coefficient."""
-    labels, phases = [], []
-    for label in listed.labels:
-        signed = _SIGNED.fullmatch(label)
-        assert signed
-        labels.append(signed[2].upper())
-        phases.append(_PHASES[signed[1].lstrip("+-")] * (-1 if signed[1].startswith("-") else 1))
-    return listed._replace(
-        labels=labels, coefficients=None if listed.coefficients is None else listed.coefficients * phases
-    )
+    signs, units, lines = zip(*_SIGNED.findall(listed.lines), strict=True)
+    phases = [(-1 if sign == b"-" else 1) * (1j if unit else 1) for sign, unit in zip(signs, units, strict=True)]
+    coefficients = None if listed.coefficients is None else listed.coefficients * phases
+    return Listed(b"".join(lines).upper(), coefficients, listed.where)
 
 
 def _checked(listed: Listed, source: Source) -> Hamiltonian:
-    limits.check_size(listed.where(0), vertices=len(listed.labels))
-    if b"\xff" in (codes := _encode(listed.labels)):
-        listed = _without_phases(listed)
-        codes = _encode(listed.labels)
-    labels, coefficients, where = listed
-    lengths = np.fromiter(map(len, labels), np.int64, len(labels))
-    if (offset := codes.find(b"\xff")) >= 0:
-        row = int(np.searchsorted(np.cumsum(lengths), offset, "right"))
-        raise InputError(f"{where(row)}: {quote(labels[row])} has another letter than I, X, Y and Z. Mend it.")
+    has_others = bool(listed.lines.translate(None, LETTERS + b"\n"))
+    lines, coefficients, where = _without_phases(listed) if has_others else listed
+    if not len(ends := _line_ends(lines)):
+        raise InputError("graph: there are no strings. Check the input.")
+    limits.check_size(where(0), vertices=len(ends))
+    lengths = np.diff(ends, prepend=-1) - 1
+
+    def refusal(row: int, fault: str) -> InputError:
+        return InputError(f"{where(row)}: {quote(lines[ends[row] - lengths[row] : ends[row]].decode())} has {fault}.")
+
+    if other := has_others and re.search(rb"[^IXYZ\n]", lines):
+        raise refusal(int(np.searchsorted(ends, other.start())), "another letter than I, X, Y and Z. Mend it")
     places = max(1, int(np.bincount(lengths).argmax()))
     for row in np.flatnonzero(lengths != places)[:1].tolist():
-        fault = f"{quote(labels[row])} has {count(int(lengths[row]), 'letter')}, and others have {places}"
-        raise InputError(f"{where(row)}: {fault}. Give each string a letter for every qubit.")
-    letters = np.frombuffer(codes, np.uint8).reshape(-1, places)
-    if repeats := len(labels) - len(set(labels)):
-        vertices: dict[str, int] = {}
-        owners = np.array([vertices.setdefault(label, len(vertices)) for label in labels])
-        labels, letters = list(vertices), letters[np.unique(owners, return_index=True)[1]]
+        raise refusal(row, f"{count(int(lengths[row]), 'letter')}, and others have {places}. Give one for each qubit")
+    text = np.frombuffer(lines, np.uint8).reshape(len(ends), -1)[:, :-1].copy()
+    if _may_repeat(text):
+        _, firsts, owners = np.unique(text.view(f"S{places}").ravel(), return_index=True, return_inverse=True)
         if coefficients is not None:
-            coefficients = np.bincount(owners, coefficients.real) + 1j * np.bincount(owners, coefficients.imag)
-        merged = f"{count(repeats, 'repeated string')} {'counted once' if coefficients is None else 'added up'}"
-        source.notes, source.warnings = [merged], [merged]
-    return Hamiltonian(labels, letters, None if coefficients is None else np.abs(coefficients), source)
+            sums = np.bincount(owners, coefficients.real) + 1j * np.bincount(owners, coefficients.imag)
+            coefficients = sums[np.argsort(firsts)]
+        if repeats := len(text) - len(firsts):
+            merged = f"{count(repeats, 'repeated string')} {'counted once' if coefficients is None else 'added up'}"
+            text, source.notes, source.warnings = text[np.sort(firsts)], [merged], [merged]
+    return Hamiltonian(text, None if coefficients is None else np.abs(coefficients), source)
 
 
-def _encode(labels: list[str]) -> bytes:
-    return "".join(labels).encode("ascii", errors="replace").translate(_NUMBERS)
+def _may_repeat(text: NDArray[np.uint8]) -> bool:
+    """Sorting hashes is ten times quicker than sorting texts."""
+    pieces = np.pad(text, ((0, 0), (0, -text.shape[1] % 4))).view(np.uint32)
+    factors = np.random.default_rng(0).integers(2**64, size=pieces.shape[1], dtype=np.uint64)
+    return not np.diff(np.sort(np.einsum("ij,j->i", pieces, factors))).all()

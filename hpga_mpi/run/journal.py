@@ -69,7 +69,7 @@ class Journal:
         self._inheritance = list(map(to_message, checkpoint.states)) if checkpoint else []
         self._saved: dict[int, list[Saved]] = {}  # By island, and the planners' at -1.
         self.trace = Tracer(checkpoint.trace if checkpoint else records.Trace())
-        if graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
+        if store and graph.num_vertices <= DRAWABLE_VERTICES and graph.num_edges <= DRAWABLE_EDGES:
             self.trace.data.edges = [(u, v) for u, v in graph.adjacency.edges().tolist()]
         self._written_value: float | None = None
         self._timetable: tuple[object, records.TimetableRecord | None] = None, None  # With the plan that it describes.
@@ -211,7 +211,7 @@ class Journal:
                 _encodable(graph.name),
                 graph.num_vertices,
                 graph.num_edges,
-                graph.sha256,
+                graph.sha256 if self._saver else "",
                 graph.format,
                 not graph.adjacency.is_stored,
             ),

@@ -1,15 +1,17 @@
 """All the settings of a run: the common ones, a section from each method that has its own, and the rules' options."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, Literal, TypeVar
 
 import msgspec
 from msgspec import Struct, field, structs
 
 from hpga_mpi.common.presets import PRESETS
-from hpga_mpi.common.schema import FilePath, Given, build, convert, split_flag
+from hpga_mpi.common.schema import FilePath, Given, build, convert, types_of
 from hpga_mpi.common.settings import CommonSettings, Demands
 from hpga_mpi.problem.rules import all_options
+from hpga_mpi.problem.rules.base import Option
 from hpga_mpi.problem.rules.objective import read_weights, write_weights
 from hpga_mpi.search.coloring.annealing import AnnealingSettings
 from hpga_mpi.search.coloring.memetic import MemeticSettings
@@ -27,12 +29,22 @@ class Settings(CommonSettings, frozen=True, kw_only=True):
 
 def definition(kind: type[Demands]) -> type[Struct]:
     """The keys as a user writes them, with the names and options that the tables list now."""
+    return _definition(kind, tuple(METHODS), tuple(PRESETS), tuple(all_options().values()))
+
+
+@cache
+def _definition(
+    kind: type[Demands], methods: tuple[str, ...], presets: tuple[str, ...], options: tuple[Option, ...]
+) -> type[Struct]:
     literal: Any = Literal
-    names = {"method": literal[tuple(METHODS)] | None}
-    types = {spec.name: split_flag(spec.type)[0] for spec in structs.fields(kind) if spec.name in flatten(kind())}
-    types |= {key: listed for key, listed in (names | {"preset": literal[tuple(PRESETS)]}).items() if key in types}
-    types |= {key: option.kind if option.kind is bool else option.kind | None for key, option in all_options().items()}
     defaults = flatten(kind())
+    types = {key: each for key, each in types_of(kind).items() if key in defaults}
+    types |= {
+        key: each
+        for key, each in {"method": literal[methods] | None, "preset": literal[presets]}.items()
+        if key in types
+    }
+    types |= {option.key: option.kind if option.kind is bool else option.kind | None for option in options}
     return msgspec.defstruct(kind.__name__, [(key, types[key], defaults[key]) for key in types], kw_only=True)
 
 

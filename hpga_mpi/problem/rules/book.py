@@ -59,7 +59,8 @@ class Rulebook:
             cost_weight=max(cost_weights, default=None),
             wishes=[TERMS[name].makes_a_wish_of for name in weights],
         )
-        self.rules = [rule(each, builder) for rule in RULES for keys, each in requests if rule in rules_asked(keys)]
+        asked = [(rules_asked(keys), each) for keys, each in requests]
+        self.rules = [rule(each, builder) for rule in RULES for kinds, each in asked if rule in kinds]
         if builder.equitable and builder.demands.max(initial=1) > 1:
             raise InputError(
                 "a demand above 1 cannot be combined with --equitable. Give each meeting a vertex of its own."

@@ -5,11 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from hpga_mpi._ext import transforms
 from hpga_mpi._ext.recovering import Recoverer, grow_class
 from hpga_mpi.common import limits
 from hpga_mpi.common.work import STEP_WORK
-from hpga_mpi.problem.adjacency import Adjacency, Ints
+from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.compiled import CompiledProblem
 from hpga_mpi.problem.features import LISTS, Feature
 from hpga_mpi.problem.pairs import spans
@@ -129,12 +128,8 @@ def greedy(recovery: Recovery) -> Ints:
     for side in range(2 if recovery.leaves_uncolored else 0):
         own, others = (graph.vertices()[(recovery.sides == side) == is_own] for is_own in (True, False))
         if graph.degrees[others].max() < count_colors(best):
-            incidence = graph.subgraph(np.concatenate([own, others]))
-            count = transforms.count_shared(incidence, len(own), limits.most_edges())
-            joined, colors = (
-                Adjacency.from_edges(len(own), transforms.list_shared(incidence, len(own), count)),
-                -np.ones_like(best),
-            )
+            joined = graph.subgraph(np.concatenate([own, others])).join_shared(len(own), "bicoloring")
+            colors = np.full_like(best, -1)
             colors[own] = min(
                 joined.dsatur(), joined.first_fit(joined.smallest_last()[0]), joined.estimator(), key=count_colors
             )
