@@ -3,6 +3,6 @@ title: Graphs and seeds
 graphs:
   - ../configs/graphs/random250.col
   - {generate: queen, size: 9}
-seeds: 2
+seeds: 10
 config:
   time_limit: 15

@@ -2,7 +2,7 @@
 # A scaling sweep: an experiment on one process, and on 1, 2, 4, ... whole nodes, up to all that the job has.
 # The arguments go to `hpga-mpi bench`, and `hpga-mpi report` then plots speedup and efficiency:
 #
-#   jobs/submit --nodes=8 jobs/scaling.sbatch configs/experiments/scaling.yaml --graph-dir dimacs --output results/scaling
+#   jobs/submit --nodes=8 jobs/scaling.sbatch jobs/scaling.yaml --output results/scaling
 #
 # After a requeue, or submitted again, it goes on where it was. The default folder is named after the experiment.
 #SBATCH --job-name=hpga-mpi-scaling

@@ -1,5 +1,5 @@
 # hpga-mpi bench configs/experiments/scaling.yaml --graph-dir DIMACS_FOLDER --output results/scaling
-# On a cluster, add --ranks 1,12,23,56 or submit jobs/scaling.sbatch.
+# On a cluster, add --ranks 1,12,23,56. jobs/scaling.sbatch runs jobs/scaling.yaml on whole nodes.
 
 title: Speedup and scaling
 description: How much sooner more ranks find a coloring, and the paper's Figures 13 and 14.
@@ -28,7 +28,6 @@ studies:
     description: Each rank brings its own subpopulation, and the time is fixed.
     scaling: weak
     graphs: [DSJC500.5.col]
-    seeds: 2
     config: {time_limit: 5, colors: 45}
     variants:
       genetic: {preset: paper, islands: 1, slaves_per_island: $ranks}

@@ -116,17 +116,15 @@ def run(arguments: list[str], began: float, stop: StopRequest) -> int:
 
     def say(ending: Ending) -> None:
         """Once, unless the result has changed since."""
-        from hpga_mpi.cli.summary import summarize
+        from hpga_mpi.run.summary import summarize
 
         if (gist := (ending.record.seconds_to_best, ending.record.lower_bound)) not in said:
             said.append(gist)
-            summary = summarize(ending)
-            if not (stop.is_termination and launcher.write_past_mpirun(summary)):
-                show(summary)
+            show(summarize(ending))
 
     try:
         if ending := _solve(world, arguments, began, stop, say):
-            from hpga_mpi.cli.summary import exit_status
+            from hpga_mpi.run.summary import exit_status
 
             say(ending)
             status = exit_status(ending)

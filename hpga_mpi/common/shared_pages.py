@@ -36,7 +36,7 @@ def zeros(size: int) -> Bytes:
     if size >= LEAST_SHARED_BYTES and hasattr(os, "memfd_create"):
         with suppress(OSError), open(os.memfd_create("hpga-mpi"), "r+b") as file:
             file.truncate(size)
-            return _map(file.fileno())
+            return _map(file.fileno(), getattr(mmap, "MAP_POPULATE", 0))
     return np.zeros(size, np.uint8)
 
 
@@ -51,7 +51,10 @@ def lend(data: memoryview) -> Loan | None:
 
 
 def borrow(loan: Loan) -> Bytes | None:
-    """None if this process cannot see the lender's memory."""
+    """None if this process cannot see the lender's memory.
+
+    Pages are mapped only when they are read, since SLURM's polling counts them once for each rank that has them.
+    """
     with suppress(OSError):
         if _identity(loan.path) == loan.identity:
             with open(loan.path, "r+b") as file:
@@ -64,8 +67,8 @@ def _identity(file: int | str) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
-def _map(descriptor: int) -> Bytes:
-    pages = mmap.mmap(descriptor, 0, mmap.MAP_SHARED | getattr(mmap, "MAP_POPULATE", 0))
+def _map(descriptor: int, flags: int = 0) -> Bytes:
+    pages = mmap.mmap(descriptor, 0, mmap.MAP_SHARED | flags)
     array, kept = np.frombuffer(pages, np.uint8), os.dup(descriptor)
     weakref.finalize(pages, os.close, kept)
     _mappings[pages] = kept, array.ctypes.data

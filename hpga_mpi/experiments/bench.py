@@ -1,6 +1,7 @@
 """Running an experiment's grid. Several shards may share one folder, and any may be restarted."""
 
 import math
+import os
 import signal
 from collections.abc import Callable
 from contextlib import closing
@@ -16,7 +17,7 @@ from hpga_mpi.run.inputs import read_inputs
 from hpga_mpi.store import ledger
 from hpga_mpi.store.codec import encode_json
 from hpga_mpi.store.digests import is_of_problem
-from hpga_mpi.store.folder import make_folder, remove, write_atomically
+from hpga_mpi.store.folder import make_folder, read_shared, remove, write_atomically
 from hpga_mpi.store.locks import Claim
 from hpga_mpi.store.migration import key_of_older_row
 from hpga_mpi.store.progress import Progress
@@ -28,8 +29,6 @@ class Bench:
 
     def __init__(self, plan: Plan, output: Path, shard: slice, *, retry: bool, warn: Callable[[str], None]) -> None:
         self._plan, self._output, self._shard = plan, output, shard
-        for each in {(each.study.launcher, each.ranks): each for each in plan.runs}.values():
-            launch.launcher_for(each)
         table.read_manifest(output)
         stored = {row.key: row for row in table.read_runs(output)}
         verdicts: dict[object, bool] = {}
@@ -68,8 +67,10 @@ class Bench:
     def run(self, *, quiet: bool) -> list[table.Row]:
         """Do the runs that have no row yet, and return the rows of all."""
         output, progress, name = self._output, Progress(quiet=quiet), f"{self._shard.start}-of-{self._shard.step}"
+        for each in {(each.study.launcher, each.ranks): each for each in self._runs.values()}.values():
+            launch.launcher_for(each)
         manifest = output / table.MANIFEST
-        if manifest.exists() and b'"format_version"' not in manifest.read_bytes():
+        if (stored := read_shared(manifest)) is not None and b'"format_version"' not in stored:
             raise ledger.foreign(manifest)
         make_folder(output / "graphs")
         make_folder(output / table.SHARDS)
@@ -138,6 +139,6 @@ def _graph_file(subject: Subject, output: Path) -> Path:
     if isinstance(subject.source, Path):
         return subject.source
     path = output / "graphs" / f"{subject.name}.col"
-    if not path.exists():
+    if not os.path.exists(path):
         write_atomically(path, generators.generate(subject.source).dimacs(), is_shared=True)
     return path

@@ -6,6 +6,7 @@ runs.csv is all of them merged, which any shard may write anew.
 
 import csv
 import io
+import os
 from pathlib import Path
 
 import msgspec
@@ -16,7 +17,7 @@ from hpga_mpi.reading.csv_output import format_rows, restore
 from hpga_mpi.reading.delimited import choose_delimiter
 from hpga_mpi.reading.textfile import TextFile
 from hpga_mpi.store.codec import decode_json
-from hpga_mpi.store.folder import write_atomically
+from hpga_mpi.store.folder import read_shared, write_atomically
 from hpga_mpi.store.migration import NewerFormat
 from hpga_mpi.store.records import FORMAT_VERSION
 
@@ -86,7 +87,7 @@ class Manifest(Struct):
 
 
 def holds_runs(folder: Path) -> bool:
-    return (folder / RUNS).is_file() or any(folder.glob(f"{SHARDS}/*.csv"))
+    return os.path.isfile(folder / RUNS) or any(folder.glob(f"{SHARDS}/*.csv"))
 
 
 def read_runs(folder: Path) -> list[Row]:
@@ -110,9 +111,9 @@ def merge_runs(folder: Path) -> None:
 
 
 def read_table(path: Path) -> list[Row]:
-    if not path.exists():
+    if (data := read_shared(path)) is None:
         return []
-    file = TextFile(path)
+    file = TextFile(path, data)
     reader = csv.DictReader(io.StringIO(file.data.decode(), newline=""), delimiter=choose_delimiter(file, None))
     if not {"graph", "variant", "seed", "status"} <= set(reader.fieldnames or ()):
         raise file.error(1, "this is no table of an experiment, and would be lost. Move it, or use another folder.")
@@ -136,9 +137,7 @@ def write_table(path: Path, rows: list[Row]) -> None:
 
 def read_manifest(folder: Path) -> Manifest:
     try:
-        manifest = decode_json((folder / MANIFEST).read_bytes(), Manifest)
-    except OSError:
-        manifest = None
+        manifest = decode_json(read_shared(folder / MANIFEST) or b"", Manifest)
     except NewerFormat:
         raise InputError(f"{folder} was written by a newer hpga-mpi. Upgrade to open it.") from None
     return manifest or Manifest(folder.resolve().name)

@@ -8,7 +8,7 @@ from hpga_mpi.problem.adjacency import Adjacency, Ints, MatrixAdjacency
 
 CLIQUE_VERTICES = 4000  # The innermost, unless the graph is dense.
 CLIQUE_WORK = 4_000_000  # Or that of a pass over a large dense graph.
-WORK_PER_PAIR = 25  # A small graph gets less.
+WORK_PER_PAIR = 15  # A small graph gets less.
 
 
 class AnyCliqueSearch(Protocol):

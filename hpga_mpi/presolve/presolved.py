@@ -163,7 +163,10 @@ class Presolved:
         if self.defers_starts:
             self._offer_start("first_fit", self._timed("first_fit", lambda: starts.cheapest(graph)))
             if isinstance(graph, OfStrings):
-                self._offer_start("extraction", finish_unless(self._should_stop, sweep_alone(graph, self._seed)))
+                steps = sweep_alone(graph, self._seed)
+                self._offer_start(
+                    "extraction", self._timed("extraction", lambda: finish_unless(self._should_stop, steps))
+                )
             return
         estimated = self.estimate()
         if self._start == "dsatur":

@@ -1,9 +1,11 @@
 """The plots that compare an experiment's variants. Each is None when the runs do not allow it."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from hpga_mpi.experiments.table import Row, StudyInfo
 from hpga_mpi.report import estimates
@@ -11,6 +13,9 @@ from hpga_mpi.report.grouping import by, series_names
 from hpga_mpi.report.page import Plot
 from hpga_mpi.report.plots import MOST_PANELS, add_legend, color_at, log_axis, panels, whole_ticks
 from hpga_mpi.report.run import read_trace
+from hpga_mpi.store.codec import decode_run
+from hpga_mpi.store.records import RunRecord
+from hpga_mpi.store.run_files import RESULT
 
 
 def time_to_target(rows: list[Row]) -> Plot | None:
@@ -47,6 +52,45 @@ def time_to_target(rows: list[Row]) -> Plot | None:
         "Where no target was set, it is the fewest colors that any run found on that graph."
     )
     return Plot("Time to target", figure, note)
+
+
+def colors_by_time(folder: Path, rows: list[Row]) -> Iterator[Plot]:
+    """A panel for each graph whose runs searched, and so as many plots as that takes."""
+    name_of, names = series_names(rows), list(by(rows, series_names(rows)))
+    stored = [row for row in rows if row.num_colors and row.folder and (folder / row.folder / RESULT).is_file()]
+    graphs = [runs for runs in by(stored, lambda row: row.graph).values() if any(run.generations for run in runs)]
+    for first in range(0, len(graphs), MOST_PANELS):
+        shown = graphs[first : first + MOST_PANELS]
+        figure, axes = panels(len(shown), "seconds", "cost" if rows[0].objective else "colors")
+        for runs, panel in zip(shown, axes, strict=True):
+            for name, same in by(runs, name_of).items():
+                if records := list(
+                    filter(None, (decode_run((folder / run.folder / RESULT).read_bytes()) for run in same))
+                ):
+                    _draw_histories(panel, records, name, color_at(names.index(name)))
+            panel.set_title(runs[0].graph[:30], fontsize=8)
+            log_axis(panel, "x")
+            whole_ticks(panel.yaxis)
+        add_legend(figure)
+        yield Plot("Colors against time", figure, "The best so far: median and range over seeds, once all have one.")
+
+
+def _draw_histories(panel: Axes, records: list[RunRecord], name: str, color: str) -> None:
+    first = max(1e-4, *(record.history[0].seconds for record in records))
+    times = np.geomspace(first, max(1.01 * first, *(record.seconds for record in records)), 300)
+    values = [
+        np.array([entry.num_colors if entry.value is None else entry.value for entry in record.history])[
+            np.searchsorted([entry.seconds for entry in record.history], times * (1 + 1e-9), "right") - 1
+        ]
+        for record in records
+    ]
+    _draw_band(panel, times, np.array(values), name, color)
+
+
+def _draw_band(panel: Axes, steps: np.ndarray, values: np.ndarray, name: str, color: str) -> None:
+    """`values` has a row for each run."""
+    panel.plot(steps, np.median(values, axis=0), color=color, drawstyle="steps-post", label=name)
+    panel.fill_between(steps, values.min(axis=0), values.max(axis=0), color=color, alpha=0.15, step="post", lw=0)
 
 
 def first_colorings(rows: list[Row]) -> Plot | None:
@@ -92,11 +136,7 @@ def convergence(folder: Path, rows: list[Row]) -> Plot | None:
         generations = np.unique(np.geomspace(1, last_generation[graph], 300).round())
         for name, runs in series.items():
             lowest = np.array([_lowest_by(generations, scores) for scores in runs])
-            color = color_at(names.index(name))
-            panel.plot(generations, np.median(lowest, axis=0), color=color, drawstyle="steps-post", label=name)
-            panel.fill_between(
-                generations, lowest.min(axis=0), lowest.max(axis=0), color=color, alpha=0.15, step="post", lw=0
-            )
+            _draw_band(panel, generations, lowest, name, color_at(names.index(name)))
         panel.set_title(f"{graph[:30]}, k = {runs[0][0][1]}", fontsize=8)
         log_axis(panel, "x")
         log_axis(panel, "y", scale="symlog", linthresh=1)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import combinations
 from statistics import median
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from hpga_mpi.experiments.table import Row
 from hpga_mpi.problem.adjacency import Floats
 
 CONFIDENCE = 0.95
-RESAMPLES = 1000
+DEALS = 20_000
+LEAST_SUCCESSES = 10
+SKEWED_QUANTILE = 0.99  # With the usual 0.975, an interval covers only 90 % where one side's times are skewed.
 
 
 class Estimate(NamedTuple):
@@ -64,32 +67,37 @@ def expected_time(rows: Sequence[Row]) -> float:
 
 
 def ratio_of_costs(first: Floats, second: Floats) -> Estimate:
-    """Each has a row for each run: the seconds that it took, and what it got done. The interval is a bootstrap's."""
-    rng = np.random.default_rng(0)
+    """Each has a row for each run: the seconds that it took, and what it got done.
 
-    def costs(runs: Floats) -> tuple[float, Floats]:
-        times_drawn = rng.multinomial(len(runs), np.full(len(runs), 1 / len(runs)), RESAMPLES)
-        seconds, done = (times_drawn @ runs).T
-        return runs[:, 0].sum() / runs[:, 1].sum(), seconds / done
-
+    The interval is Student's for the logarithm, with the variance from a jackknife and the degrees of freedom of the
+    smaller sample. With few successes no such interval holds, since run times have long tails.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
-        (above, resampled_above), (below, resampled_below) = costs(first), costs(second)
-        value, ratios = float(above / below), resampled_above / resampled_below
-    if min(len(first), len(second)) < 2:
-        return Estimate(value)
-    # Where neither resample has a success, the ratio could be anything.
-    low = np.quantile(np.where(np.isnan(ratios), 0, ratios), (1 - CONFIDENCE) / 2, method="lower")
-    high = np.quantile(np.where(np.isnan(ratios), np.inf, ratios), (1 + CONFIDENCE) / 2, method="higher")
-    return Estimate(value, float(low), float(high))
+        value = float(np.divide(*first.sum(axis=0)) / np.divide(*second.sum(axis=0)))
+        successes = min(int(np.count_nonzero(runs[:, 1])) for runs in (first, second))
+        if successes < LEAST_SUCCESSES:
+            return Estimate(value)
+        variance = sum(
+            (len(runs) - 1) * np.log(np.divide(*(runs.sum(axis=0) - runs).T)).var() for runs in (first, second)
+        )
+    factor = math.exp(stats.t.ppf(SKEWED_QUANTILE, successes - 1) * math.sqrt(variance))
+    return Estimate(value, value / factor, value * factor)
 
 
 def rank_test(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
-    """Mann and Whitney's: the chance that a run of the first is the lower, ties counted half, and the p-value."""
-    ranks = stats.rankdata([*first, *second])
-    if ranks.min() == ranks.max():
-        return 0.5, 1.0
-    test = stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
-    return 1 - float(test.statistic) / (len(first) * len(second)), float(test.pvalue)
+    """Mann and Whitney's: the chance that a run of the first is the lower, ties counted half, and the p-value.
+
+    That comes from all ways to deal the ranks to the two, or from a seeded sample of them, so it holds with ties.
+    """
+    ranks, size = stats.rankdata([*first, *second]), len(first)
+    chance = 1 - (ranks[:size].sum() - size * (size + 1) / 2) / (size * len(second))
+    ranks -= ranks.mean()
+    if math.comb(len(ranks), size) <= DEALS:
+        sums = np.array(list(combinations(ranks.tolist(), size))).sum(axis=1)
+    else:
+        dealt = np.random.default_rng(0).permuted(np.tile(ranks, (DEALS, 1)), axis=1)
+        sums = np.append(dealt[:, :size].sum(axis=1), ranks[:size].sum())
+    return float(chance), float(np.mean(abs(sums) >= abs(ranks[:size].sum())))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

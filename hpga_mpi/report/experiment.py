@@ -4,9 +4,10 @@ from pathlib import Path
 from statistics import fmean
 
 from hpga_mpi.experiments.table import Row, StudyInfo, read_manifest, read_runs
-from hpga_mpi.report import curves, scaling, summary
+from hpga_mpi.report import comparing, curves, paper_table, scaling, summary
 from hpga_mpi.report.grouping import by, describe_ranks, keep_releases_apart
 from hpga_mpi.report.page import Page, Section, Table
+from hpga_mpi.store.ledger import SUMMARIES
 
 
 def describe(folder: Path) -> Page:
@@ -26,15 +27,22 @@ def describe(folder: Path) -> Page:
     infos = {info.name: info for info in manifest.studies}
     studies = {name: keep_releases_apart(runs) for name, runs in by(rows, lambda row: row.study).items()}
     cases = {name: summary.cases_of(runs) for name, runs in studies.items()}
-    sections = [_section(folder, infos.get(name, StudyInfo(name)), studies[name], cases[name]) for name in studies]
-    return Page(manifest.title, text, sections, files=summary.as_files(cases))
+    sections, tables = [], []
+    for name, runs in studies.items():
+        study, comparisons = infos.get(name, StudyInfo(name)), comparing.compare(runs)
+        sections.append(_section(folder, study, runs, cases[name], comparisons))
+        tables.append(paper_table.as_latex(study, cases[name], comparisons).encode())
+    files = (summary.as_csv([case for each in cases.values() for case in each]), b"\n".join(tables)) if rows else ()
+    return Page(manifest.title, text, sections, files=dict(zip(SUMMARIES, files, strict=False)))
 
 
-def _section(folder: Path, study: StudyInfo, rows: list[Row], cases: list[summary.Case]) -> Section:
+def _section(
+    folder: Path, study: StudyInfo, rows: list[Row], cases: list[summary.Case], comparisons: list[comparing.Comparison]
+) -> Section:
     tables, scaling_plots = scaling.describe(rows, is_weak=study.scaling == "weak")
-    tables += filter(None, [_by_variant(rows), summary.by_graph(study, cases), summary.comparisons(cases)])
+    tables += filter(None, [_by_variant(rows), summary.by_graph(study, cases), comparing.as_table(comparisons)])
     plots = [curves.time_to_target(rows), curves.first_colorings(rows), curves.convergence(folder, rows)]
-    plots.append(curves.phase_transition(study, rows))
+    plots += [*curves.colors_by_time(folder, rows), curves.phase_transition(study, rows)]
     if failed := [(row.graph, row.variant, row.ranks, row.seed, row.error) for row in rows if row.status != "ok"]:
         tables.append(Table("Failed runs", ("Graph", "Variant", "Ranks", "Seed", "Error"), failed))
     return Section(study.name, study.description, tables, [*scaling_plots, *filter(None, plots)])

@@ -30,6 +30,7 @@ def plot_style() -> Iterator[None]:
         "grid.alpha": 0.25,
         "legend.frameon": False,
         "font.size": 9,
+        "pdf.fonttype": 42,  # Publishers refuse Type 3.
     }
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")

@@ -138,6 +138,8 @@ def _time_by_role(record: RunRecord) -> list[Table]:
     note = f"Seconds, summed over the ranks, after {record.startup_seconds or 0:.2f} s of start-up. It ran on "
     note += f"{', '.join(machine.hosts)}: {machine.cpu} ({machine.instruction_set}), Python {machine.python}"
     note += f", {machine.mpi}" if machine.mpi else ""
+    if (slaves := record.roles.get("slave")) and (total := sum(astuple(slaves))):
+        note += f". The slaves were busy for {100 * slaves.work / total:.0f} % of their time"
     return [Table("Where the time went", ("Role", "At work", "Messages", "Idle"), rows, f"{note}.")]
 
 

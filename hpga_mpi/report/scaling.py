@@ -107,7 +107,8 @@ def _table(curves: Curves) -> Table:
         )
     header = ("Graph", "Variant", "Ranks", "Reached target", "Expected seconds", "Start-up seconds", "Speedup")
     note = (
-        "Speedups are against the fewest ranks, with a 95 % bootstrap interval. They compare the expected seconds to "
+        "Speedups are against the fewest ranks, with a 95 % interval from ten successes on. They compare the "
+        "expected seconds to "
         "the target: all the time spent, misses too, for each success. Where the scaling is weak or no run reached "
         "a target, they compare iterations a second. Start-up is the time before the search: loading, reading and "
         "presolve. Oversubscribed runs had more ranks than cores."
@@ -129,7 +130,7 @@ def _plot(curves: Curves, title: str) -> Plot:
         panel.set_xticks(sorted({point.ranks for points in series.values() for point in points}))
         panel.set_xticks([], minor=True)
     add_legend(figure)
-    note = "Bars are 95 % intervals. Dashed lines leave out the start-up."
+    note = f"Bars are 95 % intervals, which take {estimates.LEAST_SUCCESSES} runs that reached the target."
     return Plot(
         title, figure, note + (f" The first {len(shown)} of {len(curves)} graphs." if len(shown) < len(curves) else "")
     )
@@ -140,7 +141,14 @@ def _draw_curve(panel: Axes, points: list[Point], scales: Floats, variant: str, 
     values, lows, highs = np.array([point.speedup for point in points]).T * scales
     panel.plot(ranks, [point.ideal for point in points] * scales, ":", color="#777777", label="ideal")
     panel.plot(ranks, values, "o-", color=color, markersize=4, label=variant)
-    panel.plot(ranks, [point.search_speedup for point in points] * scales, "--", color=color, linewidth=1)
+    panel.plot(
+        ranks,
+        [point.search_speedup for point in points] * scales,
+        "--",
+        color=color,
+        linewidth=1,
+        label=f"{variant}, without start-up",
+    )
     is_bounded = np.isfinite(lows) & np.isfinite(highs)
     panel.vlines(ranks[is_bounded], lows[is_bounded], highs[is_bounded], color=color, linewidth=1.2)
     for label, marker, is_marked in (

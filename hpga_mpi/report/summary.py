@@ -1,10 +1,8 @@
-"""An experiment's figures for each graph, variant and rank count: for the page, as summary.csv and as summary.tex."""
+"""An experiment's figures for each graph, variant and rank count: for the page, and as summary.csv."""
 
 from __future__ import annotations
 
 import math
-import re
-from itertools import combinations
 from typing import NamedTuple
 
 from hpga_mpi.experiments.table import Row, StudyInfo
@@ -13,23 +11,9 @@ from hpga_mpi.report import estimates
 from hpga_mpi.report.estimates import Estimate, show, show_interval
 from hpga_mpi.report.grouping import by, describe_ranks
 from hpga_mpi.report.page import Table
-from hpga_mpi.store.ledger import SUMMARIES
 
-SIGNIFICANCE = 0.05
-MOST_PAIRED_VARIANTS = 6  # With more, each is compared with the first only.
 _SHOWN_ELSEWHERE = ("kind", "seed", "vertices", "edges")
 _UNKNOWN = Estimate(math.inf)
-_LATEX = {
-    **{mark: rf"\{mark}" for mark in "{}$&#%_"},
-    **{mark: f"{{{mark}}}" for mark in "-[]*`'"},  # These would join into other marks, or belong to the row before.
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-}
 
 
 class Case(NamedTuple):
@@ -53,7 +37,7 @@ class Case(NamedTuple):
         return cls(runs, successes, rate, seconds, estimates.expected_time(runs), quality)
 
     def cells(self) -> dict[str, str]:
-        """As the page and summary.tex show it."""
+        """As the page shows it."""
         first, qualities = self.runs[0], list(map(estimates.quality, self.runs))
         seconds_to_best = [math.inf if run.seconds_to_best is None else run.seconds_to_best for run in self.runs]
         return {
@@ -110,54 +94,6 @@ def by_graph(study: StudyInfo, cases: list[Case]) -> Table:
     return Table("By graph", header, lines, note + (" Later columns come with the graphs." if extras else ""))
 
 
-def comparisons(cases: list[Case]) -> Table | None:
-    groups: dict[tuple[str, int], list[list[Row]]] = {}
-    for case in cases:
-        groups.setdefault((case.runs[0].graph, case.runs[0].ranks), []).append(case.runs)
-    tests = []
-    for variants in groups.values():
-        is_crowded = len(variants) > MOST_PAIRED_VARIANTS
-        for first, second in (
-            ((variants[0], each) for each in variants[1:]) if is_crowded else combinations(variants, 2)
-        ):
-            if first[0].objective == second[0].objective and min(len(first), len(second)) > 1:
-                by_time = bool(first[0].target) and first[0].target == second[0].target
-                measure = estimates.time_to_target if by_time else estimates.quality
-                chance, p_value = estimates.rank_test(list(map(measure, first)), list(map(measure, second)))
-                what = "time to target" if by_time else first[0].objective or "colors"
-                tests.append((first[0], second[0].variant, what, chance, p_value))
-    lines = []
-    for (run, other, what, chance, p_value), corrected in zip(
-        tests, estimates.holm([t[4] for t in tests]), strict=True
-    ):
-        better = "neither is shown" if corrected >= SIGNIFICANCE else run.variant if chance > 0.5 else other
-        figures = f"{chance:.2f}", f"{p_value:.2g}", f"{corrected:.2g}"
-        lines.append((run.graph, run.ranks, run.variant, other, what, *figures, better))
-    header = ("Graph", "Ranks", "A", "B", "By", "Chance that A wins", "p", "Corrected p", "Better")
-    note = (
-        f"Two-sided Mann-Whitney tests, with Holm's correction for these {len(lines)} comparisons, at a level of "
-        f"{SIGNIFICANCE}. Misses tie for last. Among more than {MOST_PAIRED_VARIANTS} variants, "
-        "each meets the first only."
-    )
-    return Table("Variants compared", header, lines, note) if lines else None
-
-
-def as_files(studies: dict[str, list[Case]]) -> dict[str, bytes]:
-    if not (figures := [case.figures() for cases in studies.values() for case in cases]):
-        return {}
-    tables = (_as_latex(name, by_graph(StudyInfo(name), cases)) for name, cases in studies.items())
-    rows = format_rows([figures[0].keys(), *(each.values() for each in figures)])
-    return dict(zip(SUMMARIES, (rows, "\n".join(tables).encode(errors="replace")), strict=True))
-
-
-def _as_latex(study: str, table: Table) -> str:
-    """It needs no package."""
-    header, *rows = (" & ".join(map(escape_latex, row)) + r" \\" for row in (table.header, *table.rows))
-    alignment = "".join("l" if name in ("Graph", "Variant") else "r" for name in table.header)
-    lines = [f"% {escape_latex(text)}" for text in (study, table.note) if text]
-    lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
-
-
-def escape_latex(text: object) -> str:
-    return re.sub(r"[\s\x00-\x1f\x7f]", " ", str(text)).translate(str.maketrans(_LATEX))
+def as_csv(cases: list[Case]) -> bytes:
+    figures = [case.figures() for case in cases]
+    return format_rows([figures[0].keys(), *(each.values() for each in figures)])

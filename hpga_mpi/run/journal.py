@@ -20,6 +20,7 @@ from hpga_mpi.run.accounts import Accounts
 from hpga_mpi.run.ending import Ending
 from hpga_mpi.run.saving import WRITING_PAUSE, Saver
 from hpga_mpi.run.settings import Settings, flatten
+from hpga_mpi.run.summary import summarize
 from hpga_mpi.store import records
 from hpga_mpi.store.digests import rules_digest
 from hpga_mpi.store.progress import Progress
@@ -159,8 +160,9 @@ class Journal:
     def note_stop(self, reason: str) -> None:
         """After a signal it is saved at once: a launcher may kill the ranks before they have all said farewell."""
         self.stop_reason = reason
-        if reason == "signal":
+        if reason == "signal" and self._saver:
             self._write()
+            self._saver.write_summary(summarize(self._ending(self.record())))
         if reason == "signal" and self.last_words:
             self._progress.close()
             self.last_words(self._ending(self.record()))
@@ -194,6 +196,7 @@ class Journal:
             self.warn(remark)
         record = self._save()
         if self._saver:
+            self._saver.write_summary(summarize(self._ending(record)))
             self._saver.write_last()
         return self._ending(record)
 

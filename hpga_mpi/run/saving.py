@@ -9,7 +9,7 @@ from hpga_mpi.parallel.roles.messages import Saved
 from hpga_mpi.problem.rules.book import Rulebook
 from hpga_mpi.store import plan_files, records
 from hpga_mpi.store.proof_file import Proof
-from hpga_mpi.store.run_files import Store
+from hpga_mpi.store.run_files import SUMMARY, Store
 from hpga_mpi.store.states import pack, to_record
 
 WRITING_PAUSE = 6  # From one writing of the files to the next, in times that it took.
@@ -55,6 +55,9 @@ class Saver:
             ruled_colors=None if self._best is self._bounds or self._best.colors is None else pack(self._best.colors),
         )
         self._store.write_checkpoint(checkpoint)
+
+    def write_summary(self, text: str) -> None:
+        self._store.write_last({SUMMARY: f"{text}\n".encode(errors="backslashreplace")})
 
     def write_last(self) -> None:
         if self._best.colors is not None:

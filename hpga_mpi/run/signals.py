@@ -13,7 +13,6 @@ class StopRequest:
 
     def __init__(self) -> None:
         self._is_requested = False
-        self.is_termination = False  # Launchers pass SIGUSR1 on and go on waiting.
         self._previous: dict[int, Any] = {}
 
     def __call__(self) -> bool:
@@ -31,4 +30,3 @@ class StopRequest:
 
     def _handle(self, number: int, frame: object) -> None:
         self._is_requested = True
-        self.is_termination |= number != signal.SIGUSR1

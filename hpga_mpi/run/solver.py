@@ -62,7 +62,7 @@ def _run(
         try:
             job = make_job()
             layout, job.environment = plan_for(world.size, job.settings), describe_environment(world, hosts)
-            described = describe_layout(world.size, len(hosts), layout)
+            described = describe_layout(world.size, len(hosts), layout, len(world.cores))
             problem, journal = job.prepare(described, began, is_interrupted, cleanup)
             journal.stop_reason = reason_not_to_search(journal, is_interrupted)
             if not journal.stop_reason:

@@ -11,6 +11,7 @@ from pathlib import Path
 from hpga_mpi.common.errors import InputError, MachineError
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_STALE_PAUSES = (0.01, 0.05, 0.2, 1, 3, 10, 20, 30)  # NFS may trust a name for a minute.
 
 
 def write_atomically(
@@ -38,6 +39,20 @@ def write_atomically(
             draft.unlink()
         fix = "Free some space" if error.errno in _FULL else "Check the folder and its permissions"
         raise MachineError(f"cannot write {path}: {error.strerror}. What was saved before is intact. {fix}.") from None
+
+
+def read_shared(path: Path) -> bytes | None:
+    """A file that other nodes replace, or None if there is none. On NFS, a replaced file's handle goes stale."""
+    pauses = iter(_STALE_PAUSES)
+    while True:
+        try:
+            return path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            if error.errno != errno.ESTALE or (pause := next(pauses, None)) is None:
+                raise MachineError(f"cannot read {path}: {error.strerror}. Check the folder, and run again.") from None
+            time.sleep(pause)
 
 
 def _keep_as(path: Path, other: Path) -> None:

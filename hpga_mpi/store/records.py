@@ -140,7 +140,7 @@ class LayoutRecord(Struct):
     ranks: int
     hosts: int
     islands: list[IslandRecord]
-    cores: int = 0  # That rank 0's host has.
+    cores: int = 0  # That the ranks on rank 0's host may use.
 
 
 class ProofRecord(Struct, omit_defaults=True):

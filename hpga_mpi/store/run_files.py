@@ -28,6 +28,9 @@ RESULT, TRACE = "result.json", "trace.json"
 CHECKPOINTS = ("checkpoint.bin", "checkpoint.previous.bin")
 
 
+SUMMARY = "summary.txt"
+
+
 @dataclass
 class Past:
     """What could be read of the run before."""
@@ -50,7 +53,7 @@ def read_record(folder: Path) -> RunRecord:
 
 
 def _replaced_names() -> list[str]:
-    return [RESULT, *CHECKPOINTS, TRACE, PROOF, *plan_files.all_names()]
+    return [RESULT, SUMMARY, *CHECKPOINTS, TRACE, PROOF, *plan_files.all_names()]
 
 
 class Store:
@@ -66,7 +69,7 @@ class Store:
                 raise InputError(
                     f"{path} already holds a run. Add --resume or --overwrite, or choose another --output."
                 )
-            self.ledger.claim([RESULT, *CHECKPOINTS, TRACE, PROOF, *plan_files.names_for(book)])
+            self.ledger.claim([RESULT, SUMMARY, *CHECKPOINTS, TRACE, PROOF, *plan_files.names_for(book)])
         except InputError:
             self.lock.close()
             raise
@@ -129,10 +132,10 @@ class Store:
     def write_coloring(self, files: Mapping[str, bytes]) -> None:
         """coloring.csv and the files beside it, or none. Call it before `write_record`, which must not claim more."""
         # A replaced run stays until its successor has something to show.
-        stale, self._must_clear = _replaced_names() if self._must_clear else [STUDENTS], False
+        stale, self._must_clear = _replaced_names() if self._must_clear else [STUDENTS, SUMMARY], False
         self.ledger.remove_pages()
-        if not files and stale[1:]:
-            self.ledger.remove([*stale, COLORING])
+        if not files:
+            self.ledger.remove([*stale, COLORING] if RESULT in stale else stale)
         for name, data in files.items():
             self.ledger.write(name, data, remove_first=stale if name == COLORING else ())
 

@@ -19,8 +19,7 @@ from hpga_mpi.parallel.activities.descent import TaskPlanner
 from hpga_mpi.parallel.roles.activity import Activity, Agent, AgentContext
 from hpga_mpi.parallel.roles.messages import COORDINATOR, Effort, State, Table
 from hpga_mpi.parallel.strategy import passes
-from hpga_mpi.parallel.strategy.portfolio import is_loose
-from hpga_mpi.parallel.strategy.tasks import Target
+from hpga_mpi.parallel.strategy.portfolio import LOOSE
 from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.recolor import classes_of, count_colors
 from hpga_mpi.search.coloring.extraction import EPISODE_MOVES, Pool, Remainder
@@ -285,6 +284,7 @@ class Extracting(Activity):
             return False
         if problem.settings.method:
             return problem.settings.method == METHOD
-        best, lower = problem.bounds.num_colors, problem.bounds.lower
-        sizes = [(part.graph.num_vertices, part.graph.num_edges) for part in problem.parts]
-        return any(passes.is_promising(n, edges) and is_loose(Target(0, best, lower, n, edges)) for n, edges in sizes)
+        if METHOD in problem.log.seconds:  # Presolve has made a quick pass.
+            return problem.start_method == METHOD
+        is_promising = any(passes.is_promising(part.graph.num_vertices, part.graph.num_edges) for part in problem.parts)
+        return is_promising and problem.bounds.lower < LOOSE * problem.bounds.num_colors

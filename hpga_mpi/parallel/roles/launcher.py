@@ -132,16 +132,6 @@ def writes_to_terminal() -> bool:
     return False
 
 
-def write_past_mpirun(text: str) -> bool:
-    """Once it has a signal, Open MPI 5 forwards no output, so write to where it would have gone. False if not done."""
-    with suppress(OSError):
-        if (mpirun := _local_mpirun()) and (mpirun / "comm").read_text().startswith("prterun"):
-            with open(os.open(mpirun / "fd/1", os.O_WRONLY | os.O_APPEND | os.O_NONBLOCK), "wb") as output:
-                output.write(f"{text}\n".encode(errors="backslashreplace"))
-            return True
-    return False
-
-
 def _local_mpirun() -> Path | None:
     """The folder in /proc of the mpirun that started this rank, if it is on this node."""
     near = islice(ancestors(), 2 if {*_RANKS[:3]} & os.environ.keys() else 0)

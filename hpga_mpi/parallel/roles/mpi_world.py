@@ -30,6 +30,11 @@ LARGEST_TRANSFER = 2**30  # Counts are C ints.
 FAILURE_GRACE_SECONDS = 3.0
 
 
+def fits_window(size: int, free_bytes: int) -> bool:
+    """Open MPI wants 5 % more than a window and its own tables take. Without, some of its ranks would wait for ever."""
+    return free_bytes > 1.06 * size + 2**24
+
+
 class MpiWorld(World):
     def __init__(self, comm: MPI.Intracomm) -> None:
         self.rank, self.size = comm.rank, comm.size
@@ -39,7 +44,8 @@ class MpiWorld(World):
         self._comm, request = comm.Idup()
         self._wait(request, watches_failures=False)
         self._node: Any = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
-        self.crowding = Crowding.of(self._node.size, set().union(*self._node.allgather(usable_cores())))
+        self.cores = set().union(*self._node.allgather(usable_cores()))
+        self.crowding = Crowding.of(self._node.size, self.cores)
         share_node_among(self._node.size)
         self._island: Any = MPI.COMM_NULL
         self._island_start = 0
@@ -117,7 +123,7 @@ class MpiWorld(World):
         if self._node.size == 1:
             return np.empty(size, np.uint8)
         # Containers often have a small /dev/shm, and writing past its end kills the process.
-        if not self._node.bcast(not os.path.isdir("/dev/shm") or shutil.disk_usage("/dev/shm").free > size + 2**24):
+        if not self._node.bcast(not os.path.isdir("/dev/shm") or fits_window(size, shutil.disk_usage("/dev/shm").free)):
             return None
         memory = None
         self._node.Set_errhandler(MPI.ERRORS_RETURN)

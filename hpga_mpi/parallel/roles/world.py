@@ -3,8 +3,10 @@
 import os
 import time
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import TypeVar
 
+from hpga_mpi.common.limits import usable_cores
 from hpga_mpi.parallel.roles.crowding import UNCROWDED, Crowding
 from hpga_mpi.parallel.roles.layout import Island
 
@@ -37,6 +39,11 @@ class World:
     rank, size = 0, 1
     crowding = UNCROWDED
     library = ""  # The name and version of the MPI library.
+
+    @cached_property
+    def cores(self) -> set[int]:
+        """Those that the ranks on this node may use."""
+        return usable_cores()
 
     def broadcast(self, value: T) -> T:
         """Rank 0's value."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import importlib.util
+import operator
 import sys
 import time
 import traceback
@@ -44,9 +45,14 @@ class Method:
         self.num_vertices, self.num_colors, self.colors, self.rng = graph.num_vertices, num_colors, colors, rng
         self.starts, self.ends = _read_only(graph.starts), _read_only(graph.ends)
         self.neighbors = _read_only(graph.neighbors)
+        self._counted_moves: int | None = None
 
     def neighbors_of(self, vertex: int) -> Ints:
         return self.neighbors[self.starts[vertex] : self.ends[vertex]]
+
+    def count_moves(self, moves: int) -> None:
+        """Add to the iterations that the run reports. Until it is first called, each step counts as one."""
+        self._counted_moves = (self._counted_moves or 0) + max(0, operator.index(moves))
 
     def begin(self) -> None:
         """Get ready. The parameters are set."""
@@ -89,7 +95,8 @@ class OwnSearch(Search):
         self.solution = None if self.score else colors
         if self.score <= self._best[0, SCORE]:
             self._best = individual(colors, self.score)
-        self.iterations += 1
+        counted = getattr(self._method, "_counted_moves", None)
+        self.iterations = self.iterations + 1 if counted is None else max(self.iterations, counted)
         # A run that counts generations must repeat, so it cannot go by the clock.
         self.work += work if self.settings.max_generations else time.perf_counter_ns() - began
         return True

@@ -1,4 +1,4 @@
-"""How the command ends: its summary and its exit status."""
+"""How a run ends: its summary and its exit status."""
 
 from itertools import islice
 
@@ -17,6 +17,7 @@ REASONS = {
     "time_limit": "the time limit was reached",
     "max_generations": "--max-generations passed with no better coloring",
     "stalled": "the colors had long stopped falling",
+    "on_best": "the caller asked for it",
     "signal": "a signal came; continue with --resume",
 }
 
