@@ -51,6 +51,11 @@ def memory_for_each_core() -> int:
     return memory_bytes() // 4 // max(_ranks_on_node, len(usable_cores()))
 
 
+def fits_window(size: int, free_bytes: int) -> bool:
+    """Open MPI wants 5 % more in /dev/shm than a window and its own tables take. Without it, the ranks would hang."""
+    return free_bytes > 1.06 * size + 2**24
+
+
 def most_edges() -> int:
     return min(MAX_EDGES, memory_bytes() // (BYTES_PER_EDGE + (_ranks_on_node - 1) * BYTES_PER_EDGE_AND_RANK))
 

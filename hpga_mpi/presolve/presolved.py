@@ -21,7 +21,7 @@ from hpga_mpi.presolve.first_plan import FirstPlan
 from hpga_mpi.presolve.parts import Part, is_large_matrix, split, stays_whole
 from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.compiled import NO_RULES, CompiledProblem
-from hpga_mpi.problem.recolor import compact, count_colors
+from hpga_mpi.problem.recolor import compact, count_colors, usual_orders
 from hpga_mpi.problem.shots import Shots
 from hpga_mpi.problem.strings import ComputedAdjacency, OfStrings
 from hpga_mpi.search.coloring.sweeping import sweep_alone
@@ -181,7 +181,7 @@ class Presolved:
         """However little time there is."""
         graph = self.bounds.graph
         if self._start == "best" and graph.is_stored and not self.is_settled():
-            for name, order in starts.usual_orders(graph).items():
+            for name, order in usual_orders(graph).items():
                 self._offer_start(name, graph.first_fit(order))
 
     def _find_parts(self) -> None:

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from hpga_mpi.common.work import Steps
 from hpga_mpi.presolve.parts import Part
 from hpga_mpi.problem.adjacency import Adjacency, Ints, MatrixAdjacency
@@ -29,12 +27,6 @@ def are_quick(graph: Adjacency) -> bool:
 def cheapest(graph: Adjacency) -> Ints:
     """First fit. Lists are quickest to read as they lie, while a matrix takes any order for the same price."""
     return graph.first_fit(graph.by_falling_degree() if isinstance(graph, MatrixAdjacency) else graph.vertices())
-
-
-def usual_orders(graph: Adjacency) -> dict[str, Ints]:
-    """Those of networkx and of SciPy. The input's order, which breaks all ties, can be far worse than chance."""
-    shuffled = np.random.RandomState(0).permutation(graph.num_vertices).astype(np.int32)
-    return {"largest_first": graph.by_falling_degree(), "shuffled": shuffled}
 
 
 def _smallest_last(part: Part) -> Steps[Ints]:

@@ -42,6 +42,12 @@ def keep_largest_classes(colors: Ints, num_colors: int) -> Ints:
     return renamed[colors]
 
 
+def usual_orders(graph: Adjacency) -> dict[str, Ints]:
+    """Those of networkx and of SciPy. The input's order, which breaks all ties, can be far worse than chance."""
+    shuffled = np.random.RandomState(0).permutation(graph.num_vertices).astype(np.int32)
+    return {"largest_first": graph.by_falling_degree(), "shuffled": shuffled}
+
+
 def complete(graph: Adjacency, colors: Ints) -> Ints:
     """Color the rest of a legal partial coloring of the first vertices, adding colors where needed."""
     without_gaps = keep_largest_classes(colors, len(colors))

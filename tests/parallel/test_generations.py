@@ -45,16 +45,17 @@ def test_the_best_individual_reaches_the_other_slaves_every_generation(method):
             assert address.slave == best.slave or (elite.best.array()[0] == best.best.array()[0]).all()
 
 
-def test_a_slave_of_the_memetic_search_waits_for_nobody():
+def test_a_slave_of_the_memetic_search_waits_for_no_other_slave():
     rig, answers = island("memetic"), []
     for _ in range(12):
         rig.generation(rig.slaves[0])
         assert len(rig.sent(Child)) == len(rig.sent(Mating))
         answers += rig.sent(Mating)
     assert len(answers) > 6 and answers[-1][1].parents.array().shape == (2, 60)
-    # Nor for its master.
+    # It breeds one child ahead of its master, and no more.
     rig.log = []
-    assert all(rig.slaves[0].step() for _ in range(30)) and not rig.sent(Mating)
+    steps = [rig.slaves[0].step() for _ in range(30)]
+    assert steps[:2] == [True, True] and not steps[-1] and not rig.sent(Mating)
 
 
 def test_no_generation_waits_for_genetic_modification():

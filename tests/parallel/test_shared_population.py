@@ -33,7 +33,7 @@ class Team(Rig):
 
     def bear(self, island, seed, work=1000, rounds=0):
         colors = Table.of(individual(random_colors(80, 9, seed), 50 - seed))
-        self.send(Address(island), "population", Child(1, 0, 1, 50 - seed, Outcome(None, work, rounds), colors))
+        self.send(Address(island), "population", Child(1, 0, 50 - seed, Outcome(None, work, rounds), colors))
         self.deliver()
 
     def saved(self):
@@ -90,4 +90,4 @@ def test_teams_are_small_and_mutual(islands):
 def test_on_the_virtual_clock_every_slave_has_a_core():
     settings = Settings(graph=str(EXAMPLE), seed=1, colors=25, method="memetic", time_limit=0.25)
     record = VirtualCluster(Job(settings, print), 12).run().record
-    assert record.stop_reason == "time_limit" and record.roles["slave"].work > 6 * (0.25 - record.startup_seconds)
+    assert record.stop_reason == "time_limit" and record.roles["slave"].work > 4 * (0.25 - record.startup_seconds)

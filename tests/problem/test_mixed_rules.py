@@ -45,6 +45,6 @@ def test_two_exams_whose_only_timetable_no_single_move_reaches():
 
 @pytest.mark.parametrize("kind", ["plain", "rooms", "demands", "campus"])
 def test_the_searches_alone_find_the_optimum(kind, monkeypatch):
-    monkeypatch.setattr("hpga_mpi.presolve.first_plan.MOST_ENUMERATED_SLOTS", 0)
+    monkeypatch.setattr("hpga_mpi.presolve.first_plan.can_enumerate", lambda rules: False)
     outcomes = Counter(judge(Mixed(seed, kind), seed, 6)[0] for seed in range(20))
     assert outcomes[True] >= 19

@@ -8,8 +8,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from hpga_mpi.experiments.table import Row, write_table
-from hpga_mpi.report import curves, estimates, scaling, summary, write_report
+from hpga_mpi.experiments.table import Row, StudyInfo, write_table
+from hpga_mpi.report import comparing, curves, estimates, paper_table, scaling, summary, write_report
 from hpga_mpi.report.grouping import keep_releases_apart
 
 MISS = math.inf
@@ -53,16 +53,54 @@ def test_the_rank_test_and_its_correction():
 def test_a_variant_is_called_better_only_after_the_correction():
     def verdicts(graphs):
         rows = [row(t + 5 * (v == "b"), variant=v, graph=str(g)) for g in range(graphs) for v in "ab" for t in range(5)]
-        return set(column(summary.comparisons(summary.cases_of(rows)), "Better"))
+        return set(column(comparing.as_table(comparing.compare(rows)), "Better"))
 
     assert verdicts(6) == {"a"} and verdicts(7) == {"neither is shown"}
 
 
-def test_the_bootstrap_covers_a_known_ratio():
+def test_ties_get_the_exact_p_value():
+    assert estimates.rank_test([28] * 3, [29] * 3) == pytest.approx((1, 0.1))
+
+
+@pytest.mark.parametrize(("runs", "trials"), [(3, 300), (6, 300), (12, 120)])
+def test_the_rank_test_keeps_its_level_with_ties(runs, trials):
+    samples = np.random.default_rng(1).integers(28, 30, (trials, 2, runs)).tolist()
+    assert np.mean([estimates.rank_test(*each)[1] < 0.05 for each in samples]) <= 0.05
+
+
+@pytest.mark.parametrize(("spreads", "limit"), [((1, 1), MISS), ((1, 0.3), MISS), ((0.7, 0.7), 5)])
+def test_the_interval_of_a_speedup_holds(spreads, limit):
     rng = np.random.default_rng(1)
-    samples = ([np.column_stack([rng.exponential(mean, 30), np.ones(30)]) for mean in (4, 1)] for _ in range(200))
-    covered = sum(low <= 4 <= high for _, low, high in (estimates.ratio_of_costs(*each) for each in samples))
-    assert 176 <= covered < 200
+
+    def runs(count):
+        times = (rng.lognormal(center, spread, count) for center, spread in zip((1, 0), spreads, strict=True))
+        return [np.column_stack([np.minimum(each, limit), each < limit]) for each in times]
+
+    truth = estimates.ratio_of_costs(*runs(10**5)).value
+    assert estimates.ratio_of_costs(*runs(5))[1:] == (-MISS, MISS)
+    intervals = [each for each in (estimates.ratio_of_costs(*runs(14)) for _ in range(500)) if each.high < MISS]
+    assert len(intervals) > 300 and 0.94 <= np.mean([low <= truth <= high for _, low, high in intervals]) < 1
+
+
+def test_the_intervals_of_a_median_and_a_rate_hold():
+    rng = np.random.default_rng(1)
+    medians = (estimates.median_of(rng.exponential(1, 10).tolist()) for _ in range(500))
+    rates = (estimates.success_rate(int(hits), 10) for hits in rng.binomial(10, 0.3, 500))
+    for intervals, truth in ((medians, math.log(2)), (rates, 0.3)):
+        assert 0.95 <= np.mean([low <= truth <= high for _, low, high in intervals]) < 1
+
+
+def test_times_are_compared_at_the_shorter_limit():
+    rows = [row(variant="short", seconds=1.0, num_colors=6)] * 8 + [row(20, variant="long", num_colors=5)] * 8
+    assert [each.ranking for each in comparing.compare(rows) if each.measure == comparing.BY_TIME] == [()]
+
+
+def test_colors_count_where_the_target_is_missed_and_the_papers_table_marks_them():
+    rows = [row(variant=variant, num_colors=colors) for variant, colors in (("a", 15), ("b", 22)) for _ in range(8)]
+    comparisons, study = comparing.compare(rows), StudyInfo("s", graphs={"g": {"best_known": "4"}})
+    assert [each.ranking for each in comparisons] == [(), ("a", "b")]
+    line = r"g & 4 & 5 & 15$^{*}$ & 0/8 & -- & 22$^{\dagger}$ & 0/8 & -- \\"
+    assert line in paper_table.as_latex(study, summary.cases_of(rows), comparisons)
 
 
 def test_speedup_efficiency_and_start_up():

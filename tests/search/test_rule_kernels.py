@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from mixed_support import Mixed
 from rule_support import draw_case
 from support import random_colors, seeds
+from variant_support import VariantCase
 
 from hpga_mpi._ext.improving import Improver
 from hpga_mpi._ext.placing import Placer
@@ -104,10 +105,15 @@ def test_each_search_finds_only_legal_plans_under_each_feature_that_it_claims(na
 
 @functools.cache
 def large_case(seed):
+    if seed % 25 == 24:
+        return (case := VariantCase(seed // 25)), case.book()
     case = Mixed(seed, ["plain", "rooms", "demands", "campus"][seed % 4], large=True)
     if seed % 3 == 0 and "costs" not in case.terms:
         case.terms, case.options["minimize"] = {}, None
         case.options.pop("near", None)
+    elif seed % 20 == 4 and "costs" not in case.terms:
+        case.terms = case.options["minimize"] = {"changes": 100, "clashes": 1}
+        case.options |= {"previous": dict.fromkeys(range(case.n), 0), "near": None, "separation": False}
     elif seed % 5 == 0 and "costs" not in case.terms:
         case.terms = case.options["minimize"] = case.terms | {"distinct": 10**4}
     for key in ("pairs", "forbidden", "separation", "capacity") if seed % 7 < 2 else ():

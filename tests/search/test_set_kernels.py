@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from support import adjacency, graphs, networkx_graph, random_edges, seeds
 
 from hpga_mpi._ext import cpu
+from hpga_mpi.problem.recolor import classes_of
 from hpga_mpi.search.coloring.extraction import Pool, Remainder
 
 BUILDS = [import_module(f"hpga_mpi._ext.search_{name}") for name in cpu.instruction_sets()]
@@ -60,7 +61,7 @@ def test_the_pool_prefers_high_degrees_and_drops_broken_sets():
         remainder.take(vertices)
         taken.append(vertices.tolist())
     assert taken[0] == [0, 1] and sorted(taken) == [[0, 1], [2, 3], [4, 5]]
-    assert [vertices.tolist() for vertices in remainder.sets()] == taken
+    assert [vertices.tolist() for vertices in classes_of(remainder.colors)] == taken
 
 
 def test_a_clique_outgrows_the_bytes_that_count_its_neighbors():

@@ -15,7 +15,7 @@ from hpga_mpi.search.coloring.population import Order, Stage
 
 SLAVES_PER_BATCHED_CHILD = 5  # A large island selects among several children at once, so that its master keeps up.
 MILLION = 10**6
-ITERATIONS_PER_ANSWER = 220  # About what a master spends on one. With shorter children, its slaves would queue.
+ITERATIONS_PER_ANSWER = 500  # What a master spends on one and its migrants. With shorter children, slaves would wait.
 
 
 class Child(Struct, tag=True):
@@ -23,7 +23,6 @@ class Child(Struct, tag=True):
 
     number: int  # Of the assignment.
     slave: int
-    serial: int
     score: int
     outcome: Outcome
     individual: Table
@@ -35,7 +34,6 @@ class Mating(Struct, tag=True):
     number: int
     parents: Table
     order: Order
-    answers: int = -1  # The serial of the child, or -1 for none.
 
 
 class Selector(Agent):
@@ -62,7 +60,7 @@ class Selector(Agent):
             self._batch.append(message)
             if len(self._batch) >= self._batch_size:
                 self._select()
-            self.context.send(self.context.below[message.slave], self._mating(assignment.number, message.serial))
+            self.context.send(self.context.below[message.slave], self._mating(assignment.number))
             self._count(message)
 
     def save(self) -> list[State]:
@@ -90,11 +88,11 @@ class Selector(Agent):
             for slave in self.context.below:
                 self.context.send(slave, self._mating(assignment.number))
 
-    def _mating(self, number: int, answers: int = -1) -> Mating:
+    def _mating(self, number: int) -> Mating:
         assert self._team.population
         parents, order = self._team.population.draw_parents(), self._team.population.next_order()
         order = order._replace(iterations=max(order.iterations, self._least_iterations))
-        return Mating(number, Table.of(parents), order, answers)
+        return Mating(number, Table.of(parents), order)
 
     def _select(self) -> None:
         assert self._team.population
@@ -120,11 +118,14 @@ class Selector(Agent):
 
 
 class Breeder(Agent):
+    """It starts the next child at once, from the parents that answered the one before. It is never two ahead."""
+
     def __init__(self, context: AgentContext) -> None:
         super().__init__(context)
         self._searcher = context.peer(Searcher)
         self._mating: Mating | None = None
-        self._awaited = self._serial = 0  # The assignment whose next parents are on their way.
+        self._child: Child | None = None  # It waits until the one before it is answered.
+        self._awaited = 0  # The assignment whose next parents are on their way.
 
     @property
     def share(self) -> float:
@@ -133,25 +134,28 @@ class Breeder(Agent):
     def receive(self, mating: Mating) -> None:
         if (assignment := self._searcher.assignment_for("population")) and mating.number == assignment.number:
             self._awaited, self._mating = 0, mating
+            self._send_child()
 
     def step(self) -> int:
-        if not (assignment := self._searcher.assignment_for("population")):
+        assignment = self._searcher.assignment_for("population")
+        if not assignment or (self._child and self._child.number == assignment.number):
             return 0
         search, number = self._searcher.search_for(assignment.task), assignment.number
         assert isinstance(search, Memetic)
-        if (mating := self._mating) and mating.number == number:
-            search.mate(mating.parents.array(), mating.order)
-            # Breeding on an earlier answer would leave this slave a generation behind for good.
-            if mating.answers in (-1, self._serial):
-                search.move_on()
+        if self._mating and self._mating.number == number:
+            search.mate(self._mating.parents.array(), self._mating.order)
         self._mating = None
         work, has_child = self._searcher.advance(assignment.task, search)
-        if has_child and self._awaited != number:
-            self._awaited, self._serial = number, self._serial + 1
+        if has_child:
             outcome, individual = self._searcher.take_outcome(search), Table.of(search.emigrants())
-            child = Child(number, self.context.address.slave, self._serial, search.score, outcome, individual)
-            self.context.send(self.context.master, child)
+            self._child = Child(number, self.context.address.slave, search.score, outcome, individual)
+            self._send_child()
         return work
+
+    def _send_child(self) -> None:
+        if self._child and self._awaited != self._child.number:
+            self.context.send(self.context.master, self._child)
+            self._awaited, self._child = self._child.number, None
 
 
 class SharedPopulation(Activity):

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 REST_VERTICES = 16_000  # The most that the usual searches get.
 REST_SHARE = 0.15  # Of a pass's time.
-PASS_GROWTH = 4  # From one pass to the next. With a time limit, the last one takes all that is left.
-LEAST_GROWTH, MOST_GROWTH = 1.5, 50
+SWEEP_GROWTH = 4  # From one pass to the next. With a time limit, the last one takes all that is left.
+LEAST_TIME_LEFT, MOST_TIME_LEFT = 1.5, 50  # For a last pass, against the one before.
 PACING_SECONDS, MOST_CHANGE = 0.1, 1.5  # How often the effort follows the pace that is needed, and how far.
 LEAST_EFFORT, MOST_EFFORT = 20_000, 50 * STEP_WORK
 STEPS_PER_REPORT = 3
@@ -123,10 +123,10 @@ class SweepPlanner(PassPlanner):
         if saved and saved.table.width == n and not self._graph.count_conflicts(colors := saved.table.array()[0]):
             self._colors, self._effort = colors.copy(), saved.facts["effort"]
         elif saved or self._number:
-            self._effort = min(PASS_GROWTH * (saved.facts["effort"] if saved else self._effort), MOST_EFFORT)
+            self._effort = min(SWEEP_GROWTH * (saved.facts["effort"] if saved else self._effort), MOST_EFFORT)
         seconds = self.context.setup.time_left() or math.inf
-        if self._last_seconds and seconds > MOST_GROWTH * self._last_seconds:
-            seconds = PASS_GROWTH * self._last_seconds
+        if self._last_seconds and seconds > MOST_TIME_LEFT * self._last_seconds:
+            seconds = SWEEP_GROWTH * self._last_seconds
         self._number, self._began, self._deadline = self._number + 1, now, now + (1 - REST_SHARE) * seconds
         self._num_sets, self._left = count_colors(self._colors), int(np.count_nonzero(self._colors < 0))
         self._paced = now, self._left
@@ -148,7 +148,7 @@ class SweepPlanner(PassPlanner):
         self._last_seconds = self.now() - self._began
         self.board.offer(0, self._colors.copy(), None, METHOD)
         self._stale_reports, seconds, left = 0, REST_SHARE * self._last_seconds, self.context.setup.time_left()
-        if left and left - seconds < LEAST_GROWTH * self._last_seconds:
+        if left and left - seconds < LEAST_TIME_LEFT * self._last_seconds:
             seconds = left + 1
         self._deadline = self.now() + seconds
         first = self._num_sets - np.searchsorted(np.cumsum(np.bincount(self._colors)[::-1]), REST_VERTICES)

@@ -15,7 +15,7 @@ from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.search.coloring.population import Population, Stage, first_horizon, next_horizon
 from hpga_mpi.search.individuals import stack
 
-SHARES_PER_GENERATION = 5  # Fewer would leave the team's copies behind, and more would crowd its masters.
+SHARES_PER_GENERATION = 3  # Fewer would leave the team's copies behind, and more would crowd its masters.
 
 
 class Migrants(Struct, tag=True):

@@ -18,7 +18,7 @@ from mpi4py.util import pkl5
 from numpy.typing import NDArray
 
 from hpga_mpi.common import shared_pages
-from hpga_mpi.common.limits import share_node_among, usable_cores
+from hpga_mpi.common.limits import fits_window, share_node_among, usable_cores
 from hpga_mpi.parallel.roles.crowding import Crowding
 from hpga_mpi.parallel.roles.layout import Island
 from hpga_mpi.parallel.roles.world import Backoff, RankFailure, World
@@ -28,11 +28,6 @@ T = TypeVar("T")
 MESSAGE_TAG, FAILURE_TAG = 1, 2
 LARGEST_TRANSFER = 2**30  # Counts are C ints.
 FAILURE_GRACE_SECONDS = 3.0
-
-
-def fits_window(size: int, free_bytes: int) -> bool:
-    """Open MPI wants 5 % more than a window and its own tables take. Without, some of its ranks would wait for ever."""
-    return free_bytes > 1.06 * size + 2**24
 
 
 class MpiWorld(World):

@@ -17,7 +17,6 @@ from hpga_mpi.search.paper.modification import modified_colorings, work_per_colo
 
 TENURE = (10, 60)  # Of a child's tabu search, as `Kernel.set_tenure` takes it.
 MOST_BRED_VERTICES = 50_000  # On more, one child takes longer than a trial should.
-SPELLS = 16  # While the next parents are on their way, the child is searched on in spells of this part of its length.
 LARGE_GRAPH_PRIOR = 0.2  # There, a round takes too long to show anything.
 
 
@@ -47,7 +46,7 @@ class Memetic(Search):
         self._fixed_length = self.settings.section(MemeticSettings).tabu_iterations
         self._parents = NOBODY
         self._order = self._next_order = Order(self.graph.num_vertices)
-        self._spells_left = self._iterations_left = self._length = 0
+        self._iterations_left = self._length = 0
         self._rating: int | None = None
 
     def mate(self, parents: Ints, order: Order) -> None:
@@ -56,23 +55,12 @@ class Memetic(Search):
         if order.rounds != self.rounds:
             self._iterations_left = 0
 
-    def move_on(self) -> None:
-        """Stop searching on from the last child."""
-        self._spells_left = 0
-
     def step(self, work: int) -> bool:
-        if not self._iterations_left and self._spells_left:
-            self._spells_left -= 1
-            useful_work = self.work
-            self._run(work, 1 + self._length // SPELLS)
-            self.work = useful_work  # The population never sees it, so it must not use up the round.
-            return False
         if not self._iterations_left:
             self._conceive()
         self._iterations_left -= self._run(work, self._iterations_left)
         if self._iterations_left or self.solution is not None:
             return False
-        self._spells_left = SPELLS
         self._rate()
         return True
 

@@ -12,7 +12,7 @@ from hpga_mpi.problem.adjacency import Ints
 from hpga_mpi.problem.compiled import CompiledProblem
 from hpga_mpi.problem.features import LISTS, Feature
 from hpga_mpi.problem.pairs import spans
-from hpga_mpi.problem.recolor import compact, count_colors
+from hpga_mpi.problem.recolor import compact, count_colors, shrink, usual_orders
 from hpga_mpi.problem.recovery import Recovery
 from hpga_mpi.search.constrained.base import ConstrainedSearch, Found, Goal, Steps
 from hpga_mpi.search.constrained.cooling import doubling
@@ -20,7 +20,7 @@ from hpga_mpi.search.constrained.cooling import doubling
 ATTEMPT_STEPS, ATTEMPT_PASSES = 20, 2000  # The shortest attempts take so many steps, and passes over the entries.
 NEAR_SPLIT, FAR_SPLIT = 0.6, 0.2  # The chances that an attempt gives a few colors to the other side, or any number.
 MOST_LOST = 0.1  # An earlier coloring is mended if it loses no more than this share of the entries.
-BYTES_PER_PLACE, BYTES_PER_ENTRY = 12, 34
+BYTES_PER_COUNT, BYTES_PER_ENTRY = 12, 34
 CLOSED = -1  # In place of a color's side.
 
 
@@ -82,7 +82,7 @@ class Recover(ConstrainedSearch):
     def _fits(self, k: int) -> bool:
         graph = self._recovery.graph
         return (
-            BYTES_PER_PLACE * graph.num_vertices * k + BYTES_PER_ENTRY * graph.num_edges
+            BYTES_PER_COUNT * graph.num_vertices * k + BYTES_PER_ENTRY * graph.num_edges
             <= limits.memory_for_each_rank()
         )
 
@@ -130,9 +130,9 @@ def greedy(recovery: Recovery) -> Ints:
         if graph.degrees[others].max() < count_colors(best):
             joined = graph.subgraph(np.concatenate([own, others])).join_shared(len(own), "bicoloring")
             colors = np.full_like(best, -1)
-            colors[own] = min(
-                joined.dsatur(), joined.first_fit(joined.smallest_last()[0]), joined.estimator(), key=count_colors
-            )
+            fitted = map(joined.first_fit, [*usual_orders(joined).values(), joined.smallest_last()[0]])
+            first = min(*fitted, joined.dsatur(), joined.estimator(), key=count_colors)
+            colors[own] = shrink(joined, first, np.random.default_rng(0), STEP_WORK)
             best = min(best, colors, key=count_colors)
     return best
 
