@@ -36,7 +36,7 @@ def without_times(text):
     ("page", "heading", "folder"),
     [
         ("tutorial.md", "# Tutorial", "graphs"),
-        ("guides.md", "## An exam timetable", "exams"),
+        ("guides.md", "## An exam timetable", "campus"),
         ("guides.md", "## Frequencies", "radio"),
         ("guides.md", "## A map", "map"),
         ("guides.md", "## A cluster run", ""),
@@ -54,8 +54,9 @@ def test_commands_print_what_the_manual_shows(tmp_path, page, heading, folder):
         assert all(without_times(each) in without_times(outcome.stdout) for each in shown), outcome.stdout
 
 
-def test_the_jacobian_example():
-    assert run([sys.executable, "-c", *blocks("guides.md", "python")], timeout=60).stdout == "(1000, 3)\n"
+def test_the_guides_python_examples():
+    outcome = run([sys.executable, "-c", "".join(blocks("guides.md", "python"))], timeout=60)
+    assert outcome.stdout.split()[:6] == ["3", "True", "4", "True", "3", "2"], outcome.stderr
 
 
 def test_the_python_examples():

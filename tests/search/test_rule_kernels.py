@@ -112,7 +112,7 @@ def large_case(seed):
         case.terms, case.options["minimize"] = {}, None
         case.options.pop("near", None)
     elif seed % 20 == 4 and "costs" not in case.terms:
-        case.terms = case.options["minimize"] = {"changes": 100, "clashes": 1}
+        case.terms = case.options["minimize"] = {"changes": 100, "clashes": 1, "imbalance": 1}
         case.options |= {"previous": dict.fromkeys(range(case.n), 0), "near": None, "separation": False}
     elif seed % 5 == 0 and "costs" not in case.terms:
         case.terms = case.options["minimize"] = case.terms | {"distinct": 10**4}

@@ -19,6 +19,9 @@ PROBLEMS = {
     "seated": ["sat.col", "--palette", "days.csv", "--rooms", "rooms.csv", "--minimize", "same-day=10,costs"],
     "channels": ["sat.col", "--vertices", "demands.csv", "--pairs", "wishes.csv", "--colors", 7, "--minimize", "costs"],
     "sat": ["sat.col"],
+    "strings": ["strings.txt", "--variant", "commuting", "--minimize", "shots"],
+    "bicolored": ["arrow.mtx", "--variant", "bicoloring"],
+    "campus": ["campus.yaml"],
     "exhaustive": ["groetzsch.col", "--capacity", 6],
 }  # fmt: skip
 RUNS = sorted(str(path.parent.relative_to(DATA)) for path in DATA.glob("format*/*/checkpoint.bin"))
