@@ -42,7 +42,7 @@ class Board:
     """Attributes:
     target: What plain coloring is to beat, or None once it has its answer.
     work: What all slaves together have spent on plain coloring.
-    constrained_work: And on searching under the rules.
+    constrained_work, proving_work: And on searching under the rules, and on proofs.
     """
 
     def __init__(self, problem: Presolved, listener: Listener, setup: Setup) -> None:
@@ -50,7 +50,7 @@ class Board:
         self.planners: list[Planner] = []
         self.target: Target | None = None
         self.stop_reason: str | None = None
-        self.work = self.constrained_work = 0
+        self.work = self.constrained_work = self.proving_work = 0
         self._has_begun = False
         self._last_gain = problem.best.value, 0  # The value, and the work until it was found.
 
@@ -75,7 +75,7 @@ class Board:
             self.stop("stalled")
 
     def _has_stalled(self) -> bool:
-        work, best = (self.work + self.constrained_work) // self._setup.num_slaves, self.problem.best
+        work, best = (self.work + self.constrained_work + self.proving_work) // self._setup.num_slaves, self.problem.best
         if best.value != self._last_gain[0]:
             self._last_gain = best.value, work
         return best.colors is not None and work >= stall_work(

@@ -99,6 +99,7 @@ class ProofPlanner(Planner):
         board, is_on_whole = self.board, answer.part == WHOLE
         shares, question = (self._rule_shares, self._rule_question) if is_on_whole else (self._shares, self._question)
         shares.settle(answer.prover, answer.work, is_finished=answer.is_finished and answer.question == question)
+        board.proving_work += answer.work
         board.listener.note_proving(answer.prover, answer.seconds)
         if answer.note:
             board.listener.note_lost_proof(answer.note)
