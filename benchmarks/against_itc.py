@@ -7,8 +7,7 @@ runs first, with the parameters that its authors give, and hpga-mpi then gets th
 from __future__ import annotations
 
 import argparse
-import re
-import tempfile
+import json
 from pathlib import Path
 from statistics import median
 
@@ -28,12 +27,15 @@ PARAMETERS: dict[str, dict[str, object]] = {
 
 
 def by_peer(peer: Path, path: Path, evaluations: int, seed: int) -> tuple[float, int]:
-    """The seconds that it took, and its cost."""
-    words = [f"--{group}::{key}={value}" for group, values in PARAMETERS.items() for key, value in values.items()]
-    with tempfile.TemporaryDirectory() as folder:
-        words += [f"--SSA::max_evaluations={evaluations}", f"--main::seed={seed}", f"--main::instance={path.resolve()}"]
-        seconds, output = timed([str(peer.resolve()), *words], Path(folder))
-    return seconds, int(re.findall(r'"cost": (\d+)', output)[-1])
+    """The seconds of its search, and its cost. It runs in its checkout, which holds the timetables it starts from."""
+    words = [str(peer.resolve()), "--main::instance", str(path.resolve()), "--main::seed", str(seed)]
+    words += ["--main::max_evaluations", str(evaluations)]
+    for group, values in PARAMETERS.items():
+        for key, value in values.items():
+            words += [f"--{group}::{key}", str(value)]
+    _, output = timed(words, peer.parent)
+    outcome = json.loads(output.splitlines()[-1])
+    return outcome["time"], outcome["cost"]
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-# What each color holds, and may hold, under a `hpga_mpi.problem.compiled.CompiledProblem`. Every kernel under rules keeps one.
+# What each color holds, and may hold, under a `CompiledProblem`. Every kernel under rules keeps one.
 
 from libc.stdint cimport int32_t, int64_t
 

@@ -1,6 +1,7 @@
-"""Star coloring and bicoloring. An entry joins two vertices, and is read at one if its other end's color is alone there.
+"""Star coloring and bicoloring.
 
-An entry stands in the lists twice, once at each end. The color k stands for none, and nothing is read through it.
+An entry joins two vertices, and is read at one if its other end's color is alone there.
+It stands in the lists twice, once at each end. The color k stands for none, and nothing is read through it.
 """
 
 cimport cython
@@ -75,7 +76,8 @@ cdef class Recoverer:
         tables = np.zeros((3, self.g.n, k + 1), np.int32)
         tables[0, :, k] = 2
         self.counts, self.names, self.risks = tables
-        self.twins, self.weights, self.lost, self.place_in_lost = np.full((4, 2 * recovery.graph.num_edges), -1, np.int32)
+        by_entry = np.full((4, 2 * recovery.graph.num_edges), -1, np.int32)
+        self.twins, self.weights, self.lost, self.place_in_lost = by_entry
         self.is_blocked, self.weights[:] = np.ones(self.twins.shape[0], np.uint8), 1
         cdef int64_t[::1] following = np.array(recovery.graph.starts)
         cdef const int32_t[::1] start = colors

@@ -199,7 +199,9 @@ cdef class Seating:
         self.shares[self.starts[v]] += left
         return left
 
-    cdef inline int32_t best_room(self, int32_t v, int32_t color, int32_t room_list, int64_t size, bint is_split) noexcept:
+    cdef inline int32_t best_room(
+        self, int32_t v, int32_t color, int32_t room_list, int64_t size, bint is_split
+    ) noexcept:
         """The cheapest, and among those the tightest. Where seats are plenty, the smallest that costs least will do."""
         cdef const Booking* bookings = self.booking(color, 0)
         cdef Booking after

@@ -75,7 +75,10 @@ class Board:
             self.stop("stalled")
 
     def _has_stalled(self) -> bool:
-        work, best = (self.work + self.constrained_work + self.proving_work) // self._setup.num_slaves, self.problem.best
+        work, best = (
+            (self.work + self.constrained_work + self.proving_work) // self._setup.num_slaves,
+            self.problem.best,
+        )
         if best.value != self._last_gain[0]:
             self._last_gain = best.value, work
         return best.colors is not None and work >= stall_work(
