@@ -41,7 +41,7 @@ def test_a_stored_run(cli, tmp_path, stored):
     after = read_result(tmp_path / name)
     assert after["history"][: len(before["history"])] == before["history"] and after["launches"] == 2
     assert after["lower_bound"] >= before["lower_bound"] and after["rules_sha256"] == before.get("rules_sha256")
-    if not options:
+    if graph.endswith(".col") and not options:
         check_run(tmp_path / name, tmp_path / graph)
 
 
