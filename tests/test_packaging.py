@@ -14,8 +14,8 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(not (ROOT / ".git").exists(),
 
 
 # What the checked build and the oldest libraries must pass.
-KERNEL_TESTS = ["methods/test_rule_kernels.py", "methods/test_search_kernels.py", "methods/test_set_kernels.py"]
-LIBRARY_TESTS = ["formats/test_polygons.py", "formats/test_misreads.py", "report/test_statistics.py"]
+KERNEL_TESTS = ["search/test_rule_kernels.py", "search/test_search_kernels.py", "search/test_set_kernels.py"]
+LIBRARY_TESTS = ["reading/test_polygons.py", "reading/test_misreads.py", "report/test_statistics.py"]
 TEST_LIBRARIES = ["pytest", "pytest-timeout", "hypothesis", "openpyxl", "geopandas"]
 
 

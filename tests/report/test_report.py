@@ -75,6 +75,7 @@ studies:
     assert plots == {
         "Time to target",
         "Convergence",
+        "Colors against time",
         "Across the phase transition",
         "Speedup",
         "Efficiency",

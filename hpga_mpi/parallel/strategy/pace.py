@@ -6,6 +6,7 @@ from collections.abc import Callable
 from hpga_mpi.common.work import NOMINAL_WORK_PER_SECOND
 
 STALL_WORK, STALL_VERTICES = 5_000_000_000, 400  # A smaller graph gets less patience,
+FEWEST_STALL_VERTICES = 64  # down to this size, so that each prover has its turn,
 STALL_WORK_PER_VERTEX = 20_000  # and a very large one more.
 STALL_GROWTH = 2  # Each gain prolongs the run to this many times its work so far.
 SHORTEST_SLICE = 12_000_000  # A master reports after each slice of work.
@@ -44,5 +45,6 @@ class Budget:
 
 def stall_work(num_vertices: int, work_to_last_gain: int) -> float:
     """A slave's work at which a run that should end by itself gives up."""
-    patience: float = STALL_WORK * min(1.0, num_vertices / STALL_VERTICES) ** 1.5 + STALL_WORK_PER_VERTEX * num_vertices
+    size = min(max(num_vertices, FEWEST_STALL_VERTICES), STALL_VERTICES)
+    patience: float = STALL_WORK * (size / STALL_VERTICES) ** 1.5 + STALL_WORK_PER_VERTEX * num_vertices
     return patience + STALL_GROWTH * work_to_last_gain
