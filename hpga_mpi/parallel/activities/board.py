@@ -75,10 +75,8 @@ class Board:
             self.stop("stalled")
 
     def _has_stalled(self) -> bool:
-        work, best = (
-            (self.work + self.constrained_work + self.proving_work) // self._setup.num_slaves,
-            self.problem.best,
-        )
+        work = (self.work + self.constrained_work + self.proving_work) // self._setup.num_slaves
+        best = self.problem.best
         if best.value != self._last_gain[0]:
             self._last_gain = best.value, work
         return best.colors is not None and work >= stall_work(
